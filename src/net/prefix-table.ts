@@ -1,0 +1,59 @@
+import { type Address, addressFamily, type Family } from './address.ts';
+import { type Prefix, prefixAddress, prefixFamily, prefixLength, prefixOf } from './prefix.ts';
+
+/**
+ * A map from prefixes with longest-match lookup. Exact access is the hot path, so this is one hash
+ * table, probed at each prefix length in use; a fabric uses only a handful.
+ */
+export class PrefixTable<Value> {
+  private readonly values = new Map<Prefix, Value>();
+  private readonly countByLength = { 4: new Uint32Array(33), 6: new Uint32Array(129) };
+
+  get size(): number {
+    return this.values.size;
+  }
+
+  get(prefix: Prefix): Value | undefined {
+    return this.values.get(prefix);
+  }
+
+  set(prefix: Prefix, value: Value): void {
+    const sizeBefore = this.values.size;
+    if (this.values.set(prefix, value).size > sizeBefore) this.count(prefix, 1);
+  }
+
+  delete(prefix: Prefix): void {
+    if (this.values.delete(prefix)) this.count(prefix, -1);
+  }
+
+  [Symbol.iterator](): IterableIterator<[Prefix, Value]> {
+    return this.values.entries();
+  }
+
+  /** The length of the longest prefix of a family, or -1. */
+  longestLength(family: Family): number {
+    return this.countByLength[family].findLastIndex((count) => count > 0);
+  }
+
+  lookup(address: Address): Value | undefined {
+    const [longest] = this.matches(address, 8 * address.length);
+    return longest;
+  }
+
+  /** The values of the shorter prefixes that cover this one, longest first. */
+  covering(prefix: Prefix): Iterable<Value> {
+    return this.matches(prefixAddress(prefix), prefixLength(prefix) - 1);
+  }
+
+  private *matches(address: Address, longest: number): Generator<Value> {
+    const counts = this.countByLength[addressFamily(address)];
+    for (let length = longest; length >= 0; length--) {
+      const value = counts[length] === 0 ? undefined : this.values.get(prefixOf(address, length));
+      if (value !== undefined) yield value;
+    }
+  }
+
+  private count(prefix: Prefix, change: number): void {
+    this.countByLength[prefixFamily(prefix)][prefixLength(prefix)]! += change;
+  }
+}

@@ -1,0 +1,120 @@
+/**
+ * Everything that a protocol knows of the world. Linux is one Host and the simulator another, so
+ * the same code runs on a switch and on the virtual clock. A Host never calls back from inside a
+ * call that was made to it.
+ */
+import type { Address, Family } from '../net/address.ts';
+import type { ForeignRoutes, ForwardingTable } from './forwarding.ts';
+
+export interface Host {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly links: Links;
+  readonly forwarding: ForwardingTable;
+  readonly foreignRoutes: ForeignRoutes;
+  /** Uniform in [0, 1). */
+  random(): number;
+  /** Throws a `Failure` that names the cause when the socket cannot be had. */
+  openUdp(options: UdpOptions): UdpSocket;
+  /** Runs a pure function away from the protocols' thread. Shared memory in `input` must rest until `done`. */
+  compute<Input, Output>(
+    computation: Computation<Input, Output>,
+    input: Input,
+    done: (output: Output) => void,
+  ): void;
+}
+
+export interface Clock {
+  /** Monotonic milliseconds. */
+  now(): number;
+  /** Milliseconds since 1970. It may step, so no timer depends on it. */
+  wallTime(): number;
+  timer(expired: () => void): Timer;
+  /** Runs a task without delay, once the packets and events that are waiting have been handled. */
+  defer(task: () => void): void;
+}
+
+export interface Timer {
+  readonly running: boolean;
+  /** Replaces any earlier deadline. */
+  start(delayMs: number): void;
+  stop(): void;
+}
+
+export type LogFields = Readonly<Record<string, string | number | boolean | undefined>>;
+
+/** Messages are constant; whatever varies, a neighbor's text above all, goes in the fields. */
+export interface Logger {
+  debug(fields: LogFields, message: string): void;
+  info(fields: LogFields, message: string): void;
+  warn(fields: LogFields, message: string): void;
+  error(fields: LogFields, message: string): void;
+}
+
+export interface LinkAddress {
+  readonly address: Address;
+  readonly prefixLength: number;
+}
+
+/** A snapshot of a network interface. */
+export interface Link {
+  readonly index: number;
+  readonly name: string;
+  readonly loopback: boolean;
+  /** Administratively up. */
+  readonly enabled: boolean;
+  /** Enabled, and with carrier. */
+  readonly up: boolean;
+  readonly mtu: number;
+  /** Mbit/s, where the driver tells. */
+  readonly speed?: number;
+  /** Only those that can be used: none that is still in duplicate address detection, or failed it. */
+  readonly addresses: readonly LinkAddress[];
+}
+
+/** `before` is absent for a new link, `after` for one that is gone. A rename is one of each. */
+export type LinkListener = (before: Link | undefined, after: Link | undefined) => void;
+
+export interface Links {
+  all(): Iterable<Link>;
+  byIndex(index: number): Link | undefined;
+  /** Reports later changes, until the function that it returns is called. */
+  watch(listener: LinkListener): () => void;
+}
+
+export interface Datagram {
+  /** Valid only during the call that delivers it. */
+  readonly payload: Uint8Array;
+  readonly source: Address;
+  readonly destination: Address;
+  /** The TTL or hop limit that it arrived with. */
+  readonly hopLimit: number;
+}
+
+/** A socket belongs to one link, so that a flood on one link fills no other link's queue. */
+export interface UdpOptions {
+  readonly linkIndex: number;
+  readonly family: Family;
+  readonly port: number;
+  /** A multicast group to join. */
+  readonly group?: Address;
+  /** The source address of what is sent. */
+  readonly source: Address;
+  /** The TTL or hop limit of what is sent. */
+  readonly hopLimit: number;
+  /** Hellos: read and sent ahead of the other sockets' traffic. */
+  readonly urgent: boolean;
+  receive(datagram: Datagram): void;
+}
+
+export interface UdpSocket {
+  /** Best effort, with network-control precedence. The caller may reuse `payload` at once. */
+  send(payload: Uint8Array, destination: Address, port: number): void;
+  close(): void;
+}
+
+/** A pure function, with the name under which other threads know it. */
+export interface Computation<Input, Output> {
+  readonly name: string;
+  run(input: Input): Output;
+}

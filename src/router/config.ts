@@ -1,0 +1,27 @@
+/** One router's settings, with every default filled in. `model/config.ts` makes them from YANG data. */
+import type { Address } from '../net/address.ts';
+import type { Prefix } from '../net/prefix.ts';
+import type { RiftConfig } from '../rift/config.ts';
+
+export interface StaticNextHop {
+  /** Without it, the link is the one whose subnet holds the gateway. */
+  readonly interface?: string;
+  readonly gateway: Address;
+}
+
+export interface StaticRoute {
+  readonly prefix: Prefix;
+  /** None for a blackhole. */
+  readonly nextHops: readonly StaticNextHop[];
+}
+
+export interface RiftProtocol {
+  /** The name of the `control-plane-protocol` entry that holds the instance. */
+  readonly protocolName: string;
+  readonly config: RiftConfig;
+}
+
+export interface RouterConfig {
+  readonly rift: readonly RiftProtocol[];
+  readonly staticRoutes: readonly StaticRoute[];
+}
