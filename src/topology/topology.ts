@@ -1,0 +1,36 @@
+import type { Prefix } from '../net/prefix.ts';
+import type { SystemId } from '../net/system-id.ts';
+
+export interface TopologyNode {
+  name: string;
+  systemId: SystemId;
+  /** Without one, the node finds its level by ZTP. */
+  level?: number | 'leaf' | 'top-of-fabric';
+  prefixes: readonly Prefix[];
+}
+
+/** The names of the nodes at the two ends. */
+export type TopologyLink = readonly [string, string];
+
+export interface Topology {
+  nodes: readonly TopologyNode[];
+  /** A repeated pair is a parallel link. */
+  links: readonly TopologyLink[];
+  /** Each entry cuts one link between its two nodes, named in either order. */
+  cut: readonly TopologyLink[];
+}
+
+/** The next-hop nodes of each prefix, sorted by name. */
+export type ForwardingTable = Record<string, string[] | 'discard'>;
+
+/** The same for both orders of a pair, and different for any other pair. */
+export function pairKey([a, b]: TopologyLink): string {
+  return JSON.stringify(a < b ? [a, b] : [b, a]);
+}
+
+/** For each entry of `cut`, the index of the link that it cuts, or -1 when no such link is left. */
+export function cutLinkIndexes({ links, cut }: Pick<Topology, 'links' | 'cut'>): number[] {
+  const uncut = new Map<string, number[]>(cut.map((pair) => [pairKey(pair), []]));
+  links.forEach((link, index) => uncut.get(pairKey(link))?.push(index));
+  return cut.map((pair) => uncut.get(pairKey(pair))!.shift() ?? -1);
+}
