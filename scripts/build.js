@@ -1,0 +1,78 @@
+// Bundles the commands and their workers, with every runtime dependency, into a flat dist/.
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { build } from 'esbuild';
+
+const ROOT = resolve(import.meta.dirname, '..');
+const DIST = join(ROOT, 'dist');
+
+const ENTRIES = {
+  'routing-worker': 'src/daemon/routing-worker.ts',
+  'pool-worker': 'src/daemon/pool-worker.ts',
+  // Piscina starts its threads from a file of this name, beside its own code.
+  worker: 'node_modules/piscina/dist/worker.js',
+  riftd: 'src/cli/riftd.ts',
+  riftctl: 'src/cli/riftctl.ts',
+  riftlab: 'src/cli/riftlab.ts',
+};
+
+/** A process that started before this build may still load a chunk of the last one. */
+const KEEP_OLD_FILES_MS = 15 * 60_000;
+
+async function bundle(name, source) {
+  const { outputFiles } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: { [name]: `./${source}` },
+    outdir: DIST,
+    write: false,
+    bundle: true,
+    platform: 'node',
+    target: 'node20.19',
+    format: 'esm',
+    // What is behind an import() becomes a chunk of its own, which costs nothing until it is used.
+    splitting: true,
+    chunkNames: `${name}.[name]-[hash]`,
+    // The libraries are CommonJS.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+    define: { __dirname: 'import.meta.dirname' },
+    // Piscina's optional addon for thread priorities, which we do not set.
+    external: ['@napi-rs/nice'],
+    logLevel: 'warning',
+  });
+  // Chunks go first, so that an entry never names a file that is not there yet.
+  const isEntry = (file) => basename(file.path) === `${name}.js`;
+  for (const file of outputFiles.toSorted((a, b) => isEntry(a) - isEntry(b))) {
+    const draft = `${file.path}.${process.pid}`;
+    writeFileSync(draft, file.contents);
+    renameSync(draft, file.path);
+  }
+}
+
+function removeFilesOlderThan(time) {
+  for (const file of readdirSync(DIST).map((name) => join(DIST, name))) {
+    if (statSync(file, { throwIfNoEntry: false })?.mtimeMs < time) rmSync(file, { force: true });
+  }
+}
+
+const started = new Date();
+mkdirSync(DIST, { recursive: true });
+const failures = [];
+for (const [name, source] of Object.entries(ENTRIES)) {
+  await bundle(name, source).catch((error) => {
+    // esbuild has printed its own errors.
+    failures.push(error.errors ? source : `${source} (${error.message})`);
+  });
+}
+
+if (failures.length > 0) {
+  console.error(`Could not build ${failures.join(', ')}.`);
+  process.exitCode = 1;
+} else {
+  removeFilesOlderThan(started.getTime() - KEEP_OLD_FILES_MS);
+  // set-up.js rebuilds when a source is newer than this, so an edit during the build counts.
+  const stamp = join(DIST, '.built');
+  writeFileSync(stamp, '');
+  utimesSync(stamp, started, started);
+}
