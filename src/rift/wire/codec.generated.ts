@@ -1,0 +1,1070 @@
+// @generated from thrift/ by scripts/generate-thrift.ts. Do not edit: run `npm run generate`.
+
+import type {
+  IEEE802_1ASTimeStampType,
+  IPAddressType,
+  IPv4PrefixType,
+  IPv6PrefixType,
+  IPPrefixType,
+  PrefixSequenceType,
+  PacketHeader,
+  Community,
+  Neighbor,
+  NodeCapabilities,
+  LinkCapabilities,
+  LIEPacket,
+  TIEID,
+  TIEHeader,
+  TIEHeaderWithLifeTime,
+  TIDEPacket,
+  TIREPacket,
+  LinkIDPair,
+  NodeNeighborsTIEElement,
+  NodeFlags,
+  NodeTIEElement,
+  PrefixAttributes,
+  PrefixTIEElement,
+  KeyValueTIEElementContent,
+  KeyValueTIEElement,
+  TIEElement,
+  TIEPacket,
+  PacketContent,
+  ProtocolPacket,
+} from './schema.generated.ts';
+import { SKIPPED, type ThriftReader } from './thrift-reader.ts';
+import type { ThriftWriter } from './thrift-writer.ts';
+import { STOP } from './wire-type.ts';
+
+export function readIEEE802_1ASTimeStampType(reader: ThriftReader): IEEE802_1ASTimeStampType {
+  let AS_sec: bigint | undefined;
+  let AS_nsec: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0a0001: AS_sec = reader.u64(); break;
+      case 0x080002: AS_nsec = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (AS_sec === undefined) reader.fail('IEEE802_1ASTimeStampType lacks AS_sec');
+  return { AS_sec, AS_nsec };
+}
+
+export function writeIEEE802_1ASTimeStampType(writer: ThriftWriter, value: IEEE802_1ASTimeStampType): void {
+  writer.tag(0x0a0001);
+  writer.u64(value.AS_sec);
+  if (value.AS_nsec !== undefined) {
+    writer.tag(0x080002);
+    writer.u32(value.AS_nsec);
+  }
+  writer.u8(STOP);
+}
+
+export function readIPAddressType(reader: ThriftReader): IPAddressType {
+  let ipv4address: number | undefined;
+  let ipv6address: Uint8Array | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x080001: ipv4address = reader.u32(); break;
+      case 0x0b0002: ipv6address = reader.binary(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (+(ipv4address !== undefined) + +(ipv6address !== undefined) > 1) reader.fail('IPAddressType has several members');
+  return { ipv4address, ipv6address };
+}
+
+export function writeIPAddressType(writer: ThriftWriter, value: IPAddressType): void {
+  if (value.ipv4address !== undefined) {
+    writer.tag(0x080001);
+    writer.u32(value.ipv4address);
+  }
+  if (value.ipv6address !== undefined) {
+    writer.tag(0x0b0002);
+    writer.binary(value.ipv6address);
+  }
+  writer.u8(STOP);
+}
+
+export function readIPv4PrefixType(reader: ThriftReader): IPv4PrefixType {
+  let address: number | undefined;
+  let prefixlen: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x080001: address = reader.u32(); break;
+      case 0x030002: prefixlen = reader.u8(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (address === undefined) reader.fail('IPv4PrefixType lacks address');
+  if (prefixlen === undefined) reader.fail('IPv4PrefixType lacks prefixlen');
+  return { address, prefixlen };
+}
+
+export function writeIPv4PrefixType(writer: ThriftWriter, value: IPv4PrefixType): void {
+  writer.tag(0x080001);
+  writer.u32(value.address);
+  writer.tag(0x030002);
+  writer.u8(value.prefixlen);
+  writer.u8(STOP);
+}
+
+export function readIPv6PrefixType(reader: ThriftReader): IPv6PrefixType {
+  let address: Uint8Array | undefined;
+  let prefixlen: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0b0001: address = reader.binary(); break;
+      case 0x030002: prefixlen = reader.u8(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (address === undefined) reader.fail('IPv6PrefixType lacks address');
+  if (prefixlen === undefined) reader.fail('IPv6PrefixType lacks prefixlen');
+  return { address, prefixlen };
+}
+
+export function writeIPv6PrefixType(writer: ThriftWriter, value: IPv6PrefixType): void {
+  writer.tag(0x0b0001);
+  writer.binary(value.address);
+  writer.tag(0x030002);
+  writer.u8(value.prefixlen);
+  writer.u8(STOP);
+}
+
+export function readIPPrefixType(reader: ThriftReader): IPPrefixType {
+  let ipv4prefix: IPv4PrefixType | undefined;
+  let ipv6prefix: IPv6PrefixType | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: ipv4prefix = readIPv4PrefixType(reader); break;
+      case 0x0c0002: ipv6prefix = readIPv6PrefixType(reader); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (+(ipv4prefix !== undefined) + +(ipv6prefix !== undefined) > 1) reader.fail('IPPrefixType has several members');
+  return { ipv4prefix, ipv6prefix };
+}
+
+export function writeIPPrefixType(writer: ThriftWriter, value: IPPrefixType): void {
+  if (value.ipv4prefix !== undefined) {
+    writer.tag(0x0c0001);
+    writeIPv4PrefixType(writer, value.ipv4prefix);
+  }
+  if (value.ipv6prefix !== undefined) {
+    writer.tag(0x0c0002);
+    writeIPv6PrefixType(writer, value.ipv6prefix);
+  }
+  writer.u8(STOP);
+}
+
+export function readPrefixSequenceType(reader: ThriftReader): PrefixSequenceType {
+  let timestamp: IEEE802_1ASTimeStampType | undefined;
+  let transactionid: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: timestamp = readIEEE802_1ASTimeStampType(reader); break;
+      case 0x030002: transactionid = reader.u8(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (timestamp === undefined) reader.fail('PrefixSequenceType lacks timestamp');
+  return { timestamp, transactionid };
+}
+
+export function writePrefixSequenceType(writer: ThriftWriter, value: PrefixSequenceType): void {
+  writer.tag(0x0c0001);
+  writeIEEE802_1ASTimeStampType(writer, value.timestamp);
+  if (value.transactionid !== undefined) {
+    writer.tag(0x030002);
+    writer.u8(value.transactionid);
+  }
+  writer.u8(STOP);
+}
+
+export function readPacketHeader(reader: ThriftReader): PacketHeader {
+  let major_version: number | undefined;
+  let minor_version: number | undefined;
+  let sender: bigint | undefined;
+  let level: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x030001: major_version = reader.u8(); break;
+      case 0x060002: minor_version = reader.u16(); break;
+      case 0x0a0003: sender = reader.u64(); break;
+      case 0x030004: level = reader.u8(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (major_version === undefined) reader.fail('PacketHeader lacks major_version');
+  if (minor_version === undefined) reader.fail('PacketHeader lacks minor_version');
+  if (sender === undefined) reader.fail('PacketHeader lacks sender');
+  return { major_version, minor_version, sender, level };
+}
+
+export function writePacketHeader(writer: ThriftWriter, value: PacketHeader): void {
+  writer.tag(0x030001);
+  writer.u8(value.major_version);
+  writer.tag(0x060002);
+  writer.u16(value.minor_version);
+  writer.tag(0x0a0003);
+  writer.u64(value.sender);
+  if (value.level !== undefined) {
+    writer.tag(0x030004);
+    writer.u8(value.level);
+  }
+  writer.u8(STOP);
+}
+
+export function readCommunity(reader: ThriftReader): Community {
+  let top: number | undefined;
+  let bottom: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x080001: top = reader.u32(); break;
+      case 0x080002: bottom = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (top === undefined) reader.fail('Community lacks top');
+  if (bottom === undefined) reader.fail('Community lacks bottom');
+  return { top, bottom };
+}
+
+export function writeCommunity(writer: ThriftWriter, value: Community): void {
+  writer.tag(0x080001);
+  writer.u32(value.top);
+  writer.tag(0x080002);
+  writer.u32(value.bottom);
+  writer.u8(STOP);
+}
+
+export function readNeighbor(reader: ThriftReader): Neighbor {
+  let originator: bigint | undefined;
+  let remote_id: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0a0001: originator = reader.u64(); break;
+      case 0x080002: remote_id = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (originator === undefined) reader.fail('Neighbor lacks originator');
+  if (remote_id === undefined) reader.fail('Neighbor lacks remote_id');
+  return { originator, remote_id };
+}
+
+export function writeNeighbor(writer: ThriftWriter, value: Neighbor): void {
+  writer.tag(0x0a0001);
+  writer.u64(value.originator);
+  writer.tag(0x080002);
+  writer.u32(value.remote_id);
+  writer.u8(STOP);
+}
+
+export function readNodeCapabilities(reader: ThriftReader): NodeCapabilities {
+  let protocol_minor_version: number | undefined;
+  let flood_reduction: boolean | undefined;
+  let hierarchy_indications: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x060001: protocol_minor_version = reader.u16(); break;
+      case 0x020002: flood_reduction = reader.bool(); break;
+      case 0x080003: hierarchy_indications = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (protocol_minor_version === undefined) reader.fail('NodeCapabilities lacks protocol_minor_version');
+  return { protocol_minor_version, flood_reduction, hierarchy_indications };
+}
+
+export function writeNodeCapabilities(writer: ThriftWriter, value: NodeCapabilities): void {
+  writer.tag(0x060001);
+  writer.u16(value.protocol_minor_version);
+  if (value.flood_reduction !== undefined) {
+    writer.tag(0x020002);
+    writer.bool(value.flood_reduction);
+  }
+  if (value.hierarchy_indications !== undefined) {
+    writer.tag(0x080003);
+    writer.u32(value.hierarchy_indications);
+  }
+  writer.u8(STOP);
+}
+
+export function readLinkCapabilities(reader: ThriftReader): LinkCapabilities {
+  let bfd: boolean | undefined;
+  let ipv4_forwarding_capable: boolean | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x020001: bfd = reader.bool(); break;
+      case 0x020002: ipv4_forwarding_capable = reader.bool(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  return { bfd, ipv4_forwarding_capable };
+}
+
+export function writeLinkCapabilities(writer: ThriftWriter, value: LinkCapabilities): void {
+  if (value.bfd !== undefined) {
+    writer.tag(0x020001);
+    writer.bool(value.bfd);
+  }
+  if (value.ipv4_forwarding_capable !== undefined) {
+    writer.tag(0x020002);
+    writer.bool(value.ipv4_forwarding_capable);
+  }
+  writer.u8(STOP);
+}
+
+export function readLIEPacket(reader: ThriftReader): LIEPacket {
+  let name: string | undefined;
+  let local_id: number | undefined;
+  let flood_port: number | undefined;
+  let link_mtu_size: number | undefined;
+  let link_bandwidth: number | undefined;
+  let neighbor: Neighbor | undefined;
+  let pod: number | undefined;
+  let node_capabilities: NodeCapabilities | undefined;
+  let link_capabilities: LinkCapabilities | undefined;
+  let holdtime: number | undefined;
+  let label: number | undefined;
+  let not_a_ztp_offer: boolean | undefined;
+  let you_are_flood_repeater: boolean | undefined;
+  let you_are_sending_too_quickly: boolean | undefined;
+  let instance_name: string | undefined;
+  let fabric_id: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0b0001: name = reader.string(); break;
+      case 0x080002: local_id = reader.u32(); break;
+      case 0x060003: flood_port = reader.u16(); break;
+      case 0x080004: link_mtu_size = reader.u32(); break;
+      case 0x080005: link_bandwidth = reader.u32(); break;
+      case 0x0c0006: neighbor = readNeighbor(reader); break;
+      case 0x080007: pod = reader.u32(); break;
+      case 0x0c000a: node_capabilities = readNodeCapabilities(reader); break;
+      case 0x0c000b: link_capabilities = readLinkCapabilities(reader); break;
+      case 0x06000c: holdtime = reader.u16(); break;
+      case 0x08000d: label = reader.u32(); break;
+      case 0x020015: not_a_ztp_offer = reader.bool(); break;
+      case 0x020016: you_are_flood_repeater = reader.bool(); break;
+      case 0x020017: you_are_sending_too_quickly = reader.bool(); break;
+      case 0x0b0018: instance_name = reader.string(); break;
+      case 0x060023: fabric_id = reader.u16(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (local_id === undefined) reader.fail('LIEPacket lacks local_id');
+  if (flood_port === undefined) reader.fail('LIEPacket lacks flood_port');
+  if (node_capabilities === undefined) reader.fail('LIEPacket lacks node_capabilities');
+  if (holdtime === undefined) reader.fail('LIEPacket lacks holdtime');
+  return { name, local_id, flood_port, link_mtu_size, link_bandwidth, neighbor, pod, node_capabilities, link_capabilities, holdtime, label, not_a_ztp_offer, you_are_flood_repeater, you_are_sending_too_quickly, instance_name, fabric_id };
+}
+
+export function writeLIEPacket(writer: ThriftWriter, value: LIEPacket): void {
+  if (value.name !== undefined) {
+    writer.tag(0x0b0001);
+    writer.string(value.name);
+  }
+  writer.tag(0x080002);
+  writer.u32(value.local_id);
+  writer.tag(0x060003);
+  writer.u16(value.flood_port);
+  if (value.link_mtu_size !== undefined) {
+    writer.tag(0x080004);
+    writer.u32(value.link_mtu_size);
+  }
+  if (value.link_bandwidth !== undefined) {
+    writer.tag(0x080005);
+    writer.u32(value.link_bandwidth);
+  }
+  if (value.neighbor !== undefined) {
+    writer.tag(0x0c0006);
+    writeNeighbor(writer, value.neighbor);
+  }
+  if (value.pod !== undefined) {
+    writer.tag(0x080007);
+    writer.u32(value.pod);
+  }
+  writer.tag(0x0c000a);
+  writeNodeCapabilities(writer, value.node_capabilities);
+  if (value.link_capabilities !== undefined) {
+    writer.tag(0x0c000b);
+    writeLinkCapabilities(writer, value.link_capabilities);
+  }
+  writer.tag(0x06000c);
+  writer.u16(value.holdtime);
+  if (value.label !== undefined) {
+    writer.tag(0x08000d);
+    writer.u32(value.label);
+  }
+  if (value.not_a_ztp_offer !== undefined) {
+    writer.tag(0x020015);
+    writer.bool(value.not_a_ztp_offer);
+  }
+  if (value.you_are_flood_repeater !== undefined) {
+    writer.tag(0x020016);
+    writer.bool(value.you_are_flood_repeater);
+  }
+  if (value.you_are_sending_too_quickly !== undefined) {
+    writer.tag(0x020017);
+    writer.bool(value.you_are_sending_too_quickly);
+  }
+  if (value.instance_name !== undefined) {
+    writer.tag(0x0b0018);
+    writer.string(value.instance_name);
+  }
+  if (value.fabric_id !== undefined) {
+    writer.tag(0x060023);
+    writer.u16(value.fabric_id);
+  }
+  writer.u8(STOP);
+}
+
+export function readTIEID(reader: ThriftReader): TIEID {
+  let direction: number | undefined;
+  let originator: bigint | undefined;
+  let tietype: number | undefined;
+  let tie_nr: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x080001: direction = reader.u32(); break;
+      case 0x0a0002: originator = reader.u64(); break;
+      case 0x080003: tietype = reader.u32(); break;
+      case 0x080004: tie_nr = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (direction === undefined) reader.fail('TIEID lacks direction');
+  if (originator === undefined) reader.fail('TIEID lacks originator');
+  if (tietype === undefined) reader.fail('TIEID lacks tietype');
+  if (tie_nr === undefined) reader.fail('TIEID lacks tie_nr');
+  return { direction, originator, tietype, tie_nr };
+}
+
+export function writeTIEID(writer: ThriftWriter, value: TIEID): void {
+  writer.tag(0x080001);
+  writer.u32(value.direction);
+  writer.tag(0x0a0002);
+  writer.u64(value.originator);
+  writer.tag(0x080003);
+  writer.u32(value.tietype);
+  writer.tag(0x080004);
+  writer.u32(value.tie_nr);
+  writer.u8(STOP);
+}
+
+export function readTIEHeader(reader: ThriftReader): TIEHeader {
+  let tieid: TIEID | undefined;
+  let seq_nr: bigint | undefined;
+  let origination_time: IEEE802_1ASTimeStampType | undefined;
+  let origination_lifetime: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0002: tieid = readTIEID(reader); break;
+      case 0x0a0003: seq_nr = reader.u64(); break;
+      case 0x0c000a: origination_time = readIEEE802_1ASTimeStampType(reader); break;
+      case 0x08000c: origination_lifetime = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (tieid === undefined) reader.fail('TIEHeader lacks tieid');
+  if (seq_nr === undefined) reader.fail('TIEHeader lacks seq_nr');
+  return { tieid, seq_nr, origination_time, origination_lifetime };
+}
+
+export function writeTIEHeader(writer: ThriftWriter, value: TIEHeader): void {
+  writer.tag(0x0c0002);
+  writeTIEID(writer, value.tieid);
+  writer.tag(0x0a0003);
+  writer.u64(value.seq_nr);
+  if (value.origination_time !== undefined) {
+    writer.tag(0x0c000a);
+    writeIEEE802_1ASTimeStampType(writer, value.origination_time);
+  }
+  if (value.origination_lifetime !== undefined) {
+    writer.tag(0x08000c);
+    writer.u32(value.origination_lifetime);
+  }
+  writer.u8(STOP);
+}
+
+export function readTIEHeaderWithLifeTime(reader: ThriftReader): TIEHeaderWithLifeTime {
+  let header: TIEHeader | undefined;
+  let remaining_lifetime: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: header = readTIEHeader(reader); break;
+      case 0x080002: remaining_lifetime = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (header === undefined) reader.fail('TIEHeaderWithLifeTime lacks header');
+  if (remaining_lifetime === undefined) reader.fail('TIEHeaderWithLifeTime lacks remaining_lifetime');
+  return { header, remaining_lifetime };
+}
+
+export function writeTIEHeaderWithLifeTime(writer: ThriftWriter, value: TIEHeaderWithLifeTime): void {
+  writer.tag(0x0c0001);
+  writeTIEHeader(writer, value.header);
+  writer.tag(0x080002);
+  writer.u32(value.remaining_lifetime);
+  writer.u8(STOP);
+}
+
+export function readTIDEPacket(reader: ThriftReader): TIDEPacket {
+  let start_range: TIEID | undefined;
+  let end_range: TIEID | undefined;
+  let headers: TIEHeaderWithLifeTime[] | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: start_range = readTIEID(reader); break;
+      case 0x0c0002: end_range = readTIEID(reader); break;
+      case 0x0f0003: {
+        const count = reader.list(12);
+        if (count === SKIPPED) break;
+        headers = new Array<TIEHeaderWithLifeTime>(count);
+        for (let i = 0; i < count; i++) headers[i] = readTIEHeaderWithLifeTime(reader);
+        break;
+      }
+      default: reader.skipField(tag);
+    }
+  }
+  if (start_range === undefined) reader.fail('TIDEPacket lacks start_range');
+  if (end_range === undefined) reader.fail('TIDEPacket lacks end_range');
+  if (headers === undefined) reader.fail('TIDEPacket lacks headers');
+  return { start_range, end_range, headers };
+}
+
+export function writeTIDEPacket(writer: ThriftWriter, value: TIDEPacket): void {
+  writer.tag(0x0c0001);
+  writeTIEID(writer, value.start_range);
+  writer.tag(0x0c0002);
+  writeTIEID(writer, value.end_range);
+  writer.tag(0x0f0003);
+  writer.list(12, value.headers.length);
+  for (const element of value.headers) writeTIEHeaderWithLifeTime(writer, element);
+  writer.u8(STOP);
+}
+
+export function readTIREPacket(reader: ThriftReader): TIREPacket {
+  let headers: TIEHeaderWithLifeTime[] | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0e0001: {
+        const count = reader.list(12);
+        if (count === SKIPPED) break;
+        headers = new Array<TIEHeaderWithLifeTime>(count);
+        for (let i = 0; i < count; i++) headers[i] = readTIEHeaderWithLifeTime(reader);
+        break;
+      }
+      default: reader.skipField(tag);
+    }
+  }
+  if (headers === undefined) reader.fail('TIREPacket lacks headers');
+  return { headers };
+}
+
+export function writeTIREPacket(writer: ThriftWriter, value: TIREPacket): void {
+  writer.tag(0x0e0001);
+  writer.list(12, value.headers.length);
+  for (const element of value.headers) writeTIEHeaderWithLifeTime(writer, element);
+  writer.u8(STOP);
+}
+
+export function readLinkIDPair(reader: ThriftReader): LinkIDPair {
+  let local_id: number | undefined;
+  let remote_id: number | undefined;
+  let platform_interface_index: number | undefined;
+  let platform_interface_name: string | undefined;
+  let trusted_outer_security_key: number | undefined;
+  let bfd_up: boolean | undefined;
+  let address_families: number[] | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x080001: local_id = reader.u32(); break;
+      case 0x080002: remote_id = reader.u32(); break;
+      case 0x08000a: platform_interface_index = reader.u32(); break;
+      case 0x0b000b: platform_interface_name = reader.string(); break;
+      case 0x03000c: trusted_outer_security_key = reader.u8(); break;
+      case 0x02000d: bfd_up = reader.bool(); break;
+      case 0x0e000e: {
+        const count = reader.list(8);
+        if (count === SKIPPED) break;
+        address_families = new Array<number>(count);
+        for (let i = 0; i < count; i++) address_families[i] = reader.u32();
+        break;
+      }
+      default: reader.skipField(tag);
+    }
+  }
+  if (local_id === undefined) reader.fail('LinkIDPair lacks local_id');
+  if (remote_id === undefined) reader.fail('LinkIDPair lacks remote_id');
+  return { local_id, remote_id, platform_interface_index, platform_interface_name, trusted_outer_security_key, bfd_up, address_families };
+}
+
+export function writeLinkIDPair(writer: ThriftWriter, value: LinkIDPair): void {
+  writer.tag(0x080001);
+  writer.u32(value.local_id);
+  writer.tag(0x080002);
+  writer.u32(value.remote_id);
+  if (value.platform_interface_index !== undefined) {
+    writer.tag(0x08000a);
+    writer.u32(value.platform_interface_index);
+  }
+  if (value.platform_interface_name !== undefined) {
+    writer.tag(0x0b000b);
+    writer.string(value.platform_interface_name);
+  }
+  if (value.trusted_outer_security_key !== undefined) {
+    writer.tag(0x03000c);
+    writer.u8(value.trusted_outer_security_key);
+  }
+  if (value.bfd_up !== undefined) {
+    writer.tag(0x02000d);
+    writer.bool(value.bfd_up);
+  }
+  if (value.address_families !== undefined) {
+    writer.tag(0x0e000e);
+    writer.list(8, value.address_families.length);
+    for (const element of value.address_families) writer.u32(element);
+  }
+  writer.u8(STOP);
+}
+
+export function readNodeNeighborsTIEElement(reader: ThriftReader): NodeNeighborsTIEElement {
+  let level: number | undefined;
+  let cost: number | undefined;
+  let link_ids: LinkIDPair[] | undefined;
+  let bandwidth: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x030001: level = reader.u8(); break;
+      case 0x080003: cost = reader.u32(); break;
+      case 0x0e0004: {
+        const count = reader.list(12);
+        if (count === SKIPPED) break;
+        link_ids = new Array<LinkIDPair>(count);
+        for (let i = 0; i < count; i++) link_ids[i] = readLinkIDPair(reader);
+        break;
+      }
+      case 0x080005: bandwidth = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (level === undefined) reader.fail('NodeNeighborsTIEElement lacks level');
+  return { level, cost, link_ids, bandwidth };
+}
+
+export function writeNodeNeighborsTIEElement(writer: ThriftWriter, value: NodeNeighborsTIEElement): void {
+  writer.tag(0x030001);
+  writer.u8(value.level);
+  if (value.cost !== undefined) {
+    writer.tag(0x080003);
+    writer.u32(value.cost);
+  }
+  if (value.link_ids !== undefined) {
+    writer.tag(0x0e0004);
+    writer.list(12, value.link_ids.length);
+    for (const element of value.link_ids) writeLinkIDPair(writer, element);
+  }
+  if (value.bandwidth !== undefined) {
+    writer.tag(0x080005);
+    writer.u32(value.bandwidth);
+  }
+  writer.u8(STOP);
+}
+
+export function readNodeFlags(reader: ThriftReader): NodeFlags {
+  let overload: boolean | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x020001: overload = reader.bool(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  return { overload };
+}
+
+export function writeNodeFlags(writer: ThriftWriter, value: NodeFlags): void {
+  if (value.overload !== undefined) {
+    writer.tag(0x020001);
+    writer.bool(value.overload);
+  }
+  writer.u8(STOP);
+}
+
+export function readNodeTIEElement(reader: ThriftReader): NodeTIEElement {
+  let level: number | undefined;
+  let neighbors: [bigint, NodeNeighborsTIEElement][] | undefined;
+  let capabilities: NodeCapabilities | undefined;
+  let flags: NodeFlags | undefined;
+  let name: string | undefined;
+  let pod: number | undefined;
+  let startup_time: bigint | undefined;
+  let miscabled_links: number[] | undefined;
+  let same_plane_tofs: bigint[] | undefined;
+  let fabric_id: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x030001: level = reader.u8(); break;
+      case 0x0d0002: {
+        const count = reader.map(10, 12);
+        if (count === SKIPPED) break;
+        neighbors = new Array<[bigint, NodeNeighborsTIEElement]>(count);
+        for (let i = 0; i < count; i++) neighbors[i] = [reader.u64(), readNodeNeighborsTIEElement(reader)];
+        break;
+      }
+      case 0x0c0003: capabilities = readNodeCapabilities(reader); break;
+      case 0x0c0004: flags = readNodeFlags(reader); break;
+      case 0x0b0005: name = reader.string(); break;
+      case 0x080006: pod = reader.u32(); break;
+      case 0x0a0007: startup_time = reader.u64(); break;
+      case 0x0e000a: {
+        const count = reader.list(8);
+        if (count === SKIPPED) break;
+        miscabled_links = new Array<number>(count);
+        for (let i = 0; i < count; i++) miscabled_links[i] = reader.u32();
+        break;
+      }
+      case 0x0e000c: {
+        const count = reader.list(10);
+        if (count === SKIPPED) break;
+        same_plane_tofs = new Array<bigint>(count);
+        for (let i = 0; i < count; i++) same_plane_tofs[i] = reader.u64();
+        break;
+      }
+      case 0x060014: fabric_id = reader.u16(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (level === undefined) reader.fail('NodeTIEElement lacks level');
+  neighbors ??= [];
+  if (capabilities === undefined) reader.fail('NodeTIEElement lacks capabilities');
+  return { level, neighbors, capabilities, flags, name, pod, startup_time, miscabled_links, same_plane_tofs, fabric_id };
+}
+
+export function writeNodeTIEElement(writer: ThriftWriter, value: NodeTIEElement): void {
+  writer.tag(0x030001);
+  writer.u8(value.level);
+  writer.tag(0x0d0002);
+  writer.map(10, 12, value.neighbors.length);
+  for (const entry of value.neighbors) {
+    writer.u64(entry[0]);
+    writeNodeNeighborsTIEElement(writer, entry[1]);
+  }
+  writer.tag(0x0c0003);
+  writeNodeCapabilities(writer, value.capabilities);
+  if (value.flags !== undefined) {
+    writer.tag(0x0c0004);
+    writeNodeFlags(writer, value.flags);
+  }
+  if (value.name !== undefined) {
+    writer.tag(0x0b0005);
+    writer.string(value.name);
+  }
+  if (value.pod !== undefined) {
+    writer.tag(0x080006);
+    writer.u32(value.pod);
+  }
+  if (value.startup_time !== undefined) {
+    writer.tag(0x0a0007);
+    writer.u64(value.startup_time);
+  }
+  if (value.miscabled_links !== undefined) {
+    writer.tag(0x0e000a);
+    writer.list(8, value.miscabled_links.length);
+    for (const element of value.miscabled_links) writer.u32(element);
+  }
+  if (value.same_plane_tofs !== undefined) {
+    writer.tag(0x0e000c);
+    writer.list(10, value.same_plane_tofs.length);
+    for (const element of value.same_plane_tofs) writer.u64(element);
+  }
+  if (value.fabric_id !== undefined) {
+    writer.tag(0x060014);
+    writer.u16(value.fabric_id);
+  }
+  writer.u8(STOP);
+}
+
+export function readPrefixAttributes(reader: ThriftReader): PrefixAttributes {
+  let metric: number | undefined;
+  let tags: bigint[] | undefined;
+  let monotonic_clock: PrefixSequenceType | undefined;
+  let loopback: boolean | undefined;
+  let directly_attached: boolean | undefined;
+  let from_link: number | undefined;
+  let label: number | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x080002: metric = reader.u32(); break;
+      case 0x0e0003: {
+        const count = reader.list(10);
+        if (count === SKIPPED) break;
+        tags = new Array<bigint>(count);
+        for (let i = 0; i < count; i++) tags[i] = reader.u64();
+        break;
+      }
+      case 0x0c0004: monotonic_clock = readPrefixSequenceType(reader); break;
+      case 0x020006: loopback = reader.bool(); break;
+      case 0x020007: directly_attached = reader.bool(); break;
+      case 0x08000a: from_link = reader.u32(); break;
+      case 0x08000c: label = reader.u32(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (metric === undefined) reader.fail('PrefixAttributes lacks metric');
+  return { metric, tags, monotonic_clock, loopback, directly_attached, from_link, label };
+}
+
+export function writePrefixAttributes(writer: ThriftWriter, value: PrefixAttributes): void {
+  writer.tag(0x080002);
+  writer.u32(value.metric);
+  if (value.tags !== undefined) {
+    writer.tag(0x0e0003);
+    writer.list(10, value.tags.length);
+    for (const element of value.tags) writer.u64(element);
+  }
+  if (value.monotonic_clock !== undefined) {
+    writer.tag(0x0c0004);
+    writePrefixSequenceType(writer, value.monotonic_clock);
+  }
+  if (value.loopback !== undefined) {
+    writer.tag(0x020006);
+    writer.bool(value.loopback);
+  }
+  if (value.directly_attached !== undefined) {
+    writer.tag(0x020007);
+    writer.bool(value.directly_attached);
+  }
+  if (value.from_link !== undefined) {
+    writer.tag(0x08000a);
+    writer.u32(value.from_link);
+  }
+  if (value.label !== undefined) {
+    writer.tag(0x08000c);
+    writer.u32(value.label);
+  }
+  writer.u8(STOP);
+}
+
+export function readPrefixTIEElement(reader: ThriftReader): PrefixTIEElement {
+  let prefixes: [IPPrefixType, PrefixAttributes][] | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0d0001: {
+        const count = reader.map(12, 12);
+        if (count === SKIPPED) break;
+        prefixes = new Array<[IPPrefixType, PrefixAttributes]>(count);
+        for (let i = 0; i < count; i++) prefixes[i] = [readIPPrefixType(reader), readPrefixAttributes(reader)];
+        break;
+      }
+      default: reader.skipField(tag);
+    }
+  }
+  prefixes ??= [];
+  return { prefixes };
+}
+
+export function writePrefixTIEElement(writer: ThriftWriter, value: PrefixTIEElement): void {
+  writer.tag(0x0d0001);
+  writer.map(12, 12, value.prefixes.length);
+  for (const entry of value.prefixes) {
+    writeIPPrefixType(writer, entry[0]);
+    writePrefixAttributes(writer, entry[1]);
+  }
+  writer.u8(STOP);
+}
+
+export function readKeyValueTIEElementContent(reader: ThriftReader): KeyValueTIEElementContent {
+  let targets: bigint | undefined;
+  let value: Uint8Array | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0a0001: targets = reader.u64(); break;
+      case 0x0b0002: value = reader.binary(); break;
+      default: reader.skipField(tag);
+    }
+  }
+  return { targets, value };
+}
+
+export function writeKeyValueTIEElementContent(writer: ThriftWriter, value: KeyValueTIEElementContent): void {
+  if (value.targets !== undefined) {
+    writer.tag(0x0a0001);
+    writer.u64(value.targets);
+  }
+  if (value.value !== undefined) {
+    writer.tag(0x0b0002);
+    writer.binary(value.value);
+  }
+  writer.u8(STOP);
+}
+
+export function readKeyValueTIEElement(reader: ThriftReader): KeyValueTIEElement {
+  let keyvalues: [number, KeyValueTIEElementContent][] | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0d0001: {
+        const count = reader.map(8, 12);
+        if (count === SKIPPED) break;
+        keyvalues = new Array<[number, KeyValueTIEElementContent]>(count);
+        for (let i = 0; i < count; i++) keyvalues[i] = [reader.u32(), readKeyValueTIEElementContent(reader)];
+        break;
+      }
+      default: reader.skipField(tag);
+    }
+  }
+  keyvalues ??= [];
+  return { keyvalues };
+}
+
+export function writeKeyValueTIEElement(writer: ThriftWriter, value: KeyValueTIEElement): void {
+  writer.tag(0x0d0001);
+  writer.map(8, 12, value.keyvalues.length);
+  for (const entry of value.keyvalues) {
+    writer.u32(entry[0]);
+    writeKeyValueTIEElementContent(writer, entry[1]);
+  }
+  writer.u8(STOP);
+}
+
+export function readTIEElement(reader: ThriftReader): TIEElement {
+  let node: NodeTIEElement | undefined;
+  let prefixes: PrefixTIEElement | undefined;
+  let positive_disaggregation_prefixes: PrefixTIEElement | undefined;
+  let negative_disaggregation_prefixes: PrefixTIEElement | undefined;
+  let external_prefixes: PrefixTIEElement | undefined;
+  let positive_external_disaggregation_prefixes: PrefixTIEElement | undefined;
+  let keyvalues: KeyValueTIEElement | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: node = readNodeTIEElement(reader); break;
+      case 0x0c0002: prefixes = readPrefixTIEElement(reader); break;
+      case 0x0c0003: positive_disaggregation_prefixes = readPrefixTIEElement(reader); break;
+      case 0x0c0005: negative_disaggregation_prefixes = readPrefixTIEElement(reader); break;
+      case 0x0c0006: external_prefixes = readPrefixTIEElement(reader); break;
+      case 0x0c0007: positive_external_disaggregation_prefixes = readPrefixTIEElement(reader); break;
+      case 0x0c0009: keyvalues = readKeyValueTIEElement(reader); break;
+      default: reader.skipField(tag);
+    }
+  }
+  return { node, prefixes, positive_disaggregation_prefixes, negative_disaggregation_prefixes, external_prefixes, positive_external_disaggregation_prefixes, keyvalues };
+}
+
+export function writeTIEElement(writer: ThriftWriter, value: TIEElement): void {
+  if (value.node !== undefined) {
+    writer.tag(0x0c0001);
+    writeNodeTIEElement(writer, value.node);
+  }
+  if (value.prefixes !== undefined) {
+    writer.tag(0x0c0002);
+    writePrefixTIEElement(writer, value.prefixes);
+  }
+  if (value.positive_disaggregation_prefixes !== undefined) {
+    writer.tag(0x0c0003);
+    writePrefixTIEElement(writer, value.positive_disaggregation_prefixes);
+  }
+  if (value.negative_disaggregation_prefixes !== undefined) {
+    writer.tag(0x0c0005);
+    writePrefixTIEElement(writer, value.negative_disaggregation_prefixes);
+  }
+  if (value.external_prefixes !== undefined) {
+    writer.tag(0x0c0006);
+    writePrefixTIEElement(writer, value.external_prefixes);
+  }
+  if (value.positive_external_disaggregation_prefixes !== undefined) {
+    writer.tag(0x0c0007);
+    writePrefixTIEElement(writer, value.positive_external_disaggregation_prefixes);
+  }
+  if (value.keyvalues !== undefined) {
+    writer.tag(0x0c0009);
+    writeKeyValueTIEElement(writer, value.keyvalues);
+  }
+  writer.u8(STOP);
+}
+
+export function readTIEPacket(reader: ThriftReader): TIEPacket {
+  let header: TIEHeader | undefined;
+  let element: TIEElement | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: header = readTIEHeader(reader); break;
+      case 0x0c0002: element = readTIEElement(reader); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (header === undefined) reader.fail('TIEPacket lacks header');
+  if (element === undefined) reader.fail('TIEPacket lacks element');
+  return { header, element };
+}
+
+export function writeTIEPacket(writer: ThriftWriter, value: TIEPacket): void {
+  writer.tag(0x0c0001);
+  writeTIEHeader(writer, value.header);
+  writer.tag(0x0c0002);
+  writeTIEElement(writer, value.element);
+  writer.u8(STOP);
+}
+
+export function readPacketContent(reader: ThriftReader): PacketContent {
+  let lie: LIEPacket | undefined;
+  let tide: TIDEPacket | undefined;
+  let tire: TIREPacket | undefined;
+  let tie: TIEPacket | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: lie = readLIEPacket(reader); break;
+      case 0x0c0002: tide = readTIDEPacket(reader); break;
+      case 0x0c0003: tire = readTIREPacket(reader); break;
+      case 0x0c0004: tie = readTIEPacket(reader); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (+(lie !== undefined) + +(tide !== undefined) + +(tire !== undefined) + +(tie !== undefined) > 1) reader.fail('PacketContent has several members');
+  return { lie, tide, tire, tie };
+}
+
+export function writePacketContent(writer: ThriftWriter, value: PacketContent): void {
+  if (value.lie !== undefined) {
+    writer.tag(0x0c0001);
+    writeLIEPacket(writer, value.lie);
+  }
+  if (value.tide !== undefined) {
+    writer.tag(0x0c0002);
+    writeTIDEPacket(writer, value.tide);
+  }
+  if (value.tire !== undefined) {
+    writer.tag(0x0c0003);
+    writeTIREPacket(writer, value.tire);
+  }
+  if (value.tie !== undefined) {
+    writer.tag(0x0c0004);
+    writeTIEPacket(writer, value.tie);
+  }
+  writer.u8(STOP);
+}
+
+export function readProtocolPacket(reader: ThriftReader): ProtocolPacket {
+  let header: PacketHeader | undefined;
+  let content: PacketContent | undefined;
+  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+    switch (tag) {
+      case 0x0c0001: header = readPacketHeader(reader); break;
+      case 0x0c0002: content = readPacketContent(reader); break;
+      default: reader.skipField(tag);
+    }
+  }
+  if (header === undefined) reader.fail('ProtocolPacket lacks header');
+  if (content === undefined) reader.fail('ProtocolPacket lacks content');
+  return { header, content };
+}
+
+export function writeProtocolPacket(writer: ThriftWriter, value: ProtocolPacket): void {
+  writer.tag(0x0c0001);
+  writePacketHeader(writer, value.header);
+  writer.tag(0x0c0002);
+  writePacketContent(writer, value.content);
+  writer.u8(STOP);
+}
