@@ -1,0 +1,112 @@
+/** Finds modules, has yanglint compile them, and reads from their sources what its output leaves out. */
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Failure } from '../../src/text/failure.ts';
+import { splitName } from '../../src/yang/schema-node.ts';
+import type { ModuleRow } from '../../src/yang/table.ts';
+import { argumentOf, argumentsOf, childrenOf, parseStatements, type Statement } from './statements.ts';
+
+/** libyang loads these for its own use. */
+const INTERNAL = ['yang', 'ietf-yang-metadata', 'ietf-yang-schema-mount', 'ietf-yang-structure-ext'];
+
+function findModule(name: string, folders: readonly string[]): string {
+  for (const folder of folders.filter((path) => existsSync(path))) {
+    const files = readdirSync(folder).filter((file) => file.replace(/(@[\d-]+)?\.yang$/, '') === name);
+    if (files.length > 0) return join(folder, files.sort().at(-1)!);
+  }
+  throw new Failure(`no module ${name} in ${folders.join(' or ')}; set YANG_PATH`);
+}
+
+export function yanglintArguments(names: readonly string[], folders: readonly string[]): string[] {
+  return [
+    '-D',
+    ...folders.flatMap((folder) => ['-p', folder]),
+    ...names.map((name) => findModule(name, folders)),
+  ];
+}
+
+export class ModuleSet {
+  readonly rows: readonly ModuleRow[];
+  private readonly sources = new Map<string, Statement>();
+  private readonly implemented: readonly string[];
+
+  constructor(
+    names: readonly string[],
+    private readonly folders: readonly string[],
+  ) {
+    const listed = [...this.yanglint(['-l'], names).matchAll(/^ +([iI]) ([\w.-]+)@?([\d-]*)/gm)];
+    this.rows = listed
+      .filter(([, , name]) => !INTERNAL.includes(name!))
+      .map(([, flag, name, revision]) => {
+        const [source] = parseStatements(readFileSync(findModule(name!, folders), 'utf8'));
+        this.sources.set(name!, source!);
+        const namespace = argumentOf(source!, 'namespace')!;
+        return { name: name!, revision: revision!, namespace, implemented: flag === 'I' };
+      });
+    this.implemented = this.rows.filter((row) => row.implemented).map((row) => row.name);
+  }
+
+  print(format: 'info' | 'tree'): string {
+    return this.yanglint(['-f', format], this.implemented);
+  }
+
+  private yanglint(options: readonly string[], names: readonly string[]): string {
+    const run = spawnSync('yanglint', [...options, ...yanglintArguments(names, this.folders)], {
+      encoding: 'utf8',
+      maxBuffer: 1 << 28,
+    });
+    if (run.error) throw new Failure(`cannot run yanglint: ${run.error.message}`);
+    if (run.status !== 0) throw new Failure(`yanglint refuses the modules: ${run.stderr}`);
+    return run.stdout;
+  }
+
+  /** The module that calls itself by this prefix. */
+  withPrefix(prefix: string): string {
+    const found = this.implemented.filter((name) => argumentOf(this.sources.get(name)!, 'prefix') === prefix);
+    if (found.length !== 1) throw new Failure(`${found.length} modules have the prefix ${prefix}`);
+    return found[0]!;
+  }
+
+  /** Turns `prefix:name`, as written in a module, into `module:name`. */
+  private qualify(reference: string, module: string): string {
+    const [prefix, name] = splitName(reference);
+    const imports = childrenOf(this.sources.get(module)!, 'import');
+    return `${imports.find((entry) => argumentOf(entry, 'prefix') === prefix)?.argument ?? module}:${name}`;
+  }
+
+  identities(): Record<string, string[]> {
+    const derived: Record<string, string[]> = {};
+    for (const module of this.implemented) {
+      for (const identity of childrenOf(this.sources.get(module)!, 'identity')) {
+        for (const base of argumentsOf(identity, 'base')) {
+          (derived[this.qualify(base, module)] ??= []).push(`${module}:${identity.argument}`);
+        }
+      }
+    }
+    return derived;
+  }
+
+  /** yanglint prints an identityref's base without its module. */
+  findIdentity(name: string, usedIn: string): string {
+    const defines = (module: string): boolean =>
+      argumentsOf(this.sources.get(module)!, 'identity').includes(name);
+    const circles = [[usedIn], argumentsOf(this.sources.get(usedIn)!, 'import'), [...this.sources.keys()]];
+    const found = circles.map((modules) =>
+      modules.filter((module) => this.sources.has(module) && defines(module)),
+    );
+    const nearest = found.find((modules) => modules.length > 0);
+    if (nearest?.length !== 1) throw new Failure(`cannot tell which identity ${name} is meant in ${usedIn}`);
+    return `${nearest[0]}:${name}`;
+  }
+
+  /** yanglint prints no typedefs, but a pattern gives away the one that it came from. */
+  typedefsByPattern(): Map<string, string> {
+    const names = new Map<string, string>();
+    for (const typedef of [...this.sources.values()].flatMap((source) => childrenOf(source, 'typedef'))) {
+      const pattern = argumentOf(childrenOf(typedef, 'type')[0]!, 'pattern');
+      if (pattern !== undefined && !names.has(pattern)) names.set(pattern, typedef.argument);
+    }
+    return names;
+  }
+}

@@ -1,0 +1,34 @@
+import { delimiter, resolve } from 'node:path';
+import { PREDICATES } from '../../src/yang/predicates.ts';
+import { compileSchema, type SchemaSource } from './compile.ts';
+import { emitConfigType, emitTable } from './emit.ts';
+
+const REPOSITORY = resolve(import.meta.dirname, '../..');
+
+/** The modules that riftd serves. */
+export const SERVED: SchemaSource = {
+  folders: [
+    resolve(REPOSITORY, 'yang'),
+    ...(process.env.YANG_PATH?.split(delimiter) ?? [resolve(REPOSITORY, '../shared/yang')]),
+  ],
+  modules: [
+    'ietf-interfaces',
+    'iana-if-type',
+    'ietf-routing',
+    'ietf-ipv4-unicast-routing',
+    'ietf-ipv6-unicast-routing',
+    'ietf-rift',
+    'riftd',
+  ],
+  deviations: ['riftd-deviations'],
+  predicates: PREDICATES,
+};
+
+/** The text of each generated file, by its path. */
+export function generateFiles(): Map<string, string> {
+  const table = compileSchema(SERVED);
+  return new Map([
+    [resolve(REPOSITORY, 'src/yang/table.generated.ts'), emitTable(table)],
+    [resolve(REPOSITORY, 'src/yang/config-tree.generated.ts'), emitConfigType(table)],
+  ]);
+}
