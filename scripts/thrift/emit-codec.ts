@@ -1,10 +1,12 @@
 // Writes a reader and a writer for each struct. A reader builds its result in one object literal,
 // absent fields included, so that all values of a struct have one shape for the optimizer.
-import { WireType } from '../../src/rift/wire/wire-type.ts';
+// It also reads tags and integers in place, at the offset `at`: with a call for each, V8 runs out of
+// its budget for inlining.
+import { STOP, WireType } from '../../src/rift/wire/wire-type.ts';
 import { indent, typeScriptType } from './emit-types.ts';
 import type { Field, Schema, Struct, Type } from './schema.ts';
 
-/** The methods of ThriftReader and ThriftWriter. */
+/** The methods of ThriftWriter. ThriftReader has those that the schema's collections need. */
 const METHODS = {
   bool: 'bool',
   i8: 'u8',
@@ -13,6 +15,14 @@ const METHODS = {
   i64: 'u64',
   string: 'string',
   binary: 'binary',
+};
+
+const IN_PLACE: Partial<Record<Type['kind'], { size: number; expression: string }>> = {
+  bool: { size: 1, expression: 'view.getUint8(at) !== 0' },
+  i8: { size: 1, expression: 'view.getUint8(at)' },
+  i16: { size: 2, expression: 'view.getUint16(at)' },
+  i32: { size: 4, expression: 'view.getUint32(at)' },
+  i64: { size: 8, expression: 'view.getBigUint64(at)' },
 };
 
 function wireType(type: Type): number {
@@ -39,25 +49,54 @@ function write(type: Type, value: string): string {
     : `writer.${methodFor(type)}(${value});`;
 }
 
-function readCollection(field: Field, begin: string, element: string): string[] {
-  const body = [
-    `const count = reader.${begin};`,
-    'if (count === SKIPPED) break;',
-    `${field.name} = new Array<${typeScriptType(field.type).slice(0, -2)}>(count);`,
-    `for (let i = 0; i < count; i++) ${field.name}[i] = ${element};`,
-    'break;',
-  ];
-  return [`case ${tag(field)}: {`, ...indent(body), '}'];
+/** Lends the offset to the reader for the length of some statements. */
+function throughReader(lines: string[]): string[] {
+  return ['reader.offset = at;', ...lines, 'at = reader.offset;'];
 }
 
-function readField(field: Field): string[] {
-  const { type } = field;
+function readCollection({ name, type }: Field, begin: string, element: string): string[] {
+  return throughReader([
+    `count = reader.${begin};`,
+    'if (count !== SKIPPED) {',
+    `  ${name} = new Array<${typeScriptType(type).slice(0, -2)}>(count);`,
+    `  for (let i = 0; i < count; i++) ${name}[i] = ${element};`,
+    '}',
+  ]);
+}
+
+function readValue(field: Field): string[] {
+  const { name, type } = field;
   if (type.kind === 'map') {
     const begin = `map(${wireType(type.key)}, ${wireType(type.value)})`;
     return readCollection(field, begin, `[${read(type.key)}, ${read(type.value)}]`);
   }
   if ('element' in type) return readCollection(field, `list(${wireType(type.element)})`, read(type.element));
-  return [`case ${tag(field)}: ${field.name} = ${read(type)}; break;`];
+  const inPlace = IN_PLACE[type.kind];
+  if (!inPlace) return throughReader([`${name} = ${read(type)};`]);
+  const { size, expression } = inPlace;
+  // The first byte was checked together with the tag.
+  const check = size > 1 ? [`if (at + ${size} > end) reader.cutShort(at);`] : [];
+  return [...check, `${name} = ${expression};`, `at += ${size};`];
+}
+
+function readFields(fields: Field[]): string[] {
+  const cases = [
+    ...fields.flatMap((field) => [`case ${tag(field)}:`, ...indent([...readValue(field), 'break;'])]),
+    'default:',
+    ...indent(throughReader(['reader.skipField(tag >> 16);'])),
+  ];
+  return [
+    'const { view, end } = reader;',
+    'let at = reader.offset;',
+    ...(fields.some(({ type }) => type.kind === 'map' || 'element' in type) ? ['let count: number;'] : []),
+    `while (at === end || view.getUint8(at) !== ${STOP}) {`,
+    '  if (at + 4 > end) reader.cutShort(at);',
+    '  const tag = view.getUint32(at) >>> 8;',
+    '  at += 3;',
+    ...indent(['switch (tag) {', ...indent(cases), '}']),
+    '}',
+    'reader.offset = at + 1;',
+  ];
 }
 
 function checks({ name, fields, oneMemberOnly }: Struct): string[] {
@@ -76,12 +115,9 @@ function checks({ name, fields, oneMemberOnly }: Struct): string[] {
 
 function emitReader(struct: Struct): string[] {
   const { name, fields } = struct;
-  const cases = [...fields.flatMap(readField), 'default: reader.skipField(tag);'];
   const body = [
     ...fields.map((field) => `let ${field.name}: ${typeScriptType(field.type)} | undefined;`),
-    'for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {',
-    ...indent(['switch (tag) {', ...indent(cases), '}']),
-    '}',
+    ...readFields(fields),
     ...checks(struct),
     `return { ${fields.map((field) => field.name).join(', ')} };`,
   ];

@@ -39,13 +39,15 @@ function byteMask(length: number, index: number): number {
   return (0xff00 >> Math.max(0, Math.min(8, length - 8 * index))) & 0xff;
 }
 
+const SCRATCH_CODES = { 4: Array.from({ length: 5 }, () => 0), 6: Array.from({ length: 17 }, () => 0) };
+
 /** Reads only the bytes that `length` reaches into. */
 export function readPrefix(bytes: Uint8Array, offset: number, family: Family, length: number): Prefix {
-  const codes: number[] = [];
-  for (let i = 0; i < addressSize(family); i++) {
-    codes.push(8 * i < length ? bytes[offset + i]! & byteMask(length, i) : 0);
-  }
-  return String.fromCharCode(...codes, length) as Prefix;
+  const codes = SCRATCH_CODES[family];
+  const size = addressSize(family);
+  for (let i = 0; i < size; i++) codes[i] = 8 * i < length ? bytes[offset + i]! & byteMask(length, i) : 0;
+  codes[size] = length;
+  return String.fromCharCode(...codes) as Prefix;
 }
 
 /** The prefix of the given length around an address; by default its host route. */

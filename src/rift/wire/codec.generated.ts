@@ -38,13 +38,30 @@ import { STOP } from './wire-type.ts';
 export function readIEEE802_1ASTimeStampType(reader: ThriftReader): IEEE802_1ASTimeStampType {
   let AS_sec: bigint | undefined;
   let AS_nsec: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0a0001: AS_sec = reader.u64(); break;
-      case 0x080002: AS_nsec = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x0a0001:
+        if (at + 8 > end) reader.cutShort(at);
+        AS_sec = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        AS_nsec = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (AS_sec === undefined) reader.fail('IEEE802_1ASTimeStampType lacks AS_sec');
   return { AS_sec, AS_nsec };
 }
@@ -62,13 +79,30 @@ export function writeIEEE802_1ASTimeStampType(writer: ThriftWriter, value: IEEE8
 export function readIPAddressType(reader: ThriftReader): IPAddressType {
   let ipv4address: number | undefined;
   let ipv6address: Uint8Array | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x080001: ipv4address = reader.u32(); break;
-      case 0x0b0002: ipv6address = reader.binary(); break;
-      default: reader.skipField(tag);
+      case 0x080001:
+        if (at + 4 > end) reader.cutShort(at);
+        ipv4address = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0b0002:
+        reader.offset = at;
+        ipv6address = reader.binary();
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (+(ipv4address !== undefined) + +(ipv6address !== undefined) > 1) reader.fail('IPAddressType has several members');
   return { ipv4address, ipv6address };
 }
@@ -88,13 +122,29 @@ export function writeIPAddressType(writer: ThriftWriter, value: IPAddressType): 
 export function readIPv4PrefixType(reader: ThriftReader): IPv4PrefixType {
   let address: number | undefined;
   let prefixlen: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x080001: address = reader.u32(); break;
-      case 0x030002: prefixlen = reader.u8(); break;
-      default: reader.skipField(tag);
+      case 0x080001:
+        if (at + 4 > end) reader.cutShort(at);
+        address = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x030002:
+        prefixlen = view.getUint8(at);
+        at += 1;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (address === undefined) reader.fail('IPv4PrefixType lacks address');
   if (prefixlen === undefined) reader.fail('IPv4PrefixType lacks prefixlen');
   return { address, prefixlen };
@@ -111,13 +161,29 @@ export function writeIPv4PrefixType(writer: ThriftWriter, value: IPv4PrefixType)
 export function readIPv6PrefixType(reader: ThriftReader): IPv6PrefixType {
   let address: Uint8Array | undefined;
   let prefixlen: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0b0001: address = reader.binary(); break;
-      case 0x030002: prefixlen = reader.u8(); break;
-      default: reader.skipField(tag);
+      case 0x0b0001:
+        reader.offset = at;
+        address = reader.binary();
+        at = reader.offset;
+        break;
+      case 0x030002:
+        prefixlen = view.getUint8(at);
+        at += 1;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (address === undefined) reader.fail('IPv6PrefixType lacks address');
   if (prefixlen === undefined) reader.fail('IPv6PrefixType lacks prefixlen');
   return { address, prefixlen };
@@ -134,13 +200,30 @@ export function writeIPv6PrefixType(writer: ThriftWriter, value: IPv6PrefixType)
 export function readIPPrefixType(reader: ThriftReader): IPPrefixType {
   let ipv4prefix: IPv4PrefixType | undefined;
   let ipv6prefix: IPv6PrefixType | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: ipv4prefix = readIPv4PrefixType(reader); break;
-      case 0x0c0002: ipv6prefix = readIPv6PrefixType(reader); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        ipv4prefix = readIPv4PrefixType(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0002:
+        reader.offset = at;
+        ipv6prefix = readIPv6PrefixType(reader);
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (+(ipv4prefix !== undefined) + +(ipv6prefix !== undefined) > 1) reader.fail('IPPrefixType has several members');
   return { ipv4prefix, ipv6prefix };
 }
@@ -160,13 +243,29 @@ export function writeIPPrefixType(writer: ThriftWriter, value: IPPrefixType): vo
 export function readPrefixSequenceType(reader: ThriftReader): PrefixSequenceType {
   let timestamp: IEEE802_1ASTimeStampType | undefined;
   let transactionid: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: timestamp = readIEEE802_1ASTimeStampType(reader); break;
-      case 0x030002: transactionid = reader.u8(); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        timestamp = readIEEE802_1ASTimeStampType(reader);
+        at = reader.offset;
+        break;
+      case 0x030002:
+        transactionid = view.getUint8(at);
+        at += 1;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (timestamp === undefined) reader.fail('PrefixSequenceType lacks timestamp');
   return { timestamp, transactionid };
 }
@@ -186,15 +285,38 @@ export function readPacketHeader(reader: ThriftReader): PacketHeader {
   let minor_version: number | undefined;
   let sender: bigint | undefined;
   let level: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x030001: major_version = reader.u8(); break;
-      case 0x060002: minor_version = reader.u16(); break;
-      case 0x0a0003: sender = reader.u64(); break;
-      case 0x030004: level = reader.u8(); break;
-      default: reader.skipField(tag);
+      case 0x030001:
+        major_version = view.getUint8(at);
+        at += 1;
+        break;
+      case 0x060002:
+        if (at + 2 > end) reader.cutShort(at);
+        minor_version = view.getUint16(at);
+        at += 2;
+        break;
+      case 0x0a0003:
+        if (at + 8 > end) reader.cutShort(at);
+        sender = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x030004:
+        level = view.getUint8(at);
+        at += 1;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (major_version === undefined) reader.fail('PacketHeader lacks major_version');
   if (minor_version === undefined) reader.fail('PacketHeader lacks minor_version');
   if (sender === undefined) reader.fail('PacketHeader lacks sender');
@@ -218,13 +340,30 @@ export function writePacketHeader(writer: ThriftWriter, value: PacketHeader): vo
 export function readCommunity(reader: ThriftReader): Community {
   let top: number | undefined;
   let bottom: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x080001: top = reader.u32(); break;
-      case 0x080002: bottom = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x080001:
+        if (at + 4 > end) reader.cutShort(at);
+        top = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        bottom = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (top === undefined) reader.fail('Community lacks top');
   if (bottom === undefined) reader.fail('Community lacks bottom');
   return { top, bottom };
@@ -241,13 +380,30 @@ export function writeCommunity(writer: ThriftWriter, value: Community): void {
 export function readNeighbor(reader: ThriftReader): Neighbor {
   let originator: bigint | undefined;
   let remote_id: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0a0001: originator = reader.u64(); break;
-      case 0x080002: remote_id = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x0a0001:
+        if (at + 8 > end) reader.cutShort(at);
+        originator = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        remote_id = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (originator === undefined) reader.fail('Neighbor lacks originator');
   if (remote_id === undefined) reader.fail('Neighbor lacks remote_id');
   return { originator, remote_id };
@@ -265,14 +421,34 @@ export function readNodeCapabilities(reader: ThriftReader): NodeCapabilities {
   let protocol_minor_version: number | undefined;
   let flood_reduction: boolean | undefined;
   let hierarchy_indications: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x060001: protocol_minor_version = reader.u16(); break;
-      case 0x020002: flood_reduction = reader.bool(); break;
-      case 0x080003: hierarchy_indications = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x060001:
+        if (at + 2 > end) reader.cutShort(at);
+        protocol_minor_version = view.getUint16(at);
+        at += 2;
+        break;
+      case 0x020002:
+        flood_reduction = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x080003:
+        if (at + 4 > end) reader.cutShort(at);
+        hierarchy_indications = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (protocol_minor_version === undefined) reader.fail('NodeCapabilities lacks protocol_minor_version');
   return { protocol_minor_version, flood_reduction, hierarchy_indications };
 }
@@ -294,13 +470,28 @@ export function writeNodeCapabilities(writer: ThriftWriter, value: NodeCapabilit
 export function readLinkCapabilities(reader: ThriftReader): LinkCapabilities {
   let bfd: boolean | undefined;
   let ipv4_forwarding_capable: boolean | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x020001: bfd = reader.bool(); break;
-      case 0x020002: ipv4_forwarding_capable = reader.bool(); break;
-      default: reader.skipField(tag);
+      case 0x020001:
+        bfd = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x020002:
+        ipv4_forwarding_capable = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   return { bfd, ipv4_forwarding_capable };
 }
 
@@ -333,27 +524,97 @@ export function readLIEPacket(reader: ThriftReader): LIEPacket {
   let you_are_sending_too_quickly: boolean | undefined;
   let instance_name: string | undefined;
   let fabric_id: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0b0001: name = reader.string(); break;
-      case 0x080002: local_id = reader.u32(); break;
-      case 0x060003: flood_port = reader.u16(); break;
-      case 0x080004: link_mtu_size = reader.u32(); break;
-      case 0x080005: link_bandwidth = reader.u32(); break;
-      case 0x0c0006: neighbor = readNeighbor(reader); break;
-      case 0x080007: pod = reader.u32(); break;
-      case 0x0c000a: node_capabilities = readNodeCapabilities(reader); break;
-      case 0x0c000b: link_capabilities = readLinkCapabilities(reader); break;
-      case 0x06000c: holdtime = reader.u16(); break;
-      case 0x08000d: label = reader.u32(); break;
-      case 0x020015: not_a_ztp_offer = reader.bool(); break;
-      case 0x020016: you_are_flood_repeater = reader.bool(); break;
-      case 0x020017: you_are_sending_too_quickly = reader.bool(); break;
-      case 0x0b0018: instance_name = reader.string(); break;
-      case 0x060023: fabric_id = reader.u16(); break;
-      default: reader.skipField(tag);
+      case 0x0b0001:
+        reader.offset = at;
+        name = reader.string();
+        at = reader.offset;
+        break;
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        local_id = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x060003:
+        if (at + 2 > end) reader.cutShort(at);
+        flood_port = view.getUint16(at);
+        at += 2;
+        break;
+      case 0x080004:
+        if (at + 4 > end) reader.cutShort(at);
+        link_mtu_size = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x080005:
+        if (at + 4 > end) reader.cutShort(at);
+        link_bandwidth = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0c0006:
+        reader.offset = at;
+        neighbor = readNeighbor(reader);
+        at = reader.offset;
+        break;
+      case 0x080007:
+        if (at + 4 > end) reader.cutShort(at);
+        pod = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0c000a:
+        reader.offset = at;
+        node_capabilities = readNodeCapabilities(reader);
+        at = reader.offset;
+        break;
+      case 0x0c000b:
+        reader.offset = at;
+        link_capabilities = readLinkCapabilities(reader);
+        at = reader.offset;
+        break;
+      case 0x06000c:
+        if (at + 2 > end) reader.cutShort(at);
+        holdtime = view.getUint16(at);
+        at += 2;
+        break;
+      case 0x08000d:
+        if (at + 4 > end) reader.cutShort(at);
+        label = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x020015:
+        not_a_ztp_offer = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x020016:
+        you_are_flood_repeater = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x020017:
+        you_are_sending_too_quickly = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x0b0018:
+        reader.offset = at;
+        instance_name = reader.string();
+        at = reader.offset;
+        break;
+      case 0x060023:
+        if (at + 2 > end) reader.cutShort(at);
+        fabric_id = view.getUint16(at);
+        at += 2;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (local_id === undefined) reader.fail('LIEPacket lacks local_id');
   if (flood_port === undefined) reader.fail('LIEPacket lacks flood_port');
   if (node_capabilities === undefined) reader.fail('LIEPacket lacks node_capabilities');
@@ -426,15 +687,40 @@ export function readTIEID(reader: ThriftReader): TIEID {
   let originator: bigint | undefined;
   let tietype: number | undefined;
   let tie_nr: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x080001: direction = reader.u32(); break;
-      case 0x0a0002: originator = reader.u64(); break;
-      case 0x080003: tietype = reader.u32(); break;
-      case 0x080004: tie_nr = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x080001:
+        if (at + 4 > end) reader.cutShort(at);
+        direction = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0a0002:
+        if (at + 8 > end) reader.cutShort(at);
+        originator = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x080003:
+        if (at + 4 > end) reader.cutShort(at);
+        tietype = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x080004:
+        if (at + 4 > end) reader.cutShort(at);
+        tie_nr = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (direction === undefined) reader.fail('TIEID lacks direction');
   if (originator === undefined) reader.fail('TIEID lacks originator');
   if (tietype === undefined) reader.fail('TIEID lacks tietype');
@@ -459,15 +745,40 @@ export function readTIEHeader(reader: ThriftReader): TIEHeader {
   let seq_nr: bigint | undefined;
   let origination_time: IEEE802_1ASTimeStampType | undefined;
   let origination_lifetime: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0002: tieid = readTIEID(reader); break;
-      case 0x0a0003: seq_nr = reader.u64(); break;
-      case 0x0c000a: origination_time = readIEEE802_1ASTimeStampType(reader); break;
-      case 0x08000c: origination_lifetime = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x0c0002:
+        reader.offset = at;
+        tieid = readTIEID(reader);
+        at = reader.offset;
+        break;
+      case 0x0a0003:
+        if (at + 8 > end) reader.cutShort(at);
+        seq_nr = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x0c000a:
+        reader.offset = at;
+        origination_time = readIEEE802_1ASTimeStampType(reader);
+        at = reader.offset;
+        break;
+      case 0x08000c:
+        if (at + 4 > end) reader.cutShort(at);
+        origination_lifetime = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (tieid === undefined) reader.fail('TIEHeader lacks tieid');
   if (seq_nr === undefined) reader.fail('TIEHeader lacks seq_nr');
   return { tieid, seq_nr, origination_time, origination_lifetime };
@@ -492,13 +803,30 @@ export function writeTIEHeader(writer: ThriftWriter, value: TIEHeader): void {
 export function readTIEHeaderWithLifeTime(reader: ThriftReader): TIEHeaderWithLifeTime {
   let header: TIEHeader | undefined;
   let remaining_lifetime: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: header = readTIEHeader(reader); break;
-      case 0x080002: remaining_lifetime = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        header = readTIEHeader(reader);
+        at = reader.offset;
+        break;
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        remaining_lifetime = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (header === undefined) reader.fail('TIEHeaderWithLifeTime lacks header');
   if (remaining_lifetime === undefined) reader.fail('TIEHeaderWithLifeTime lacks remaining_lifetime');
   return { header, remaining_lifetime };
@@ -516,20 +844,40 @@ export function readTIDEPacket(reader: ThriftReader): TIDEPacket {
   let start_range: TIEID | undefined;
   let end_range: TIEID | undefined;
   let headers: TIEHeaderWithLifeTime[] | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: start_range = readTIEID(reader); break;
-      case 0x0c0002: end_range = readTIEID(reader); break;
-      case 0x0f0003: {
-        const count = reader.list(12);
-        if (count === SKIPPED) break;
-        headers = new Array<TIEHeaderWithLifeTime>(count);
-        for (let i = 0; i < count; i++) headers[i] = readTIEHeaderWithLifeTime(reader);
+      case 0x0c0001:
+        reader.offset = at;
+        start_range = readTIEID(reader);
+        at = reader.offset;
         break;
-      }
-      default: reader.skipField(tag);
+      case 0x0c0002:
+        reader.offset = at;
+        end_range = readTIEID(reader);
+        at = reader.offset;
+        break;
+      case 0x0f0003:
+        reader.offset = at;
+        count = reader.list(12);
+        if (count !== SKIPPED) {
+          headers = new Array<TIEHeaderWithLifeTime>(count);
+          for (let i = 0; i < count; i++) headers[i] = readTIEHeaderWithLifeTime(reader);
+        }
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (start_range === undefined) reader.fail('TIDEPacket lacks start_range');
   if (end_range === undefined) reader.fail('TIDEPacket lacks end_range');
   if (headers === undefined) reader.fail('TIDEPacket lacks headers');
@@ -549,18 +897,30 @@ export function writeTIDEPacket(writer: ThriftWriter, value: TIDEPacket): void {
 
 export function readTIREPacket(reader: ThriftReader): TIREPacket {
   let headers: TIEHeaderWithLifeTime[] | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0e0001: {
-        const count = reader.list(12);
-        if (count === SKIPPED) break;
-        headers = new Array<TIEHeaderWithLifeTime>(count);
-        for (let i = 0; i < count; i++) headers[i] = readTIEHeaderWithLifeTime(reader);
+      case 0x0e0001:
+        reader.offset = at;
+        count = reader.list(12);
+        if (count !== SKIPPED) {
+          headers = new Array<TIEHeaderWithLifeTime>(count);
+          for (let i = 0; i < count; i++) headers[i] = readTIEHeaderWithLifeTime(reader);
+        }
+        at = reader.offset;
         break;
-      }
-      default: reader.skipField(tag);
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (headers === undefined) reader.fail('TIREPacket lacks headers');
   return { headers };
 }
@@ -580,24 +940,58 @@ export function readLinkIDPair(reader: ThriftReader): LinkIDPair {
   let trusted_outer_security_key: number | undefined;
   let bfd_up: boolean | undefined;
   let address_families: number[] | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x080001: local_id = reader.u32(); break;
-      case 0x080002: remote_id = reader.u32(); break;
-      case 0x08000a: platform_interface_index = reader.u32(); break;
-      case 0x0b000b: platform_interface_name = reader.string(); break;
-      case 0x03000c: trusted_outer_security_key = reader.u8(); break;
-      case 0x02000d: bfd_up = reader.bool(); break;
-      case 0x0e000e: {
-        const count = reader.list(8);
-        if (count === SKIPPED) break;
-        address_families = new Array<number>(count);
-        for (let i = 0; i < count; i++) address_families[i] = reader.u32();
+      case 0x080001:
+        if (at + 4 > end) reader.cutShort(at);
+        local_id = view.getUint32(at);
+        at += 4;
         break;
-      }
-      default: reader.skipField(tag);
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        remote_id = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x08000a:
+        if (at + 4 > end) reader.cutShort(at);
+        platform_interface_index = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0b000b:
+        reader.offset = at;
+        platform_interface_name = reader.string();
+        at = reader.offset;
+        break;
+      case 0x03000c:
+        trusted_outer_security_key = view.getUint8(at);
+        at += 1;
+        break;
+      case 0x02000d:
+        bfd_up = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x0e000e:
+        reader.offset = at;
+        count = reader.list(8);
+        if (count !== SKIPPED) {
+          address_families = new Array<number>(count);
+          for (let i = 0; i < count; i++) address_families[i] = reader.u32();
+        }
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (local_id === undefined) reader.fail('LinkIDPair lacks local_id');
   if (remote_id === undefined) reader.fail('LinkIDPair lacks remote_id');
   return { local_id, remote_id, platform_interface_index, platform_interface_name, trusted_outer_security_key, bfd_up, address_families };
@@ -637,21 +1031,44 @@ export function readNodeNeighborsTIEElement(reader: ThriftReader): NodeNeighbors
   let cost: number | undefined;
   let link_ids: LinkIDPair[] | undefined;
   let bandwidth: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x030001: level = reader.u8(); break;
-      case 0x080003: cost = reader.u32(); break;
-      case 0x0e0004: {
-        const count = reader.list(12);
-        if (count === SKIPPED) break;
-        link_ids = new Array<LinkIDPair>(count);
-        for (let i = 0; i < count; i++) link_ids[i] = readLinkIDPair(reader);
+      case 0x030001:
+        level = view.getUint8(at);
+        at += 1;
         break;
-      }
-      case 0x080005: bandwidth = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x080003:
+        if (at + 4 > end) reader.cutShort(at);
+        cost = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0e0004:
+        reader.offset = at;
+        count = reader.list(12);
+        if (count !== SKIPPED) {
+          link_ids = new Array<LinkIDPair>(count);
+          for (let i = 0; i < count; i++) link_ids[i] = readLinkIDPair(reader);
+        }
+        at = reader.offset;
+        break;
+      case 0x080005:
+        if (at + 4 > end) reader.cutShort(at);
+        bandwidth = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (level === undefined) reader.fail('NodeNeighborsTIEElement lacks level');
   return { level, cost, link_ids, bandwidth };
 }
@@ -677,12 +1094,24 @@ export function writeNodeNeighborsTIEElement(writer: ThriftWriter, value: NodeNe
 
 export function readNodeFlags(reader: ThriftReader): NodeFlags {
   let overload: boolean | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x020001: overload = reader.bool(); break;
-      default: reader.skipField(tag);
+      case 0x020001:
+        overload = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   return { overload };
 }
 
@@ -705,39 +1134,82 @@ export function readNodeTIEElement(reader: ThriftReader): NodeTIEElement {
   let miscabled_links: number[] | undefined;
   let same_plane_tofs: bigint[] | undefined;
   let fabric_id: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x030001: level = reader.u8(); break;
-      case 0x0d0002: {
-        const count = reader.map(10, 12);
-        if (count === SKIPPED) break;
-        neighbors = new Array<[bigint, NodeNeighborsTIEElement]>(count);
-        for (let i = 0; i < count; i++) neighbors[i] = [reader.u64(), readNodeNeighborsTIEElement(reader)];
+      case 0x030001:
+        level = view.getUint8(at);
+        at += 1;
         break;
-      }
-      case 0x0c0003: capabilities = readNodeCapabilities(reader); break;
-      case 0x0c0004: flags = readNodeFlags(reader); break;
-      case 0x0b0005: name = reader.string(); break;
-      case 0x080006: pod = reader.u32(); break;
-      case 0x0a0007: startup_time = reader.u64(); break;
-      case 0x0e000a: {
-        const count = reader.list(8);
-        if (count === SKIPPED) break;
-        miscabled_links = new Array<number>(count);
-        for (let i = 0; i < count; i++) miscabled_links[i] = reader.u32();
+      case 0x0d0002:
+        reader.offset = at;
+        count = reader.map(10, 12);
+        if (count !== SKIPPED) {
+          neighbors = new Array<[bigint, NodeNeighborsTIEElement]>(count);
+          for (let i = 0; i < count; i++) neighbors[i] = [reader.u64(), readNodeNeighborsTIEElement(reader)];
+        }
+        at = reader.offset;
         break;
-      }
-      case 0x0e000c: {
-        const count = reader.list(10);
-        if (count === SKIPPED) break;
-        same_plane_tofs = new Array<bigint>(count);
-        for (let i = 0; i < count; i++) same_plane_tofs[i] = reader.u64();
+      case 0x0c0003:
+        reader.offset = at;
+        capabilities = readNodeCapabilities(reader);
+        at = reader.offset;
         break;
-      }
-      case 0x060014: fabric_id = reader.u16(); break;
-      default: reader.skipField(tag);
+      case 0x0c0004:
+        reader.offset = at;
+        flags = readNodeFlags(reader);
+        at = reader.offset;
+        break;
+      case 0x0b0005:
+        reader.offset = at;
+        name = reader.string();
+        at = reader.offset;
+        break;
+      case 0x080006:
+        if (at + 4 > end) reader.cutShort(at);
+        pod = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x0a0007:
+        if (at + 8 > end) reader.cutShort(at);
+        startup_time = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x0e000a:
+        reader.offset = at;
+        count = reader.list(8);
+        if (count !== SKIPPED) {
+          miscabled_links = new Array<number>(count);
+          for (let i = 0; i < count; i++) miscabled_links[i] = reader.u32();
+        }
+        at = reader.offset;
+        break;
+      case 0x0e000c:
+        reader.offset = at;
+        count = reader.list(10);
+        if (count !== SKIPPED) {
+          same_plane_tofs = new Array<bigint>(count);
+          for (let i = 0; i < count; i++) same_plane_tofs[i] = reader.u64();
+        }
+        at = reader.offset;
+        break;
+      case 0x060014:
+        if (at + 2 > end) reader.cutShort(at);
+        fabric_id = view.getUint16(at);
+        at += 2;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (level === undefined) reader.fail('NodeTIEElement lacks level');
   neighbors ??= [];
   if (capabilities === undefined) reader.fail('NodeTIEElement lacks capabilities');
@@ -796,24 +1268,58 @@ export function readPrefixAttributes(reader: ThriftReader): PrefixAttributes {
   let directly_attached: boolean | undefined;
   let from_link: number | undefined;
   let label: number | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x080002: metric = reader.u32(); break;
-      case 0x0e0003: {
-        const count = reader.list(10);
-        if (count === SKIPPED) break;
-        tags = new Array<bigint>(count);
-        for (let i = 0; i < count; i++) tags[i] = reader.u64();
+      case 0x080002:
+        if (at + 4 > end) reader.cutShort(at);
+        metric = view.getUint32(at);
+        at += 4;
         break;
-      }
-      case 0x0c0004: monotonic_clock = readPrefixSequenceType(reader); break;
-      case 0x020006: loopback = reader.bool(); break;
-      case 0x020007: directly_attached = reader.bool(); break;
-      case 0x08000a: from_link = reader.u32(); break;
-      case 0x08000c: label = reader.u32(); break;
-      default: reader.skipField(tag);
+      case 0x0e0003:
+        reader.offset = at;
+        count = reader.list(10);
+        if (count !== SKIPPED) {
+          tags = new Array<bigint>(count);
+          for (let i = 0; i < count; i++) tags[i] = reader.u64();
+        }
+        at = reader.offset;
+        break;
+      case 0x0c0004:
+        reader.offset = at;
+        monotonic_clock = readPrefixSequenceType(reader);
+        at = reader.offset;
+        break;
+      case 0x020006:
+        loopback = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x020007:
+        directly_attached = view.getUint8(at) !== 0;
+        at += 1;
+        break;
+      case 0x08000a:
+        if (at + 4 > end) reader.cutShort(at);
+        from_link = view.getUint32(at);
+        at += 4;
+        break;
+      case 0x08000c:
+        if (at + 4 > end) reader.cutShort(at);
+        label = view.getUint32(at);
+        at += 4;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (metric === undefined) reader.fail('PrefixAttributes lacks metric');
   return { metric, tags, monotonic_clock, loopback, directly_attached, from_link, label };
 }
@@ -851,18 +1357,30 @@ export function writePrefixAttributes(writer: ThriftWriter, value: PrefixAttribu
 
 export function readPrefixTIEElement(reader: ThriftReader): PrefixTIEElement {
   let prefixes: [IPPrefixType, PrefixAttributes][] | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0d0001: {
-        const count = reader.map(12, 12);
-        if (count === SKIPPED) break;
-        prefixes = new Array<[IPPrefixType, PrefixAttributes]>(count);
-        for (let i = 0; i < count; i++) prefixes[i] = [readIPPrefixType(reader), readPrefixAttributes(reader)];
+      case 0x0d0001:
+        reader.offset = at;
+        count = reader.map(12, 12);
+        if (count !== SKIPPED) {
+          prefixes = new Array<[IPPrefixType, PrefixAttributes]>(count);
+          for (let i = 0; i < count; i++) prefixes[i] = [readIPPrefixType(reader), readPrefixAttributes(reader)];
+        }
+        at = reader.offset;
         break;
-      }
-      default: reader.skipField(tag);
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   prefixes ??= [];
   return { prefixes };
 }
@@ -880,13 +1398,30 @@ export function writePrefixTIEElement(writer: ThriftWriter, value: PrefixTIEElem
 export function readKeyValueTIEElementContent(reader: ThriftReader): KeyValueTIEElementContent {
   let targets: bigint | undefined;
   let value: Uint8Array | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0a0001: targets = reader.u64(); break;
-      case 0x0b0002: value = reader.binary(); break;
-      default: reader.skipField(tag);
+      case 0x0a0001:
+        if (at + 8 > end) reader.cutShort(at);
+        targets = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x0b0002:
+        reader.offset = at;
+        value = reader.binary();
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   return { targets, value };
 }
 
@@ -904,18 +1439,30 @@ export function writeKeyValueTIEElementContent(writer: ThriftWriter, value: KeyV
 
 export function readKeyValueTIEElement(reader: ThriftReader): KeyValueTIEElement {
   let keyvalues: [number, KeyValueTIEElementContent][] | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0d0001: {
-        const count = reader.map(8, 12);
-        if (count === SKIPPED) break;
-        keyvalues = new Array<[number, KeyValueTIEElementContent]>(count);
-        for (let i = 0; i < count; i++) keyvalues[i] = [reader.u32(), readKeyValueTIEElementContent(reader)];
+      case 0x0d0001:
+        reader.offset = at;
+        count = reader.map(8, 12);
+        if (count !== SKIPPED) {
+          keyvalues = new Array<[number, KeyValueTIEElementContent]>(count);
+          for (let i = 0; i < count; i++) keyvalues[i] = [reader.u32(), readKeyValueTIEElementContent(reader)];
+        }
+        at = reader.offset;
         break;
-      }
-      default: reader.skipField(tag);
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   keyvalues ??= [];
   return { keyvalues };
 }
@@ -938,18 +1485,55 @@ export function readTIEElement(reader: ThriftReader): TIEElement {
   let external_prefixes: PrefixTIEElement | undefined;
   let positive_external_disaggregation_prefixes: PrefixTIEElement | undefined;
   let keyvalues: KeyValueTIEElement | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: node = readNodeTIEElement(reader); break;
-      case 0x0c0002: prefixes = readPrefixTIEElement(reader); break;
-      case 0x0c0003: positive_disaggregation_prefixes = readPrefixTIEElement(reader); break;
-      case 0x0c0005: negative_disaggregation_prefixes = readPrefixTIEElement(reader); break;
-      case 0x0c0006: external_prefixes = readPrefixTIEElement(reader); break;
-      case 0x0c0007: positive_external_disaggregation_prefixes = readPrefixTIEElement(reader); break;
-      case 0x0c0009: keyvalues = readKeyValueTIEElement(reader); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        node = readNodeTIEElement(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0002:
+        reader.offset = at;
+        prefixes = readPrefixTIEElement(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0003:
+        reader.offset = at;
+        positive_disaggregation_prefixes = readPrefixTIEElement(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0005:
+        reader.offset = at;
+        negative_disaggregation_prefixes = readPrefixTIEElement(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0006:
+        reader.offset = at;
+        external_prefixes = readPrefixTIEElement(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0007:
+        reader.offset = at;
+        positive_external_disaggregation_prefixes = readPrefixTIEElement(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0009:
+        reader.offset = at;
+        keyvalues = readKeyValueTIEElement(reader);
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   return { node, prefixes, positive_disaggregation_prefixes, negative_disaggregation_prefixes, external_prefixes, positive_external_disaggregation_prefixes, keyvalues };
 }
 
@@ -988,13 +1572,30 @@ export function writeTIEElement(writer: ThriftWriter, value: TIEElement): void {
 export function readTIEPacket(reader: ThriftReader): TIEPacket {
   let header: TIEHeader | undefined;
   let element: TIEElement | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: header = readTIEHeader(reader); break;
-      case 0x0c0002: element = readTIEElement(reader); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        header = readTIEHeader(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0002:
+        reader.offset = at;
+        element = readTIEElement(reader);
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (header === undefined) reader.fail('TIEPacket lacks header');
   if (element === undefined) reader.fail('TIEPacket lacks element');
   return { header, element };
@@ -1013,15 +1614,40 @@ export function readPacketContent(reader: ThriftReader): PacketContent {
   let tide: TIDEPacket | undefined;
   let tire: TIREPacket | undefined;
   let tie: TIEPacket | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: lie = readLIEPacket(reader); break;
-      case 0x0c0002: tide = readTIDEPacket(reader); break;
-      case 0x0c0003: tire = readTIREPacket(reader); break;
-      case 0x0c0004: tie = readTIEPacket(reader); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        lie = readLIEPacket(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0002:
+        reader.offset = at;
+        tide = readTIDEPacket(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0003:
+        reader.offset = at;
+        tire = readTIREPacket(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0004:
+        reader.offset = at;
+        tie = readTIEPacket(reader);
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (+(lie !== undefined) + +(tide !== undefined) + +(tire !== undefined) + +(tie !== undefined) > 1) reader.fail('PacketContent has several members');
   return { lie, tide, tire, tie };
 }
@@ -1049,13 +1675,30 @@ export function writePacketContent(writer: ThriftWriter, value: PacketContent): 
 export function readProtocolPacket(reader: ThriftReader): ProtocolPacket {
   let header: PacketHeader | undefined;
   let content: PacketContent | undefined;
-  for (let tag = reader.tag(); tag !== STOP; tag = reader.tag()) {
+  const { view, end } = reader;
+  let at = reader.offset;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
     switch (tag) {
-      case 0x0c0001: header = readPacketHeader(reader); break;
-      case 0x0c0002: content = readPacketContent(reader); break;
-      default: reader.skipField(tag);
+      case 0x0c0001:
+        reader.offset = at;
+        header = readPacketHeader(reader);
+        at = reader.offset;
+        break;
+      case 0x0c0002:
+        reader.offset = at;
+        content = readPacketContent(reader);
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
     }
   }
+  reader.offset = at + 1;
   if (header === undefined) reader.fail('ProtocolPacket lacks header');
   if (content === undefined) reader.fail('ProtocolPacket lacks content');
   return { header, content };

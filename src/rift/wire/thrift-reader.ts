@@ -23,14 +23,16 @@ const SMALLEST_SIZE: Readonly<Partial<Record<number, number>>> = {
   [WireType.uuid]: 16,
 };
 
+const FIELD_NUMBER_SIZE = 2;
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Reads Thrift's binary protocol from bytes that nobody vouches for. Integers are unsigned. */
 export class ThriftReader {
+  // The generated readers take tags and integers straight from these three.
+  readonly view: DataView;
+  readonly end: number = 0;
+  offset = 0;
   private readonly bytes: Uint8Array;
-  private readonly view: DataView;
-  private readonly end: number = 0;
-  private offset = 0;
 
   constructor(bytes: Uint8Array) {
     this.bytes = bytes;
@@ -42,22 +44,8 @@ export class ThriftReader {
     throw new MalformedPacket(reason, offset);
   }
 
-  /** The next field's type and number as `type << 16 | number`, or STOP. */
-  tag(): number {
-    const type = this.u8();
-    return type === STOP ? STOP : (type << 16) | this.u16();
-  }
-
-  bool(): boolean {
-    return this.u8() !== 0;
-  }
-
-  u8(): number {
-    return this.view.getUint8(this.take(1));
-  }
-
-  u16(): number {
-    return this.view.getUint16(this.take(2));
+  cutShort(offset: number): never {
+    return this.fail('the packet is cut short', offset);
   }
 
   u32(): number {
@@ -102,16 +90,20 @@ export class ThriftReader {
   }
 
   /** Passes over a field that a later minor version added (RFC 9692 section 7.1). */
-  skipField(tag: number): void {
-    this.skip(tag >> 16, 1);
+  skipField(type: number): void {
+    this.skip(type, 1);
   }
 
   /** Claims the next bytes, and returns where they start. */
   private take(size: number): number {
     const start = this.offset;
-    if (size > this.end - start) this.fail('the packet is cut short');
+    if (size > this.end - start) this.cutShort(start);
     this.offset = start + size;
     return start;
+  }
+
+  private u8(): number {
+    return this.view.getUint8(this.take(1));
   }
 
   private smallestSize(type: number): number {
@@ -138,7 +130,10 @@ export class ThriftReader {
   private skip(type: number, depth: number): void {
     if (depth > MAX_NESTING) this.fail(`an unknown field nests deeper than ${MAX_NESTING} levels`);
     if (type === WireType.struct) {
-      for (let tag = this.tag(); tag !== STOP; tag = this.tag()) this.skip(tag >> 16, depth + 1);
+      for (let fieldType = this.u8(); fieldType !== STOP; fieldType = this.u8()) {
+        this.take(FIELD_NUMBER_SIZE);
+        this.skip(fieldType, depth + 1);
+      }
     } else if (type === WireType.map) {
       const keyType = this.u8();
       const valueType = this.u8();
