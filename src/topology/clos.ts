@@ -63,7 +63,7 @@ function leafPrefixes(shape: ClosShape, pod: number, leaf: number): Prefix[] {
   return [...ipv4, ...ipv4.map(ipv6Twin)];
 }
 
-/** RFC 9692 section 5.2.5: each top node is in a ring with its counterparts in the other planes. */
+/** RFC 9692 section 5.4: each top node is in a ring with its counterparts in the other planes. */
 function ringLinks(planes: readonly string[][]): TopologyLink[] {
   const starts = planes.length > 2 ? planes : planes.slice(0, -1);
   return starts.flatMap((plane, index) =>

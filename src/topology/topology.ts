@@ -1,6 +1,9 @@
 import type { Prefix } from '../net/prefix.ts';
 import type { SystemId } from '../net/system-id.ts';
 
+/** Of topology files. */
+export const FORMAT_VERSION = 1;
+
 export interface TopologyNode {
   name: string;
   systemId: SystemId;
@@ -34,3 +37,6 @@ export function cutLinkIndexes({ links, cut }: Pick<Topology, 'links' | 'cut'>):
   links.forEach((link, index) => uncut.get(pairKey(link))?.push(index));
   return cut.map((pair) => uncut.get(pairKey(pair))!.shift() ?? -1);
 }
+
+/** The table of each node. */
+export type Routes = Record<string, ForwardingTable>;

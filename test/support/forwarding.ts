@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { PrefixTable } from '../../src/net/prefix-table.ts';
 import { formatPrefix, prefix, prefixFamily } from '../../src/net/prefix.ts';
-import type { ForwardingTable } from '../../src/topology/topology.ts';
+import type { ForwardingTable, Routes } from '../../src/topology/topology.ts';
 import { sharedPath } from './needs.ts';
 
-export type Routes = Record<string, ForwardingTable>;
+export type { Routes };
 
 /** A file of ../shared/rift/scenarios, as JSON.parse gives it. */
 export interface Scenario {

@@ -1,0 +1,161 @@
+/** Reads topology files. Every error names the file and the line. */
+import { parseAddress } from '../net/address.ts';
+import { formatPrefix, parsePrefix, type Prefix, prefixAddress } from '../net/prefix.ts';
+import { parseSystemId, type SystemId } from '../net/system-id.ts';
+import { badInputAt } from '../text/decode.ts';
+import { type DocumentNode, readDocument } from '../text/document.ts';
+import {
+  cutLinkIndexes,
+  FORMAT_VERSION,
+  pairKey,
+  type Topology,
+  type TopologyLink,
+  type TopologyNode,
+} from './topology.ts';
+
+/** `routes` holds a scenario's expected result, and is not read. */
+const FILE_KEYS = ['version', 'nodes', 'links', 'cut', 'routes'];
+const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes'];
+/** RFC 9692 section 7.2, `top_of_fabric_level`. */
+const HIGHEST_LEVEL = 24;
+
+export function readTopology(path: string): Topology {
+  return topologyFrom(readDocument(path), path);
+}
+
+export function topologyFrom(document: DocumentNode, fileName: string): Topology {
+  return new TopologyReader(fileName).read(document);
+}
+
+class TopologyReader {
+  private readonly lineOfName = new Map<string, number>();
+  private readonly nameOfId = new Map<SystemId, string>();
+
+  constructor(private readonly fileName: string) {}
+
+  read(document: DocumentNode): Topology {
+    const version = document.kind === 'map' ? document.entries.get('version') : undefined;
+    if (version) this.checkVersion(version);
+    const file = this.entries(document, 'a topology', FILE_KEYS);
+    const nodes = this.items(file.get('nodes'), 'nodes').map((item) => this.node(item));
+    if (nodes.length === 0) this.fail(file.get('nodes') ?? document, 'the topology has no nodes');
+
+    const links = this.items(file.get('links'), 'links').map((item) => this.link(item));
+    const cutItems = this.items(file.get('cut'), 'cut');
+    const cut = cutItems.map((item) => this.link(item));
+    const unmatched = cutLinkIndexes({ links, cut }).indexOf(-1);
+    if (unmatched >= 0) {
+      const pair = cut[unmatched]!;
+      const what = links.some((link) => pairKey(link) === pairKey(pair)) ? 'further link' : 'link';
+      this.fail(cutItems[unmatched]!, `there is no ${what} between "${pair[0]}" and "${pair[1]}" to cut`);
+    }
+    return { nodes: this.withSystemIds(nodes), links, cut };
+  }
+
+  private checkVersion(value: DocumentNode): void {
+    const version = this.text(value, 'version');
+    if (version !== String(FORMAT_VERSION)) {
+      this.fail(value, `this riftlab reads topologies of version ${FORMAT_VERSION}, not "${version}"`);
+    }
+  }
+
+  private node(item: DocumentNode): Omit<TopologyNode, 'systemId'> & { systemId?: SystemId } {
+    const fields = this.entries(item, 'a node', NODE_KEYS);
+    const name = this.newName(fields.get('name') ?? this.fail(item, 'this node has no name'));
+    const [systemId, level] = [fields.get('systemId'), fields.get('level')];
+    const prefixes = this.items(fields.get('prefixes'), 'prefixes').map((value) => this.prefix(value));
+    return {
+      name,
+      ...(systemId && { systemId: this.newSystemId(systemId, name) }),
+      ...(level && { level: this.level(level) }),
+      prefixes: [...new Set(prefixes)],
+    };
+  }
+
+  private newName(value: DocumentNode): string {
+    const name = this.text(value, 'a name');
+    if (name === '') this.fail(value, 'a name cannot be empty');
+    const first = this.lineOfName.get(name);
+    if (first !== undefined) this.fail(value, `duplicate node name "${name}", first given on line ${first}`);
+    this.lineOfName.set(name, value.line);
+    return name;
+  }
+
+  private newSystemId(value: DocumentNode, name: string): SystemId {
+    const text = this.text(value, 'a system ID');
+    const id = parseSystemId(text);
+    if (id === undefined) {
+      this.fail(value, `"${text}" is not a system ID: use 1 to 2^64-1, in decimal, 0x or dotted form`);
+    }
+    const owner = this.nameOfId.get(id);
+    if (owner !== undefined) this.fail(value, `duplicate system ID ${text}, which "${owner}" already has`);
+    this.nameOfId.set(id, name);
+    return id;
+  }
+
+  /** Nodes without an ID get the lowest free ones, in the order of the file. */
+  private withSystemIds(nodes: ReturnType<TopologyReader['node']>[]): TopologyNode[] {
+    let last = 0n;
+    const nextFree = (): SystemId => {
+      do last++;
+      while (this.nameOfId.has(last));
+      return last;
+    };
+    return nodes.map((node) => ({ ...node, systemId: node.systemId ?? nextFree() }));
+  }
+
+  private level(value: DocumentNode): TopologyNode['level'] {
+    const text = this.text(value, 'a level');
+    if (text === 'leaf' || text === 'top-of-fabric') return text;
+    if (/^\d+$/.test(text) && Number(text) <= HIGHEST_LEVEL) return Number(text);
+    this.fail(value, `"${text}" is not a level: use 0 to ${HIGHEST_LEVEL}, leaf or top-of-fabric`);
+  }
+
+  private prefix(value: DocumentNode): Prefix {
+    const text = this.text(value, 'a prefix');
+    const prefix = parsePrefix(text);
+    if (!prefix) this.fail(value, `"${text}" is not a prefix such as 10.1.1.0/24 or fd00:1::/64`);
+    if (prefixAddress(prefix) !== parseAddress(text.split('/')[0]!)) {
+      this.fail(value, `"${text}" has host bits set; its prefix is ${formatPrefix(prefix)}`);
+    }
+    return prefix;
+  }
+
+  private link(item: DocumentNode): TopologyLink {
+    if (item.kind !== 'list' || item.items.length !== 2) {
+      this.fail(item, 'a link is a list of two node names, such as [spine1, leaf1]');
+    }
+    const [a, b] = [this.knownName(item.items[0]!), this.knownName(item.items[1]!)];
+    if (a === b) this.fail(item, `a link from "${a}" to itself`);
+    return [a, b];
+  }
+
+  private knownName(value: DocumentNode): string {
+    const name = this.text(value, 'a name');
+    if (!this.lineOfName.has(name)) this.fail(value, `unknown node "${name}"`);
+    return name;
+  }
+
+  /** A key with no value counts as absent. */
+  private entries(value: DocumentNode, what: string, keys: string[]): Map<string, DocumentNode> {
+    if (value.kind !== 'map') this.fail(value, `${what} is a map with the keys ${keys.join(', ')}`);
+    for (const [key, entry] of value.entries) {
+      if (!keys.includes(key)) this.fail(entry, `unknown key "${key}"; ${what} has ${keys.join(', ')}`);
+    }
+    return new Map([...value.entries].filter(([, entry]) => entry.kind !== 'null'));
+  }
+
+  private items(value: DocumentNode | undefined, key: string): DocumentNode[] {
+    if (value && value.kind !== 'list') this.fail(value, `"${key}" must be a list`);
+    return value?.items ?? [];
+  }
+
+  private text(value: DocumentNode, what: string): string {
+    if (value.kind !== 'scalar') this.fail(value, `expected ${what}, found a ${value.kind}`);
+    return value.text;
+  }
+
+  private fail(place: DocumentNode, cause: string): never {
+    throw badInputAt(this.fileName, place.line, cause);
+  }
+}
