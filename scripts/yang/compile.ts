@@ -2,7 +2,7 @@
 import { Failure } from '../../src/text/failure.ts';
 import type { Predicate } from '../../src/yang/predicates.ts';
 import type { Cases, Choice, NodeKind, NodeRow, SchemaTable } from '../../src/yang/table.ts';
-import { parseSteps, TypeTable } from './leaf-types.ts';
+import { TypeTable } from './leaf-types.ts';
 import { ModuleSet } from './modules.ts';
 import { memberName, type Outline, readOutline } from './outline.ts';
 import { argumentOf, argumentsOf, childrenOf, parseStatements, type Statement } from './statements.ts';
@@ -42,7 +42,10 @@ export function compileSchema(source: SchemaSource): SchemaTable {
   const modules = new ModuleSet([...source.modules, ...source.deviations], source.folders);
   const standard = readOutline(new ModuleSet(source.modules, source.folders));
   const compiler = new Compiler(new TypeTable(modules), source.predicates);
-  const children = parseStatements(modules.print('info')).flatMap((module) => module.children);
+  const compiled = modules.print('info');
+  // yanglint 2.1 prints it without its paths and its closing quote.
+  if (/^ +unique "/m.test(compiled)) throw new Failure('unique is not supported; state it as a must');
+  const children = parseStatements(compiled).flatMap((module) => module.children);
   const body = compiler.body(
     { keyword: 'root', argument: '', children },
     readOutline(modules),
@@ -112,6 +115,12 @@ class Compiler {
 
   private constraints(node: Statement, module: string): Partial<NodeRow> {
     const [type] = childrenOf(node, 'type');
+    const opaque = KINDS[node.keyword] === 'anydata' || type?.argument === 'instance-identifier';
+    if (opaque && isConfiguration(node)) {
+      throw new Failure(
+        `${node.argument}: anydata and instance-identifier are not supported in configuration`,
+      );
+    }
     const max = Number(argumentOf(node, 'max-elements'));
     return {
       type: type && this.types.add(type, module),
@@ -121,14 +130,6 @@ class Compiler {
       userOrdered: flag(isConfiguration(node) && argumentOf(node, 'ordered-by') === 'user'),
       min: Number(argumentOf(node, 'min-elements')) || undefined,
       max: max < UNBOUNDED ? max : undefined,
-      unique: some(
-        argumentsOf(node, 'unique').map((leaves) =>
-          leaves
-            .split(/[\s,]+/)
-            .filter(Boolean)
-            .map(parseSteps),
-        ),
-      ),
       must: some(this.conditions(node, 'must')),
     };
   }

@@ -63,12 +63,13 @@ export class TypeTable {
       }
       case 'union':
         return { base, members: inner };
+      case 'instance-identifier':
+        return { base: 'string' };
       case 'boolean':
       case 'empty':
-      case 'instance-identifier':
         return { base };
       default:
-        throw new Failure(`unknown type ${base}`);
+        throw new Failure(`the type ${base} is not supported`);
     }
   }
 }
@@ -96,8 +97,8 @@ function convertPattern(pattern: Statement): Pattern {
   return { source, inverted: argumentOf(pattern, 'modifier') ? true : undefined };
 }
 
-/** Reads a leafref's path (RFC 7950 section 9.9.2), or the path of a leaf in `unique`. */
-export function parseSteps(path: string): Steps {
+/** Reads a leafref's path (RFC 7950 section 9.9.2). */
+function parseSteps(path: string): Steps {
   const compact = path.replace(/\s+/g, '');
   const steps = [...compact.matchAll(/([^/[]+)((?:\[[^\]]*\])*)/g)].map(([, qualified, filters]) => {
     const name = splitName(qualified!)[1];

@@ -7,8 +7,8 @@ import { splitName } from '../../src/yang/schema-node.ts';
 import type { ModuleRow } from '../../src/yang/table.ts';
 import { argumentOf, argumentsOf, childrenOf, parseStatements, type Statement } from './statements.ts';
 
-/** libyang loads these for its own use. */
-const INTERNAL = ['yang', 'ietf-yang-metadata', 'ietf-yang-schema-mount', 'ietf-yang-structure-ext'];
+/** libyang implements these for its own use. */
+const INTERNAL = ['yang', 'ietf-yang-schema-mount'];
 
 function findModule(name: string, folders: readonly string[]): string {
   for (const folder of folders.filter((path) => existsSync(path))) {
@@ -36,15 +36,28 @@ export class ModuleSet {
     private readonly folders: readonly string[],
   ) {
     const listed = [...this.yanglint(['-l'], names).matchAll(/^ +([iI]) ([\w.-]+)@?([\d-]*)/gm)];
-    this.rows = listed
-      .filter(([, , name]) => !INTERNAL.includes(name!))
-      .map(([, flag, name, revision]) => {
-        const [source] = parseStatements(readFileSync(findModule(name!, folders), 'utf8'));
-        this.sources.set(name!, source!);
-        const namespace = argumentOf(source!, 'namespace')!;
-        return { name: name!, revision: revision!, namespace, implemented: flag === 'I' };
-      });
-    this.implemented = this.rows.filter((row) => row.implemented).map((row) => row.name);
+    const isImplemented = new Map(
+      listed.map(([, flag, name]) => [name!, flag === 'I' && !INTERNAL.includes(name!)]),
+    );
+    this.implemented = [...isImplemented.keys()].filter((name) => isImplemented.get(name));
+    for (const name of this.implemented) this.readSource(name);
+    this.rows = listed.flatMap(([, , name = '', revision = '']) => {
+      const source = this.sources.get(name);
+      if (!source) return [];
+      return {
+        name,
+        revision,
+        namespace: argumentOf(source, 'namespace')!,
+        implemented: isImplemented.get(name)!,
+      };
+    });
+  }
+
+  private readSource(name: string): void {
+    if (this.sources.has(name)) return;
+    const source = parseStatements(readFileSync(findModule(name, this.folders), 'utf8'))[0]!;
+    this.sources.set(name, source);
+    for (const imported of argumentsOf(source, 'import')) this.readSource(imported);
   }
 
   print(format: 'info' | 'tree'): string {

@@ -34,14 +34,11 @@ export class Instance {
   }
 
   /** The text of the leaf at the end of these members, or else its default. */
-  text(member: string, ...further: string[]): string | undefined {
+  text(...members: readonly string[]): string | undefined {
+    const [member, ...rest] = members;
+    if (member === undefined) return this.value?.toString() ?? this.schema.row.defaults?.[0];
     const schema = this.schema.child(member);
-    if (!schema) return undefined;
-    const child = this.all(schema)[0] ?? new Instance(schema, this.line, this);
-    const [next, ...rest] = further;
-    return next === undefined
-      ? (child.value?.toString() ?? schema.row.defaults?.[0])
-      : child.text(next, ...rest);
+    return schema && (this.all(schema)[0] ?? new Instance(schema, this.line, this)).text(...rest);
   }
 
   /** The nearest node of this name, from this one upwards. */

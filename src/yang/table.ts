@@ -42,7 +42,8 @@ export type LeafType =
   /** Has a path only where the instance must exist. */
   | { readonly base: 'leafref'; readonly path?: Steps; readonly target: LeafType }
   | { readonly base: 'union'; readonly members: readonly LeafType[] }
-  | { readonly base: 'boolean' | 'empty' | 'instance-identifier' };
+  | { readonly base: 'boolean' }
+  | { readonly base: 'empty' };
 
 /** The cases that enclose a node or a choice within its parent, the outermost first. */
 export type Cases = readonly (readonly [choice: string, name: string])[];
@@ -69,7 +70,6 @@ export interface NodeRow {
   readonly userOrdered?: true;
   readonly min?: number;
   readonly max?: number;
-  readonly unique?: readonly (readonly Steps[])[];
   /** Names of predicates. */
   readonly when?: readonly string[];
   readonly must?: readonly string[];

@@ -1,0 +1,38 @@
+/** From validated `ietf-routing` data to a router's settings. */
+import { address } from '../../net/address.ts';
+import { prefix } from '../../net/prefix.ts';
+import { type Derived, riftConfigOf } from '../../rift/model/config.ts';
+import { type ConfigTree, type ProtocolData, protocolsOf } from '../../yang/config-tree.ts';
+import type { RouterConfig, StaticRoute } from '../config.ts';
+
+export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig {
+  const protocols = protocolsOf(tree);
+  return {
+    rift: protocols.flatMap((protocol) =>
+      (protocol['ietf-rift:rift'] ?? []).map((instance) => ({
+        protocolName: protocol.name,
+        config: riftConfigOf(instance, derived),
+      })),
+    ),
+    staticRoutes: protocols.flatMap(staticRoutesOf),
+  };
+}
+
+function staticRoutesOf({ 'static-routes': data }: ProtocolData): StaticRoute[] {
+  const routes = [
+    ...(data?.['ietf-ipv4-unicast-routing:ipv4']?.route ?? []),
+    ...(data?.['ietf-ipv6-unicast-routing:ipv6']?.route ?? []),
+  ];
+  return routes.map((route) => {
+    // Its choice is mandatory, and each case but the blackhole has an address.
+    const choice = route['next-hop']!;
+    const hops = choice['special-next-hop'] ? [] : (choice['next-hop-list']?.['next-hop'] ?? [choice]);
+    return {
+      prefix: prefix(route['destination-prefix']),
+      nextHops: hops.map((hop) => ({
+        interface: hop['outgoing-interface'],
+        gateway: address(hop['next-hop-address']!),
+      })),
+    };
+  });
+}

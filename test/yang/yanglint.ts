@@ -1,0 +1,33 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { yanglintArguments } from '../../scripts/yang/modules.ts';
+import { SERVED } from '../../scripts/yang/served.ts';
+import { tool } from '../support/needs.ts';
+
+export const YANGLINT = [
+  tool('yanglint'),
+  { what: 'the published modules (../shared/yang or YANG_PATH)', present: SERVED.folders.every(existsSync) },
+];
+
+/** Has one yanglint print each JSON configuration again, or gives `undefined` for one that it refuses. */
+export function reprint(texts: string[], format: 'json' | 'xml', source = SERVED) {
+  const folder = mkdtempSync(join(tmpdir(), 'riftd-yanglint-'));
+  try {
+    const files = yanglintArguments([...source.modules, ...source.deviations], source.folders);
+    const commands = [
+      ...source.folders.map((path) => `searchpath ${path}`),
+      ...files.filter((file) => file.endsWith('.yang')).map((file) => `add ${file}`),
+      ...texts.map((text, index) => {
+        writeFileSync(join(folder, `${index}.json`), text);
+        return `data -t config -f ${format} -o ${index}.out ${index}.json`;
+      }),
+    ];
+    const input = `${commands.join('\n')}\n`;
+    spawnSync('yanglint', { input, cwd: folder, env: { ...process.env, HOME: folder }, maxBuffer: 1 << 28 });
+    return texts.map((_, index) => readFileSync(join(folder, `${index}.out`), 'utf8') || undefined);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
