@@ -1,0 +1,85 @@
+import type { Address, Family } from '../net/address.ts';
+import type { SystemId } from '../net/system-id.ts';
+import type { Link } from '../protocol/host.ts';
+import type { InterfaceSettings } from './config.ts';
+import type { Transport } from './transport.ts';
+import { DEFAULT_BANDWIDTH, type LIEPacket } from './wire/schema.generated.ts';
+
+/** Where a neighbor lies. */
+export type Direction = 'north' | 'south' | 'east-west';
+
+export function directionOf(neighborLevel: number, ownLevel: number): Direction {
+  if (neighborLevel === ownLevel) return 'east-west';
+  return neighborLevel > ownLevel ? 'north' : 'south';
+}
+
+/** The "current neighbor" of RFC 9692 section 6.2.1. */
+export interface Neighbor {
+  readonly systemId: SystemId;
+  readonly level: number;
+  readonly minorVersion: number;
+  /** The sources of its LIEs. */
+  readonly addresses: Partial<Record<Family, Address>>;
+  /** Its latest. */
+  lie: LIEPacket;
+}
+
+/** Our end of a link. Its index is its link ID, which so outlives a restart. */
+export interface Port {
+  readonly link: Link;
+  readonly settings: InterfaceSettings;
+  readonly transport: Transport;
+  /** Ends the adjacency, which then forms anew. */
+  reset(): void;
+}
+
+/** Exists while a link is in state ThreeWay. */
+export interface Adjacency {
+  readonly port: Port;
+  readonly neighbor: Neighbor;
+  readonly direction: Direction;
+  readonly upSince: number;
+}
+
+/** Mbit/s. */
+export function bandwidthOf(port: Port): number {
+  return port.link.speed ?? DEFAULT_BANDWIDTH;
+}
+
+/** The gateway for a family's traffic, if the adjacency carries it (section 6.2, table 2). */
+export function gatewayOf({ port, neighbor }: Adjacency, family: Family): Address | undefined {
+  if (family === 6) return neighbor.addresses[6];
+  const bothForward =
+    port.settings.ipv4Forwarding && neighbor.lie.link_capabilities?.ipv4_forwarding_capable !== false;
+  return neighbor.addresses[4] ?? (bothForward ? neighbor.addresses[6] : undefined);
+}
+
+/** The parallel links to one neighbor, which count as one (section 6.4). */
+export interface Bundle {
+  readonly systemId: SystemId;
+  readonly level: number;
+  readonly direction: Direction;
+  readonly adjacencies: Adjacency[];
+  /** The highest of the links' costs. */
+  cost: number;
+  bandwidth: number;
+}
+
+const MOST_BANDWIDTH = 0xffff_ffff;
+
+export function bundlesOf(adjacencies: Iterable<Adjacency>): Map<SystemId, Bundle> {
+  const bundles = new Map<SystemId, Bundle>();
+  for (const adjacency of adjacencies) {
+    const { systemId, level } = adjacency.neighbor;
+    let bundle = bundles.get(systemId);
+    // A neighbor that changed its level says so on one link before another; the latest is right.
+    if (bundle?.level !== level) {
+      bundle = { systemId, level, direction: adjacency.direction, adjacencies: [], cost: 0, bandwidth: 0 };
+      bundles.set(systemId, bundle);
+    }
+    bundle.adjacencies.push(adjacency);
+    bundle.cost = Math.max(bundle.cost, adjacency.port.settings.cost);
+    bundle.bandwidth = Math.min(bundle.bandwidth + bandwidthOf(adjacency.port), MOST_BANDWIDTH);
+  }
+  return bundles;
+}

@@ -1,0 +1,110 @@
+/** The link-state database: the newest version of each TIE, in order, until it expires (RFC 9692 section 6.3.3.1.6). */
+import type { Timer } from '../../protocol/host.ts';
+import type { LocalNode } from '../local-node.ts';
+import type { TIEElement, TIEID } from '../wire/schema.generated.ts';
+import type { Tie, TieKey } from './tie.ts';
+
+/** Hears of other nodes' TIEs. The element is decoded once, handed over here, and not kept. */
+export type ContentListener = (key: TieKey, id: TIEID, element: TIEElement | undefined) => void;
+
+/**
+ * Our own expired TIEs are remembered this long. A neighbor's copy may be a moment behind, and if we
+ * took it for an unknown TIE in our name we would purge it again, for ever.
+ */
+const OWN_TIE_GRACE_MS = 60_000;
+const SHORTEST_SWEEP_INTERVAL_MS = 1000;
+/** Far below what a timer can hold, which lifetimes exceed. */
+const LONGEST_SWEEP_INTERVAL_MS = 3_600_000;
+
+export class Database {
+  private readonly ties = new Map<TieKey, Tie>();
+  private keys: TieKey[] = [];
+  private readonly sweeper: Timer;
+  private sweepAt = Infinity;
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly contentChanged: ContentListener,
+  ) {
+    this.sweeper = node.host.clock.timer(() => this.removeExpired());
+  }
+
+  get size(): number {
+    return this.ties.size;
+  }
+
+  get(key: TieKey): Tie | undefined {
+    return this.ties.get(key);
+  }
+
+  isOwn(id: TIEID): boolean {
+    return id.originator === this.node.config.systemId;
+  }
+
+  /** The TIEs from a key on, in order. The database may change while they are read. */
+  *from(first: TieKey = '' as TieKey): Generator<Tie> {
+    let position = this.positionOf(first);
+    for (let key = this.keys[position]; key !== undefined; key = this.keys[position]) {
+      yield this.ties.get(key)!;
+      position = this.keys[position] === key ? position + 1 : this.positionOf(`${key}\0`);
+    }
+  }
+
+  /** Without an element, routes go on using the content that they had until the real thing arrives. */
+  store(tie: Tie, element?: TIEElement): void {
+    if (!this.ties.has(tie.key)) this.keys.splice(this.positionOf(tie.key), 0, tie.key);
+    this.ties.set(tie.key, tie);
+    this.sweepBy(this.removalTime(tie));
+    if (element) this.contentChanged(tie.key, tie.header.tieid, element);
+  }
+
+  removeOthers(): void {
+    this.removeWhere((tie) => !this.isOwn(tie.header.tieid));
+  }
+
+  stop(): void {
+    this.sweeper.stop();
+  }
+
+  /** The position of the first key that is not below this one. */
+  private positionOf(key: string): number {
+    let [low, high] = [0, this.keys.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.keys[middle]! < key) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private removalTime(tie: Tie): number {
+    return tie.expiresAt + (this.isOwn(tie.header.tieid) ? OWN_TIE_GRACE_MS : 0);
+  }
+
+  private sweepBy(time: number): void {
+    if (time >= this.sweepAt) return;
+    const now = this.node.host.clock.now();
+    const delay = Math.min(Math.max(time - now, SHORTEST_SWEEP_INTERVAL_MS), LONGEST_SWEEP_INTERVAL_MS);
+    if (now + delay >= this.sweepAt) return;
+    this.sweepAt = now + delay;
+    this.sweeper.start(delay);
+  }
+
+  private removeExpired(): void {
+    const now = this.node.host.clock.now();
+    this.sweepAt = Infinity;
+    this.removeWhere((tie) => this.removalTime(tie) <= now);
+    let earliest = Infinity;
+    for (const tie of this.ties.values()) earliest = Math.min(earliest, this.removalTime(tie));
+    this.sweepBy(earliest);
+  }
+
+  private removeWhere(unwanted: (tie: Tie) => boolean): void {
+    for (const [key, tie] of this.ties) {
+      if (!unwanted(tie)) continue;
+      this.ties.delete(key);
+      if (!this.isOwn(tie.header.tieid)) this.contentChanged(key, tie.header.tieid, undefined);
+    }
+    if (this.keys.length > this.ties.size) this.keys = this.keys.filter((key) => this.ties.has(key));
+  }
+}

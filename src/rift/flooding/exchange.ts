@@ -1,0 +1,160 @@
+/** What one adjacency's TIEs, TIDEs and TIREs lead to (RFC 9692 sections 6.3.3.1.2 to 6.3.3.1.4). */
+import type { SystemId } from '../../net/system-id.ts';
+import type { Adjacency } from '../adjacency.ts';
+import type { LocalNode } from '../local-node.ts';
+import type { Envelope } from '../wire/envelope.ts';
+import type {
+  TIDEPacket,
+  TIEHeader,
+  TIEHeaderWithLifeTime,
+  TIEPacket,
+  TIREPacket,
+} from '../wire/schema.generated.ts';
+import type { Database } from './database.ts';
+import { FloodQueues } from './queues.ts';
+import { describes, type End, floods, requests } from './scope.ts';
+import { TideSender } from './tide-sender.ts';
+import {
+  compareSequence,
+  compareVersions,
+  isLegal,
+  isNorth,
+  keyOf,
+  type Tie,
+  type TieKey,
+  versionOf,
+} from './tie.ts';
+
+/** What an exchange needs from the rest of the node. */
+export interface ExchangeContext {
+  /** bump_own_tie: a version of a TIE in our name is about that we must supersede. */
+  bumpOwnTie(header: TIEHeader): void;
+  liesSouth(systemId: SystemId): boolean;
+  flood(tie: Tie, from: Exchange): void;
+  /** A header from the north is newer than anything that came from the south. */
+  passHeadersSouth(): void;
+}
+
+export class Exchange {
+  readonly queues: FloodQueues;
+  readonly tides: TideSender;
+  private readonly self: End;
+
+  constructor(
+    private readonly node: LocalNode,
+    readonly adjacency: Adjacency,
+    private readonly database: Database,
+    private readonly context: ExchangeContext,
+  ) {
+    this.self = { systemId: node.config.systemId, level: node.level! };
+    this.queues = new FloodQueues(node, adjacency, database);
+    this.tides = new TideSender(node, adjacency, database, (tie) =>
+      describes(this.self, adjacency.neighbor, tie.header.tieid, tie.originatorLevel),
+    );
+    this.tides.sendSoon();
+  }
+
+  stop(): void {
+    this.queues.stop();
+    this.tides.stop();
+  }
+
+  /** try_to_transmit_tie. Tells whether the TIE is in scope. */
+  offer(tie: Tie): boolean {
+    if (!tie.content || !floods(this.self, this.adjacency.neighbor, tie.header.tieid, tie.originatorLevel))
+      return false;
+    this.queues.transmit(tie);
+    return true;
+  }
+
+  receiveTie({ header, element }: TIEPacket, envelope: Envelope): void {
+    const now = this.node.host.clock.now();
+    const key = keyOf(header.tieid);
+    const version = { header, remaining_lifetime: envelope.remainingLifetime! };
+    const held = this.database.get(key);
+    const order = held ? compareVersions(held, version, now) : -1;
+
+    if (order > 0) {
+      if (this.offer(held!)) return;
+      // Our newer version may not go that way. Its header ends the retransmissions, and our TIDE
+      // carries it on towards an originator that has restarted (section 6.3.10).
+      this.queues.acknowledge(key, held!.content ? version : versionOf(held!, now));
+      if (this.adjacency.direction === 'south') this.tides.sendSoon();
+    } else if (order === 0 && held!.content) {
+      this.queues.acknowledge(key, version);
+    } else if (this.database.isOwn(header.tieid)) {
+      this.queues.acknowledge(key, version);
+      this.context.bumpOwnTie(header);
+    } else {
+      const expiresAt = now + version.remaining_lifetime * 1000;
+      const content = new Uint8Array(envelope.content);
+      const tie = { key, header, expiresAt, content, originatorLevel: element.node?.level };
+      this.context.flood(tie, this);
+      this.database.store(tie, element);
+      this.queues.acknowledge(key, version);
+    }
+  }
+
+  /** Tells whether the TIDE was in order. One that is not has no effect. */
+  receiveTide({ start_range: start, end_range: end, headers }: TIDEPacket): boolean {
+    const [startKey, endKey] = [keyOf(start), keyOf(end)];
+    const keys = headers.map(({ header }) => keyOf(header.tieid));
+    if (keys.some((key, i) => key < (keys[i - 1] ?? startKey))) return false;
+
+    let listed = 0;
+    for (const tie of this.database.from(startKey)) {
+      if (tie.key > endKey) break;
+      while (listed < keys.length && keys[listed]! < tie.key) listed++;
+      if (keys[listed] !== tie.key && tie.key !== startKey) this.offer(tie);
+    }
+    headers.forEach((version, i) => this.compareListed(keys[i]!, version));
+    return true;
+  }
+
+  receiveTire({ headers }: TIREPacket): void {
+    const now = this.node.host.clock.now();
+    for (const version of headers) {
+      const key = keyOf(version.header.tieid);
+      const held = this.database.get(key);
+      if (!held) continue;
+      // A purged TIE lives too briefly for lifetime 0 to look older, yet a request must get it.
+      const isRequest =
+        version.remaining_lifetime === 0 && compareSequence(held.header.seq_nr, version.header.seq_nr) === 0;
+      const order = isRequest ? 1 : compareVersions(held, version, now);
+      if (order > 0) this.offer(held);
+      else this.queues.delivered(key);
+      if (order < 0) this.obtain(key, version, held);
+    }
+  }
+
+  private compareListed(key: TieKey, version: TIEHeaderWithLifeTime): void {
+    if (!isLegal(version.header.tieid)) return;
+    const held = this.database.get(key);
+    const order = held ? compareVersions(held, version, this.node.host.clock.now()) : -1;
+    if (order > 0) this.offer(held!);
+    else this.queues.delivered(key);
+    if (order < 0) this.obtain(key, version, held);
+    else if (order === 0 && !held!.content) this.request(version.header);
+  }
+
+  /** The neighbor has a version that is newer than ours, or that we lack. */
+  private obtain(
+    key: TieKey,
+    { header, remaining_lifetime: lifetime }: TIEHeaderWithLifeTime,
+    held?: Tie,
+  ): void {
+    const { tieid: id } = header;
+    if (this.database.isOwn(id)) return this.context.bumpOwnTie(header);
+    if (!isNorth(id) || this.adjacency.direction !== 'north') return this.request(header);
+    // North TIEs never come south, so only the header can tell the originator (section 6.3.10). The RFC
+    // passes on only those that we hold, which strands a TIE that a restarted originator no longer has.
+    if (lifetime === 0 || !(held || this.context.liesSouth(id.originator))) return;
+    const expiresAt = this.node.host.clock.now() + lifetime * 1000;
+    this.database.store({ key, header, expiresAt, content: undefined, originatorLevel: undefined });
+    this.context.passHeadersSouth();
+  }
+
+  private request(header: TIEHeader): void {
+    if (requests(this.self, this.adjacency.neighbor, header.tieid)) this.queues.request(header);
+  }
+}

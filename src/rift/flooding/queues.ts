@@ -1,0 +1,137 @@
+/** The FloodState of one adjacency (RFC 9692 section 6.3.3.1.1): what is still to be sent, and its sending. */
+import type { Timer } from '../../protocol/host.ts';
+import { SlicedWork } from '../../protocol/sliced-work.ts';
+import type { Adjacency } from '../adjacency.ts';
+import type { LocalNode } from '../local-node.ts';
+import { encodePacket } from '../wire/packet.ts';
+import type { TIEHeader, TIEHeaderWithLifeTime } from '../wire/schema.generated.ts';
+import type { Database } from './database.ts';
+import { compactHeader, headersPerPacket } from './packet-size.ts';
+import { isNodeTie, keyOf, lifetimeOf, type Tie, type TieKey } from './tie.ts';
+
+/** So many TIEs may await acknowledgement, which paces flooding to what the neighbor takes in. */
+const WINDOW = 64;
+const FIRST_RETRANSMISSION_MS = 250;
+const LONGEST_RETRANSMISSION_MS = 2000;
+
+export class FloodQueues {
+  /** TIES_TX. Node TIEs go first, so that news of a failure never waits behind prefixes. */
+  private readonly nodeTies = new Set<TieKey>();
+  private readonly otherTies = new Set<TieKey>();
+  /** TIES_RTX, oldest first. */
+  private readonly unacknowledged = new Map<TieKey, { tie: Tie; sentAt: number }>();
+  /** TIES_ACK and TIES_REQ: a TIE is in at most one of them, and both leave in TIREs. */
+  private readonly replies = new Map<TieKey, TIEHeaderWithLifeTime>();
+
+  private readonly sender: SlicedWork;
+  private readonly retransmitter: Timer;
+  private retransmissionMs = FIRST_RETRANSMISSION_MS;
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly adjacency: Adjacency,
+    private readonly database: Database,
+  ) {
+    this.sender = new SlicedWork(node.host.clock, () => this.send());
+    this.retransmitter = node.host.clock.timer(() => this.retransmit());
+  }
+
+  /** TIEs that the neighbor does not have yet. */
+  get backlog(): number {
+    return this.nodeTies.size + this.otherTies.size + this.unacknowledged.size;
+  }
+
+  stop(): void {
+    this.sender.stop();
+    this.retransmitter.stop();
+  }
+
+  transmit(tie: Tie): void {
+    if (this.unacknowledged.get(tie.key)?.tie === tie) return;
+    this.clear(tie.key);
+    this.queueFor(tie).add(tie.key);
+    this.sender.request();
+  }
+
+  acknowledge(key: TieKey, version: TIEHeaderWithLifeTime): void {
+    this.clear(key);
+    this.replies.set(key, version);
+    this.sender.request();
+  }
+
+  /** A request is sent once; the next TIDE repeats it if need be. */
+  request(header: TIEHeader): void {
+    // Lifetime 0 makes the neighbor's copy the newer (section 6.3.3.1.3.1).
+    this.acknowledge(keyOf(header.tieid), { header, remaining_lifetime: 0 });
+  }
+
+  /** The neighbor has the TIE. */
+  delivered(key: TieKey): void {
+    this.nodeTies.delete(key);
+    this.otherTies.delete(key);
+    if (!this.unacknowledged.delete(key)) return;
+    this.retransmissionMs = FIRST_RETRANSMISSION_MS;
+    if (this.unacknowledged.size === 0) this.retransmitter.stop();
+    if (this.backlog > this.unacknowledged.size) this.sender.request();
+  }
+
+  private clear(key: TieKey): void {
+    this.nodeTies.delete(key);
+    this.otherTies.delete(key);
+    this.unacknowledged.delete(key);
+    this.replies.delete(key);
+  }
+
+  private queueFor(tie: Tie): Set<TieKey> {
+    return isNodeTie(tie.header.tieid) ? this.nodeTies : this.otherTies;
+  }
+
+  private send(): void {
+    this.sendReplies();
+    // The wider window keeps room for Node TIEs when prefixes have filled their own.
+    this.sendTies(this.nodeTies, 2 * WINDOW);
+    this.sendTies(this.otherTies, WINDOW);
+    if (this.unacknowledged.size > 0 && !this.retransmitter.running)
+      this.retransmitter.start(this.retransmissionMs);
+  }
+
+  private sendReplies(): void {
+    if (this.replies.size === 0) return;
+    const { port, neighbor } = this.adjacency;
+    const replies = [...this.replies.values()].map(compactHeader);
+    this.replies.clear();
+    const perPacket = headersPerPacket(port);
+    for (let start = 0; start < replies.length; start += perPacket) {
+      const tire = { headers: replies.slice(start, start + perPacket) };
+      port.transport.flood(neighbor, 'tire', encodePacket(this.node.packet({ tire })));
+    }
+  }
+
+  private sendTies(queue: Set<TieKey>, window: number): void {
+    const { port, neighbor } = this.adjacency;
+    const now = this.node.host.clock.now();
+    for (const key of queue) {
+      if (this.unacknowledged.size >= window) return;
+      queue.delete(key);
+      const tie = this.database.get(key);
+      if (!tie?.content || lifetimeOf(tie, now) === 0) continue;
+      port.transport.flood(neighbor, 'tie', tie.content, lifetimeOf(tie, now));
+      this.unacknowledged.set(key, { tie, sentAt: now });
+    }
+  }
+
+  private retransmit(): void {
+    const overdueSince = this.node.host.clock.now() - this.retransmissionMs;
+    const waiting = this.unacknowledged.size;
+    for (const [key, { tie, sentAt }] of this.unacknowledged) {
+      if (sentAt > overdueSince) break;
+      this.unacknowledged.delete(key);
+      // A newer version has been queued already, if it is in scope.
+      if (this.database.get(key) === tie) this.queueFor(tie).add(key);
+    }
+    if (this.unacknowledged.size < waiting) {
+      this.retransmissionMs = Math.min(2 * this.retransmissionMs, LONGEST_RETRANSMISSION_MS);
+    }
+    this.send();
+  }
+}

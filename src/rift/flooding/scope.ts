@@ -1,0 +1,42 @@
+/** The flooding scopes of RFC 9692 section 6.3.4, table 3. */
+import type { SystemId } from '../../net/system-id.ts';
+import { directionOf } from '../adjacency.ts';
+import { LEAF_LEVEL, type TIEID, TOP_OF_FABRIC_LEVEL } from '../wire/schema.generated.ts';
+import { isNodeTie, isNorth } from './tie.ts';
+
+/** One end of an adjacency. */
+export interface End {
+  readonly systemId: SystemId;
+  readonly level: number;
+}
+
+/** Whether a TIE is flooded from one end to the other. `originatorLevel` matters for South Node TIEs only. */
+export function floods(from: End, to: End, id: TIEID, originatorLevel: number | undefined): boolean {
+  const direction = directionOf(to.level, from.level);
+  const own = id.originator === from.systemId;
+  const atTop = from.level === TOP_OF_FABRIC_LEVEL;
+
+  // Between leaves, each floods its own TIEs and no others (section 6.8.9).
+  if (direction === 'east-west' && from.level === LEAF_LEVEL) return own;
+  if (isNorth(id)) return direction === 'north' || (direction === 'east-west' && atTop);
+  if (direction === 'east-west') return !atTop && (own || isNodeTie(id));
+  if (!isNodeTie(id)) return direction === 'south' ? own : id.originator === to.systemId;
+  if (originatorLevel === undefined) return false;
+  return direction === 'south' ? originatorLevel === from.level : originatorLevel > from.level;
+}
+
+/**
+ * Whether a TIDE lists a TIE. Beyond the table's minimum it lists whatever could be flooded either way,
+ * because a neighbor sends again, after every TIDE, what it may send and does not find there.
+ */
+export function describes(from: End, to: End, id: TIEID, originatorLevel: number | undefined): boolean {
+  if (floods(from, to, id, originatorLevel) || floods(to, from, id, originatorLevel)) return true;
+  return to.level > from.level && isNodeTie(id);
+}
+
+/** Whether a TIE may be requested: only if the neighbor could flood it to us. */
+export function requests(from: End, to: End, id: TIEID): boolean {
+  // A header does not give the originator's level, so assume the one that lets the TIE through.
+  const assumedLevel = id.originator === to.systemId ? to.level : Math.max(from.level, to.level);
+  return floods(to, from, id, assumedLevel);
+}

@@ -1,0 +1,164 @@
+/** One link that RIFT runs on: it follows the link's condition, and turns ThreeWay into an adjacency. */
+import { formatSystemId } from '../net/system-id.ts';
+import type { Link, Timer } from '../protocol/host.ts';
+import { Failure } from '../text/failure.ts';
+import { type Adjacency, directionOf, type Port } from './adjacency.ts';
+import type { InterfaceSettings } from './config.ts';
+import { LieMachine } from './lie/machine.ts';
+import type { LieEvent, LieState } from './lie/transitions.ts';
+import type { LocalNode } from './local-node.ts';
+import { type Received, Transport } from './transport.ts';
+import { DEFAULT_LIE_TX_INTERVAL } from './wire/schema.generated.ts';
+import type { Ztp } from './ztp/ztp.ts';
+
+export interface AdjacencyObserver {
+  up(adjacency: Adjacency): void;
+  changed(adjacency: Adjacency): void;
+  down(adjacency: Adjacency): void;
+  /** A TIE, TIDE or TIRE. */
+  receive(adjacency: Adjacency, received: Received): void;
+}
+
+const LIES_PER_HOLDTIME = 3;
+/** Ticks come up to this much early, so that nodes do not fall into step. */
+const TICK_JITTER = 0.1;
+
+export class RiftInterface implements Port {
+  readonly transport: Transport;
+  readonly lie: LieMachine;
+  adjacency: Adjacency | undefined;
+  private socketFault: string | undefined;
+  private loggedRejection: string | undefined;
+  private readonly tick: Timer;
+
+  constructor(
+    private readonly node: LocalNode,
+    public link: Link,
+    readonly settings: InterfaceSettings,
+    ztp: Ztp,
+    private readonly observer: AdjacencyObserver,
+  ) {
+    this.transport = new Transport(node, link.name, (received) => this.receive(received));
+    this.lie = new LieMachine(node, this, ztp, {
+      stateChanged: (state, _previous, event) => this.stateChanged(state, event),
+      neighborChanged: () => observer.changed(this.adjacency!),
+    });
+    this.tick = node.host.clock.timer(() => this.onTick());
+    this.onTick();
+  }
+
+  /** Why no LIE can be sent, if none can. */
+  get fault(): string | undefined {
+    if (!this.link.up)
+      return this.link.enabled ? 'the link has no carrier' : 'the link is administratively down';
+    const hasAddress = this.transport.families.length > 0;
+    return (
+      this.socketFault ?? (hasAddress ? undefined : 'the link has no usable IPv4 or IPv6 link-local address')
+    );
+  }
+
+  linkChanged(link: Link): void {
+    const before = this.link;
+    this.link = link;
+    // RFC 9692 section 6.2: an adjacency does not outlive a change of the addresses that it was formed on.
+    if (!link.up || link.mtu !== before.mtu || !this.transport.isValidOn(link)) {
+      this.transport.close();
+      this.lie.reset();
+    } else if (this.adjacency && link.speed !== before.speed) {
+      this.observer.changed(this.adjacency);
+    }
+    if (this.openFamilies()) this.lie.push('SendLie');
+  }
+
+  reset(): void {
+    this.lie.push('Reset');
+  }
+
+  stop(): void {
+    this.tick.stop();
+    this.lie.stop();
+    this.transport.close();
+  }
+
+  private onTick(): void {
+    const seconds = Math.min(DEFAULT_LIE_TX_INTERVAL, this.settings.holdtime / LIES_PER_HOLDTIME);
+    this.tick.start(seconds * 1000 * (1 - TICK_JITTER * this.node.host.random()));
+    if (this.socketFault !== undefined || this.transport.families.length === 0) this.openFamilies();
+    this.transport.nonces.advanceIfDue();
+    this.lie.push('TimerTick');
+  }
+
+  /** Tells whether any was opened. One that fails is tried again at each tick. */
+  private openFamilies(): boolean {
+    let opened = false;
+    let fault: string | undefined;
+    for (const family of this.link.up ? this.settings.families : []) {
+      try {
+        opened = this.transport.open(this.link, this.settings, family) || opened;
+      } catch (error) {
+        if (!(error instanceof Failure)) throw error;
+        fault = error.message;
+      }
+    }
+    if (fault !== undefined && fault !== this.socketFault) {
+      this.node.host.log.error({ interface: this.link.name, reason: fault }, 'cannot open a socket');
+    }
+    this.socketFault = fault;
+    return opened;
+  }
+
+  private receive(received: Received): void {
+    const { header, content } = received.packet;
+    if (content.lie) {
+      this.lie.receive(received);
+      this.logRejection();
+    } else if (!this.adjacency) {
+      this.transport.drop('not-three-way');
+    } else if (!content.tie && header.sender !== this.adjacency.neighbor.systemId) {
+      this.transport.drop('wrong-sender', formatSystemId(header.sender));
+    } else {
+      this.observer.receive(this.adjacency, received);
+    }
+  }
+
+  /** Once for each new reason. */
+  private logRejection(): void {
+    const rejection = typeof this.lie.verdict === 'object' ? this.lie.verdict : undefined;
+    if (rejection && rejection.reason !== this.loggedRejection) {
+      const level = rejection.offersLevel ? 'info' : 'warn';
+      this.node.host.log[level]({ interface: this.link.name, reason: rejection.reason }, 'LIE rejected');
+    }
+    this.loggedRejection = rejection?.reason;
+  }
+
+  private stateChanged(state: LieState, event: LieEvent): void {
+    const { host, level } = this.node;
+    const lost = this.adjacency;
+    if (lost) {
+      this.adjacency = undefined;
+      this.observer.down(lost);
+      host.log.info({ ...this.describe(lost), reason: this.fault ?? event }, 'adjacency down');
+    } else if (state === 'three-way' && level !== undefined) {
+      // Without a level, the LevelChanged that says so is next in the queue.
+      const neighbor = this.lie.neighbor!;
+      const adjacency = {
+        port: this,
+        neighbor,
+        direction: directionOf(neighbor.level, level),
+        upSince: host.clock.now(),
+      };
+      this.adjacency = adjacency;
+      this.observer.up(adjacency);
+      host.log.info(this.describe(adjacency), 'adjacency up');
+    }
+  }
+
+  private describe({ neighbor, direction }: Adjacency): Record<string, string | undefined> {
+    return {
+      interface: this.link.name,
+      systemId: formatSystemId(neighbor.systemId),
+      neighbor: neighbor.lie.name,
+      direction,
+    };
+  }
+}

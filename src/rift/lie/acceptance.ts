@@ -1,0 +1,79 @@
+/** Which LIEs may form an adjacency (RFC 9692 section 6.2, and steps 1 to 3 of PROCESS_LIE). */
+import type { Port } from '../adjacency.ts';
+import type { LocalNode } from '../local-node.ts';
+import {
+  DEFAULT_MTU_SIZE,
+  HierarchyIndications,
+  ILLEGAL_SYSTEM_ID,
+  LEAF_LEVEL,
+  type LIEPacket,
+  type PacketHeader,
+  TOP_OF_FABRIC_LEVEL,
+} from '../wire/schema.generated.ts';
+
+export interface Rejection {
+  readonly event: 'MTUMismatch' | 'UnacceptableHeader';
+  readonly reason: string;
+  /** Only the levels are at fault, so the LIE still is a ZTP offer (section 6.7.1). */
+  readonly offersLevel: boolean;
+}
+
+export function advertisedMtu({ settings, link }: Port): number {
+  return settings.mtu ?? link.mtu;
+}
+
+function headerFault(node: LocalNode, { sender, level }: PacketHeader): string | undefined {
+  if (sender === ILLEGAL_SYSTEM_ID) return 'the system ID is 0';
+  if (sender === node.config.systemId) return 'the neighbor has our own system ID';
+  if (level !== undefined && level > TOP_OF_FABRIC_LEVEL)
+    return `level ${level} is above the top of the fabric`;
+  return undefined;
+}
+
+function levelFault(
+  node: LocalNode,
+  level: number | undefined,
+  lie: LIEPacket,
+  hat: number | undefined,
+): string | undefined {
+  if (level === undefined) return 'the neighbor has no level yet';
+  if (node.level === undefined) return 'this node has no level yet';
+  if (node.isLeaf && level === LEAF_LEVEL) {
+    const agreed =
+      lie.node_capabilities.hierarchy_indications ===
+      HierarchyIndications.leaf_only_and_leaf_2_leaf_procedures;
+    return node.supportsLeafToLeaf && agreed
+      ? undefined
+      : 'both are leaves, and not both are set for leaf-to-leaf';
+  }
+  if (node.isLeaf) {
+    return hat !== undefined && level < hat
+      ? `level ${level} is below this leaf's highest adjacency, ${hat}`
+      : undefined;
+  }
+  const adjacent = level === LEAF_LEVEL || Math.abs(level - node.level) <= 1;
+  return adjacent ? undefined : `level ${level} is more than one from our level, ${node.level}`;
+}
+
+/** `hat` is the highest level among the node's adjacencies. */
+export function rejectionOf(
+  node: LocalNode,
+  port: Port,
+  header: PacketHeader,
+  lie: LIEPacket,
+  hat: number | undefined,
+): Rejection | undefined {
+  const inHeader = headerFault(node, header);
+  if (inHeader) return { event: 'UnacceptableHeader', reason: inHeader, offersLevel: false };
+
+  const [theirs, ours] = [lie.link_mtu_size ?? DEFAULT_MTU_SIZE, advertisedMtu(port)];
+  if (theirs !== ours) {
+    return {
+      event: 'MTUMismatch',
+      reason: `the neighbor's MTU is ${theirs} and ours is ${ours}`,
+      offersLevel: false,
+    };
+  }
+  const inLevels = levelFault(node, header.level, lie, hat);
+  return inLevels ? { event: 'UnacceptableHeader', reason: inLevels, offersLevel: true } : undefined;
+}

@@ -1,0 +1,212 @@
+/** The actions of the LIE state machine (RFC 9692 section 6.2.1), for one interface. */
+import { addressFamily } from '../../net/address.ts';
+import { formatSystemId } from '../../net/system-id.ts';
+import type { Timer } from '../../protocol/host.ts';
+import { StateMachine } from '../../protocol/state-machine.ts';
+import { Throttle } from '../../protocol/throttle.ts';
+import { bandwidthOf, type Neighbor, type Port } from '../adjacency.ts';
+import type { LocalNode } from '../local-node.ts';
+import type { Received } from '../transport.ts';
+import {
+  DEFAULT_LIE_HOLDTIME,
+  type LIEPacket,
+  MULTIPLE_NEIGHBORS_LIE_HOLDTIME_MULTIPLIER,
+  UNDEFINED_NONCE,
+} from '../wire/schema.generated.ts';
+import type { Ztp } from '../ztp/ztp.ts';
+import { advertisedMtu, type Rejection, rejectionOf } from './acceptance.ts';
+import { LIE_TRANSITIONS, type LieAction, type LieEvent, type LieState } from './transitions.ts';
+
+const LIE_RATE = { burst: 16, intervalMs: 100 };
+const MULTIPLE_NEIGHBORS_WAIT_MS = MULTIPLE_NEIGHBORS_LIE_HOLDTIME_MULTIPLIER * DEFAULT_LIE_HOLDTIME * 1000;
+
+export interface LieObserver {
+  stateChanged(state: LieState, previous: LieState, event: LieEvent): void;
+  /** Something that flooding or routes depend on changed in state ThreeWay. */
+  neighborChanged(): void;
+}
+
+function differsInMinorFields(a: LIEPacket, b: LIEPacket): boolean {
+  return (
+    a.flood_port !== b.flood_port ||
+    a.name !== b.name ||
+    a.local_id !== b.local_id ||
+    a.link_capabilities?.ipv4_forwarding_capable !== b.link_capabilities?.ipv4_forwarding_capable
+  );
+}
+
+export class LieMachine {
+  neighbor: Neighbor | undefined;
+  /** What became of the latest LIE; `undefined` before the first. */
+  verdict: Rejection | 'accepted' | undefined;
+  lastSent: LIEPacket | undefined;
+
+  private readonly machine: StateMachine<LieState, LieEvent, LieAction>;
+  private readonly sender: Throttle;
+  private readonly holdTimer: Timer;
+  private readonly waitTimer: Timer;
+  /** The LIE that events refer to. */
+  private received: Received | undefined;
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly port: Port,
+    private readonly ztp: Ztp,
+    private readonly observer: LieObserver,
+  ) {
+    const { clock, log } = node.host;
+    this.sender = new Throttle(clock, LIE_RATE, () => this.sendLie());
+    // After a stall of ours the neighbor's LIEs are waiting to be read, and they go first.
+    this.holdTimer = clock.timer(() =>
+      clock.defer(() => this.holdTimer.running || this.push('HoldtimeExpired')),
+    );
+    this.waitTimer = clock.timer(() => this.push('MultipleNeighborsDone'));
+    this.machine = new StateMachine<LieState, LieEvent, LieAction>(LIE_TRANSITIONS, 'one-way', {
+      actions: {
+        processLie: () => this.processLie(this.received!),
+        sendLie: () => this.sender.request(),
+        sendOffer: () => this.sendOffer(this.received!),
+        startWaiting: () => this.waitTimer.start(MULTIPLE_NEIGHBORS_WAIT_MS),
+        updateAdjacency: () => observer.neighborChanged(),
+      },
+      entered: (state, previous, event) => this.entered(state, previous, event),
+      unexpected: (state, event) => {
+        log.error(
+          { interface: port.link.name, state, event },
+          'the LIE state machine has no such transition',
+        );
+        this.push('Reset');
+      },
+    });
+  }
+
+  get state(): LieState {
+    return this.machine.state;
+  }
+
+  push(event: LieEvent): void {
+    this.machine.push(event);
+  }
+
+  receive(received: Received): void {
+    this.received = received;
+    this.push('LieRcvd');
+    this.received = undefined;
+  }
+
+  /** Forgets the neighbor and its offer. */
+  reset(): void {
+    this.push('Reset');
+    this.ztp.withdrawOffer(this.port);
+  }
+
+  /** Tells a neighbor that may be listening that we are gone, so that it need not wait out the hold time. */
+  stop(): void {
+    this.reset();
+    if (this.sender.pending) this.sendLie();
+    this.sender.stop();
+  }
+
+  private entered(state: LieState, previous: LieState, event: LieEvent): void {
+    const { nonces } = this.port.transport;
+    nonces.advance();
+    this.sender.request();
+    if (state !== 'multiple-neighbors-wait') this.waitTimer.stop();
+    if (state === 'one-way' || state === 'multiple-neighbors-wait') {
+      this.neighbor = undefined;
+      nonces.remote = UNDEFINED_NONCE;
+      this.holdTimer.stop();
+    }
+    this.observer.stateChanged(state, previous, event);
+    // With several neighbors on the link, no offer on it can be trusted.
+    if (state === 'multiple-neighbors-wait' || event === 'HoldtimeExpired') this.ztp.withdrawOffer(this.port);
+  }
+
+  private processLie({ packet: { header, content }, envelope, source }: Received): void {
+    const lie = content.lie!;
+    const rejection = rejectionOf(this.node, this.port, header, lie, this.ztp.hat);
+    this.verdict = rejection ?? 'accepted';
+    this.push('UpdateZTPOffer');
+    if (rejection) {
+      this.push(rejection.event);
+      // A neighbor in need of a level should not have to wait for our next tick.
+      if (header.level === undefined && this.node.level !== undefined) this.push('SendLie');
+      return;
+    }
+
+    const family = addressFamily(source);
+    const known = this.neighbor;
+    if (known) {
+      if (known.systemId !== header.sender) return this.meetAnother(header.sender);
+      if (known.level !== header.level) return this.push('NeighborChangedLevel');
+      if ((known.addresses[family] ?? source) !== source) return this.push('NeighborChangedAddress');
+      if (!known.addresses[family] || differsInMinorFields(known.lie, lie))
+        this.push('NeighborChangedMinorFields');
+    } else {
+      this.push('NewNeighbor');
+    }
+    this.neighbor ??= {
+      systemId: header.sender,
+      level: header.level!,
+      minorVersion: header.minor_version,
+      addresses: {},
+      lie,
+    };
+    this.neighbor.lie = lie;
+    this.neighbor.addresses[family] = source;
+    this.port.transport.nonces.remote = envelope.localNonce;
+    this.holdTimer.start(lie.holdtime * 1000);
+    this.checkThreeWay(lie);
+  }
+
+  private checkThreeWay({ neighbor: reflection }: LIEPacket): void {
+    if (this.state === 'one-way') return;
+    if (!reflection) {
+      if (this.state === 'three-way') this.push('NeighborDroppedReflection');
+    } else if (
+      reflection.originator === this.node.config.systemId &&
+      reflection.remote_id === this.port.link.index
+    ) {
+      this.push('ValidReflection');
+    } else {
+      this.meetAnother(reflection.originator);
+    }
+  }
+
+  private meetAnother(other: bigint): void {
+    const systems = `${formatSystemId(this.neighbor!.systemId)} and ${formatSystemId(other)}`;
+    const reason = `more than one neighbor is on the link: ${systems}`;
+    this.verdict = { event: 'UnacceptableHeader', reason, offersLevel: false };
+    this.push('MultipleNeighbors');
+  }
+
+  private sendOffer({ packet: { header, content } }: Received): void {
+    if (typeof this.verdict === 'object' && !this.verdict.offersLevel)
+      return this.ztp.withdrawOffer(this.port);
+    const { holdtime, not_a_ztp_offer: notAnOffer = false } = content.lie!;
+    const expiresAt = this.node.host.clock.now() + holdtime * 1000;
+    this.ztp.receiveOffer(this.port, { systemId: header.sender, level: header.level, notAnOffer, expiresAt });
+  }
+
+  private sendLie(): void {
+    if (this.state === 'multiple-neighbors-wait') return;
+    const { node, port, neighbor } = this;
+    this.lastSent = {
+      name: node.name,
+      local_id: port.link.index,
+      flood_port: port.settings.floodPort,
+      link_mtu_size: advertisedMtu(port),
+      link_bandwidth: bandwidthOf(port),
+      neighbor: neighbor && { originator: neighbor.systemId, remote_id: neighbor.lie.local_id },
+      node_capabilities: node.capabilities,
+      link_capabilities: {
+        bfd: false,
+        // Section 6.2: whoever sends IPv4 LIEs forwards IPv4.
+        ipv4_forwarding_capable: port.settings.ipv4Forwarding || port.transport.sourceOf(4) !== undefined,
+      },
+      holdtime: port.settings.holdtime,
+      not_a_ztp_offer: this.ztp.levelCameFrom(port),
+    };
+    port.transport.sendLie(this.lastSent);
+  }
+}

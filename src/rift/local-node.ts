@@ -1,0 +1,84 @@
+import type { Host } from '../protocol/host.ts';
+import type { Adjacency } from './adjacency.ts';
+import type { Hierarchy, RiftConfig } from './config.ts';
+import {
+  HierarchyIndications,
+  LEAF_LEVEL,
+  type NodeCapabilities,
+  type PacketContent,
+  PROTOCOL_MAJOR_VERSION,
+  PROTOCOL_MINOR_VERSION,
+  type ProtocolPacket,
+  TOP_OF_FABRIC_LEVEL,
+} from './wire/schema.generated.ts';
+
+export const HIERARCHY_ON_WIRE: Readonly<Record<Hierarchy, number>> = {
+  'leaf-only': HierarchyIndications.leaf_only,
+  'leaf-only-and-leaf-2-leaf-procedures': HierarchyIndications.leaf_only_and_leaf_2_leaf_procedures,
+  'top-of-fabric': HierarchyIndications.top_of_fabric,
+};
+
+/** Names are for people; this many characters keep LIEs and Node TIEs small. */
+const LONGEST_NAME = 64;
+
+/** What every part of an instance knows of the node that it runs on. */
+export class LocalNode {
+  /** LEVEL_VALUE of RFC 9692 section 6.7.1, as ZTP last announced it. */
+  level: number | undefined;
+  readonly adjacencies = new Set<Adjacency>();
+
+  constructor(
+    readonly host: Host,
+    readonly config: RiftConfig,
+  ) {
+    this.level = this.configuredLevel;
+  }
+
+  get name(): string {
+    return [...this.config.nodeName].slice(0, LONGEST_NAME).join('');
+  }
+
+  /** CONFIGURED_LEVEL, or the level that a flag implies (section 6.7.1). */
+  get configuredLevel(): number | undefined {
+    const { level, hierarchy } = this.config;
+    if (level !== undefined || hierarchy === undefined) return level;
+    return hierarchy === 'top-of-fabric' ? TOP_OF_FABRIC_LEVEL : LEAF_LEVEL;
+  }
+
+  get isLeaf(): boolean {
+    return this.level === LEAF_LEVEL;
+  }
+
+  get isTopOfFabric(): boolean {
+    return this.level === TOP_OF_FABRIC_LEVEL;
+  }
+
+  get supportsLeafToLeaf(): boolean {
+    return this.config.hierarchy === 'leaf-only-and-leaf-2-leaf-procedures';
+  }
+
+  /** A leaf always is (section 6.8.2). */
+  get overloaded(): boolean {
+    return this.isLeaf;
+  }
+
+  /** The same in LIEs and Node TIEs, as section 7.1 demands. */
+  get capabilities(): NodeCapabilities {
+    const { hierarchy } = this.config;
+    return {
+      protocol_minor_version: PROTOCOL_MINOR_VERSION,
+      flood_reduction: false,
+      hierarchy_indications: hierarchy && HIERARCHY_ON_WIRE[hierarchy],
+    };
+  }
+
+  packet(content: PacketContent): ProtocolPacket {
+    const header = {
+      major_version: PROTOCOL_MAJOR_VERSION,
+      minor_version: PROTOCOL_MINOR_VERSION,
+      sender: this.config.systemId,
+      level: this.level,
+    };
+    return { header, content };
+  }
+}

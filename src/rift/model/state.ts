@@ -1,0 +1,43 @@
+/** An instance as an entry of the `rift` list of ietf-rift (RFC 9719). */
+import { formatSystemId } from '../../net/system-id.ts';
+import type { StateNode } from '../../protocol/state.ts';
+import { printable } from '../../text/printable.ts';
+import type { RiftInstance } from '../instance.ts';
+import { PROTOCOL_MAJOR_VERSION, PROTOCOL_MINOR_VERSION } from '../wire/schema.generated.ts';
+import { databaseState } from './database-state.ts';
+import { absentInterfaceState, interfaceState } from './interface-state.ts';
+
+function globalState({ node, ztp }: RiftInstance): StateNode {
+  const { hal, hat } = ztp.result;
+  return {
+    'system-id': formatSystemId(node.config.systemId),
+    'riftd:node-name': printable(node.config.nodeName),
+    'node-level': node.level,
+    'proto-major-ver': PROTOCOL_MAJOR_VERSION,
+    'proto-minor-ver': PROTOCOL_MINOR_VERSION,
+    hal:
+      hal.level === undefined
+        ? undefined
+        : { 'hal-value': hal.level, 'system-ids': [...hal.systems].map(formatSystemId) },
+    'riftd:highest-adjacency': hat,
+    'riftd:ztp-state': ztp.state,
+  };
+}
+
+function* interfacesState(instance: RiftInstance): Generator<StateNode> {
+  const absent = new Set(instance.node.config.interfaces.keys());
+  for (const port of instance.interfaces.values()) {
+    absent.delete(port.link.name);
+    yield interfaceState(instance, port);
+  }
+  for (const name of absent) yield absentInterfaceState(name);
+}
+
+export function riftState(instance: RiftInstance): StateNode {
+  return {
+    name: instance.node.config.name,
+    global: globalState(instance),
+    interfaces: { [Symbol.iterator]: () => interfacesState(instance) },
+    database: databaseState(instance.database, instance.node.host.clock.now()),
+  };
+}

@@ -1,0 +1,114 @@
+/** This node's North and South Node TIEs (RFC 9692 section 6.3.2). */
+import { FAMILIES } from '../../net/address.ts';
+import type { SystemId } from '../../net/system-id.ts';
+import { SlicedWork } from '../../protocol/sliced-work.ts';
+import { type Adjacency, type Bundle, bundlesOf, gatewayOf } from '../adjacency.ts';
+import { TIE_ELEMENT_ROOM } from '../flooding/packet-size.ts';
+import type { LocalNode } from '../local-node.ts';
+import { writeNodeNeighborsTIEElement, writeTIEElement } from '../wire/codec.generated.ts';
+import { encodedSize } from '../wire/packet.ts';
+import {
+  AddressFamilyType,
+  type LinkIDPair,
+  type NodeNeighborsTIEElement,
+  type NodeTIEElement,
+  TieDirectionType,
+  TIETypeType,
+} from '../wire/schema.generated.ts';
+import type { OwnTies } from './own-ties.ts';
+import { Packer } from './packer.ts';
+
+/** What a Node TIE says of another node. A top node may be both a neighbor and in the same plane. */
+interface Mention {
+  readonly neighbor?: NodeNeighborsTIEElement;
+  readonly samePlane?: boolean;
+}
+
+const SYSTEM_ID_SIZE = 8;
+const FAMILY_ON_WIRE = { 4: AddressFamilyType.IPv4, 6: AddressFamilyType.IPv6 };
+
+function linkIdPair(adjacency: Adjacency): LinkIDPair {
+  return {
+    local_id: adjacency.port.link.index,
+    remote_id: adjacency.neighbor.lie.local_id,
+    address_families: FAMILIES.filter((family) => gatewayOf(adjacency, family)).map(
+      (family) => FAMILY_ON_WIRE[family],
+    ),
+  };
+}
+
+/** `cost` and `link_ids` are optional, but rift-python does not survive their absence. */
+function neighborElement({ level, cost, bandwidth, adjacencies }: Bundle): NodeNeighborsTIEElement {
+  return { level, cost, bandwidth, link_ids: adjacencies.map(linkIdPair) };
+}
+
+function sizeOf(_systemId: SystemId, { neighbor, samePlane }: Mention): number {
+  const asNeighbor = neighbor ? SYSTEM_ID_SIZE + encodedSize(writeNodeNeighborsTIEElement, neighbor) : 0;
+  return asNeighbor + (samePlane ? SYSTEM_ID_SIZE : 0);
+}
+
+export class NodeTies {
+  private readonly north: Packer<SystemId, Mention>;
+  private readonly south: Packer<SystemId, Mention>;
+  private readonly work: SlicedWork;
+  private samePlaneTops: readonly SystemId[] = [];
+  private room = 0;
+
+  constructor(
+    private readonly node: LocalNode,
+    ownTies: OwnTies,
+  ) {
+    const packer = (direction: number): Packer<SystemId, Mention> =>
+      new Packer(ownTies, {
+        firstId: { direction, originator: node.config.systemId, tietype: TIETypeType.NodeTIEType, tie_nr: 1 },
+        room: () => this.room,
+        sizeOf,
+        equal: (a, b) => JSON.stringify(a) === JSON.stringify(b),
+        element: (mentions) => ({ node: this.element([...mentions]) }),
+      });
+    this.north = packer(TieDirectionType.North);
+    this.south = packer(TieDirectionType.South);
+    this.work = new SlicedWork(node.host.clock, () => this.describe());
+  }
+
+  stop(): void {
+    this.work.stop();
+  }
+
+  update(): void {
+    this.work.request();
+  }
+
+  setSamePlaneTops(tops: readonly SystemId[]): void {
+    if (tops.join() === this.samePlaneTops.join()) return;
+    this.samePlaneTops = tops;
+    this.update();
+  }
+
+  private describe(): void {
+    const { node } = this;
+    const mentions = new Map<SystemId, Mention>();
+    for (const [id, bundle] of bundlesOf(node.adjacencies))
+      mentions.set(id, { neighbor: neighborElement(bundle) });
+    for (const id of this.samePlaneTops) mentions.set(id, { ...mentions.get(id), samePlane: true });
+
+    this.room = TIE_ELEMENT_ROOM - encodedSize(writeTIEElement, { node: this.element([]) });
+    this.north.replace(mentions);
+    // A leaf has nobody to send South TIEs to, unless it may have leaves for neighbors (section 8.1).
+    this.south.replace(node.isLeaf && !node.supportsLeafToLeaf ? new Map() : mentions);
+  }
+
+  private element(mentions: [SystemId, Mention][]): NodeTIEElement {
+    const { node } = this;
+    return {
+      level: node.level ?? 0,
+      neighbors: mentions.flatMap(([id, { neighbor }]) => (neighbor ? [[id, neighbor]] : [])),
+      capabilities: node.capabilities,
+      flags: { overload: node.overloaded },
+      name: node.name,
+      same_plane_tofs: node.isTopOfFabric
+        ? mentions.filter(([, { samePlane }]) => samePlane).map(([id]) => id)
+        : undefined,
+    };
+  }
+}

@@ -1,0 +1,134 @@
+/**
+ * SPF's result in terms of links. Sets of first hops keep their identity from one SPF to the next for as
+ * long as they mean the same, so finding the nodes whose result changed is a comparison of pointers.
+ */
+import { FAMILIES, type Family } from '../../net/address.ts';
+import { type NextHop, type NextHopSet, nextHopSet } from '../../protocol/forwarding.ts';
+import { type Direction, gatewayOf } from '../adjacency.ts';
+import type { SpfResult } from './spf.ts';
+import type { Confirmed, Peer, Survey } from './survey.ts';
+import type { FabricNode } from './topology.ts';
+
+/** A neighbor, and the links to it. */
+export interface Gateway {
+  /** Changes whenever anything else here does. */
+  readonly id: number;
+  readonly node: FabricNode;
+  readonly direction: Direction;
+  readonly overloaded: boolean;
+  readonly hops: Readonly<Record<Family, readonly NextHop[]>>;
+}
+
+export class HopSet {
+  private readonly resolved: Partial<Record<Family, NextHopSet>> = {};
+
+  constructor(
+    readonly gateways: readonly Gateway[],
+    /** A peer has none of these children, so what lies behind them is disaggregated (RFC 9692 section 6.5.1). */
+    readonly unsharedWithPeer: boolean,
+  ) {}
+
+  get direction(): Direction {
+    return this.gateways[0]!.direction;
+  }
+
+  /** Has no hops if none of the links carries the family. */
+  nextHops(family: Family): NextHopSet {
+    return (this.resolved[family] ??= nextHopSet(this.gateways.flatMap(({ hops }) => hops[family])));
+  }
+}
+
+export interface Path {
+  readonly distance: number;
+  readonly via: HopSet;
+}
+
+/** Keeps what the current or the previous generation asked for. */
+class Generations<Value> {
+  private current = new Map<string, Value>();
+  private previous = new Map<string, Value>();
+
+  next(): void {
+    this.previous = this.current;
+    this.current = new Map();
+  }
+
+  obtain(key: string, make: () => Value): Value {
+    let value = this.current.get(key);
+    if (value === undefined) this.current.set(key, (value = this.previous.get(key) ?? make()));
+    return value;
+  }
+}
+
+function hopsOf({ bundle }: Confirmed, family: Family): NextHop[] {
+  return bundle.adjacencies.flatMap((adjacency) => {
+    const gateway = gatewayOf(adjacency, family);
+    return gateway ? [{ linkIndex: adjacency.port.link.index, gateway, weight: 1 }] : [];
+  });
+}
+
+export class Paths {
+  private readonly gateways = new Generations<Gateway>();
+  private readonly hopSets = new Generations<HopSet>();
+  private partialPeers: readonly Peer[] = [];
+  private lastGatewayId = 0;
+
+  /** Gives each node its path, and reports those whose path changed. */
+  apply(
+    survey: Survey,
+    result: SpfResult,
+    nodes: readonly (FabricNode | undefined)[],
+    changed: (node: FabricNode) => void,
+  ): void {
+    this.gateways.next();
+    this.hopSets.next();
+    this.partialPeers = survey.partialPeers;
+    const gateways = survey.neighbors.map((neighbor) => this.gatewayTo(neighbor));
+    const sets = new Array<HopSet | undefined>(result.hopSets.length);
+
+    for (let index = 0; index < result.distance.length; index++) {
+      const node = nodes[index];
+      if (!node) continue;
+      const distance = result.distance[index]!;
+      const set = result.hopSet[index]!;
+      const via =
+        distance === 0
+          ? undefined
+          : (sets[set] ??= this.hopSetOf(result.hopSets[set]!.map((hop) => gateways[hop]!)));
+      if (via === node.path?.via && distance === (node.path?.distance ?? 0)) continue;
+      node.path = via && { distance, via };
+      changed(node);
+    }
+  }
+
+  /** For a prefix that several nodes offer equally well. */
+  union(sets: readonly HopSet[]): HopSet {
+    if (sets.every((set) => set === sets[0])) return sets[0]!;
+    return this.hopSetOf([...new Set(sets.flatMap(({ gateways }) => gateways))]);
+  }
+
+  private gatewayTo(neighbor: Confirmed): Gateway {
+    const {
+      node,
+      bundle: { direction },
+      view: { overloaded },
+    } = neighbor;
+    const hops = { 4: hopsOf(neighbor, 4), 6: hopsOf(neighbor, 6) };
+    const key = [
+      node.systemId,
+      node.index,
+      direction,
+      overloaded,
+      ...FAMILIES.map((family) => nextHopSet(hops[family]).key),
+    ].join('|');
+    return this.gateways.obtain(key, () => ({ id: ++this.lastGatewayId, node, direction, overloaded, hops }));
+  }
+
+  private hopSetOf(gateways: Gateway[]): HopSet {
+    const unshared =
+      gateways[0]!.direction === 'south' &&
+      this.partialPeers.some(({ children }) => !gateways.some(({ node }) => children.has(node)));
+    const ids = gateways.map(({ id }) => id).sort((a, b) => a - b);
+    return this.hopSets.obtain(`${ids.join()}${unshared ? '!' : ''}`, () => new HopSet(gateways, unshared));
+  }
+}

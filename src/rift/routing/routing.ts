@@ -1,0 +1,162 @@
+/**
+ * From the database to routes (RFC 9692 sections 6.4 to 6.6), in two stages that pass on only differences.
+ *
+ * A change of adjacencies or Node TIEs runs SPF, which gives each node a path. The prefixes on nodes whose
+ * path changed, and those in a changed Prefix TIE, become stale, and each stale prefix is decided anew.
+ */
+import { DEFAULT_PREFIX, type Prefix } from '../../net/prefix.ts';
+import type { SystemId } from '../../net/system-id.ts';
+import type { Route, RouteSink } from '../../protocol/routes.ts';
+import { SlicedWork } from '../../protocol/sliced-work.ts';
+import { Throttle } from '../../protocol/throttle.ts';
+import { ELEMENT_OF_TYPE, isNodeTie, isNorth, type TieKey } from '../flooding/tie.ts';
+import type { LocalNode } from '../local-node.ts';
+import type { LocalPrefixes } from '../origination/local-prefixes.ts';
+import type { SouthAdvert } from '../origination/prefix-ties.ts';
+import type { PrefixTIEElement, TIEElement, TIEID } from '../wire/schema.generated.ts';
+import { Decider, type Decision } from './decision.ts';
+import { type Destination, Destinations, routeTypeOf } from './destinations.ts';
+import { Paths } from './paths.ts';
+import { SPF, type SpfResult } from './spf.ts';
+import { type Survey, surveyOf } from './survey.ts';
+import { Topology } from './topology.ts';
+
+export interface RoutingObserver {
+  advertiseSouth(prefix: Prefix, advert: SouthAdvert | undefined): void;
+  surveyed(survey: Survey): void;
+}
+
+const SPF_RATE = { burst: 32, intervalMs: 20 };
+const PREFIXES_PER_SLICE = 4096;
+
+function sameRoute(a: Route | undefined, b: Route | undefined): boolean {
+  return a === b || (a?.nextHops.key === b?.nextHops.key && a?.metric === b?.metric && a?.type === b?.type);
+}
+
+export class Routing {
+  readonly topology = new Topology();
+  readonly destinations = new Destinations();
+  spfRuns = 0;
+
+  private readonly paths = new Paths();
+  private readonly decider: Decider;
+  private readonly spf: Throttle;
+  private readonly deciding: SlicedWork;
+  private pool: 'idle' | 'computing' | 'outdated' | 'stopped' = 'idle';
+  /** Paths changed, so routes move in bulk, and are best committed in one go. */
+  private pathsChanged = false;
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly local: LocalPrefixes,
+    private readonly sink: RouteSink,
+    private readonly observer: RoutingObserver,
+  ) {
+    this.decider = new Decider(node, local, this.paths);
+    this.spf = new Throttle(node.host.clock, SPF_RATE, () => this.startSpf());
+    this.deciding = new SlicedWork(node.host.clock, () => this.decideStale());
+  }
+
+  stop(): void {
+    this.pool = 'stopped';
+    this.spf.stop();
+    this.deciding.stop();
+  }
+
+  liesSouth(systemId: SystemId): boolean {
+    return this.topology.get(systemId)?.path?.via.direction === 'south';
+  }
+
+  /** To be called when the adjacencies, or anything else about this node, change. */
+  update(): void {
+    if (this.pool === 'computing') this.pool = 'outdated';
+    else if (this.pool === 'idle') this.spf.request();
+  }
+
+  tieChanged(key: TieKey, id: TIEID, element: TIEElement | undefined): void {
+    const originator = this.topology.obtain(id.originator);
+    const routeType = routeTypeOf(id);
+    if (isNodeTie(id)) {
+      this.topology.setNodeTie(originator, key, isNorth(id) ? 'north' : 'south', element?.node);
+      return this.update();
+    }
+    if (routeType !== undefined) {
+      const prefixes = element?.[ELEMENT_OF_TYPE[id.tietype]!] as PrefixTIEElement | undefined;
+      this.destinations.setPrefixTie(originator, key, id, routeType, prefixes);
+      this.deciding.request();
+    }
+    this.topology.release(originator);
+  }
+
+  localChanged(prefix: Prefix): void {
+    const { destinations } = this;
+    const destination = this.local.get(prefix)?.aggregate
+      ? destinations.obtain(prefix)
+      : destinations.table.get(prefix);
+    if (!destination) return;
+    destinations.markStale(destination);
+    this.deciding.request();
+  }
+
+  private startSpf(): void {
+    const { node, topology } = this;
+    topology.sync();
+    const survey = surveyOf(node, topology, this.decider.survey);
+    const firstHops = survey.neighbors.map(({ node, bundle }) => ({
+      node: node.index,
+      cost: bundle.cost,
+      descends: bundle.direction === 'south',
+    }));
+    const input = { graph: topology.store.graph, firstHops };
+    // One hop, or a small graph, is computed in less time than the trip to the pool takes.
+    const inPlace =
+      !firstHops.some(({ descends }) => descends) || topology.store.links < node.config.poolThreshold;
+    if (inPlace) return this.applySpf(survey, SPF.run(input));
+
+    this.pool = 'computing';
+    node.host.compute(SPF, input, (result) => {
+      if (this.pool === 'stopped') return;
+      if (this.pool === 'outdated') this.spf.request();
+      this.pool = 'idle';
+      this.applySpf(survey, result);
+    });
+  }
+
+  private applySpf(survey: Survey, result: SpfResult): void {
+    const { destinations, topology } = this;
+    const hadPartialPeers = this.decider.survey.partialPeers.length > 0;
+    this.spfRuns++;
+    this.decider.survey = survey;
+    this.paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
+    topology.retireUnused();
+
+    // Whether a peer shares a union of paths can change while each of the paths stays as it was.
+    if (hadPartialPeers || survey.partialPeers.length > 0)
+      destinations.contested.forEach((each) => destinations.markStale(each));
+    for (const prefix of Object.values(DEFAULT_PREFIX)) destinations.markStale(destinations.obtain(prefix));
+    this.pathsChanged = true;
+    this.deciding.request();
+    this.observer.surveyed(survey);
+  }
+
+  private *decideStale(): Generator<void> {
+    const together = this.pathsChanged;
+    this.pathsChanged = false;
+    let decided = 0;
+    for (const destination of this.destinations.takeStale()) {
+      destination.stale = false;
+      this.carryOut(destination, this.decider.decide(destination));
+      if (++decided % PREFIXES_PER_SLICE > 0) continue;
+      if (!together) this.sink.commit();
+      yield;
+    }
+    this.sink.commit();
+  }
+
+  private carryOut(destination: Destination, { route, advert }: Decision): void {
+    if (!sameRoute(destination.route, route)) this.sink.set(destination.prefix, (destination.route = route));
+    if (destination.advert !== advert)
+      this.observer.advertiseSouth(destination.prefix, (destination.advert = advert));
+    this.destinations.release(destination);
+  }
+}

@@ -1,0 +1,53 @@
+import { type Address, addressFamily, type Family, isLinkLocal } from '../net/address.ts';
+import type { Datagram, Link, UdpSocket } from '../protocol/host.ts';
+import type { InterfaceSettings } from './config.ts';
+import type { LocalNode } from './local-node.ts';
+
+export type Channel = 'lie' | 'flood';
+
+/** An interface's two sockets in one address family. */
+export interface SocketPair extends Readonly<Record<Channel, UdpSocket>> {
+  readonly source: Address;
+}
+
+/** The addresses that LIEs could come from, best first. */
+export function sourceAddresses(link: Link, family: Family): Address[] {
+  const addresses = link.addresses
+    .map(({ address }) => address)
+    .filter((each) => addressFamily(each) === family);
+  // A neighbor takes the source as its gateway, and only a link-local one is sure to be on the link.
+  return family === 6 ? addresses.filter(isLinkLocal) : addresses;
+}
+
+export function openSockets(
+  { host, config }: LocalNode,
+  link: Link,
+  settings: InterfaceSettings,
+  source: Address,
+  receive: (channel: Channel, datagram: Datagram) => void,
+): SocketPair {
+  const family = addressFamily(source);
+  const open = (channel: Channel, port: number, group?: Address): UdpSocket =>
+    host.openUdp({
+      linkIndex: link.index,
+      family,
+      port,
+      group,
+      source,
+      hopLimit: config.hopLimit,
+      urgent: channel === 'lie',
+      receive: (datagram) => receive(channel, datagram),
+    });
+  const lie = open('lie', config.liePort, config.receiveGroup[family]);
+  try {
+    return { source, lie, flood: open('flood', settings.floodPort) };
+  } catch (error) {
+    lie.close();
+    throw error;
+  }
+}
+
+export function closeSockets(sockets: SocketPair): void {
+  sockets.lie.close();
+  sockets.flood.close();
+}

@@ -1,0 +1,42 @@
+/** The routes that follow from links and their addresses: connected and static ones. */
+import { isLinkLocal, isLoopback } from '../net/address.ts';
+import { covers, type Prefix, prefixOf } from '../net/prefix.ts';
+import { type NextHop, nextHopSet } from '../protocol/forwarding.ts';
+import type { Link } from '../protocol/host.ts';
+import type { Route } from '../protocol/routes.ts';
+import type { StaticNextHop, StaticRoute } from './config.ts';
+
+export function connectedRoutes(links: readonly Link[]): Map<Prefix, Route> {
+  const routes = new Map<Prefix, Route>();
+  for (const link of links.filter(({ up }) => up)) {
+    for (const { address, prefixLength } of link.addresses) {
+      if (isLinkLocal(address) || isLoopback(address)) continue;
+      const nextHops = nextHopSet([{ linkIndex: link.index, gateway: address, weight: 1 }]);
+      routes.set(prefixOf(address, prefixLength), { nextHops, metric: 0 });
+    }
+  }
+  return routes;
+}
+
+function resolve({ interface: name, gateway }: StaticNextHop, links: readonly Link[]): NextHop[] {
+  const holdsGateway = (link: Link): boolean =>
+    link.addresses.some(({ address, prefixLength }) =>
+      covers(prefixOf(address, prefixLength), prefixOf(gateway)),
+    );
+  const link = links.find(
+    (each) => each.up && !each.loopback && (name === undefined ? holdsGateway(each) : each.name === name),
+  );
+  return link ? [{ linkIndex: link.index, gateway, weight: 1 }] : [];
+}
+
+/** A route none of whose next hops can be reached is left out. */
+export function staticRoutes(configured: readonly StaticRoute[], links: readonly Link[]): Map<Prefix, Route> {
+  const routes = new Map<Prefix, Route>();
+  for (const { prefix, nextHops } of configured) {
+    const reached = nextHops.flatMap((hop) => resolve(hop, links));
+    const distinct = new Map(reached.map((hop) => [`${hop.linkIndex}/${hop.gateway}`, hop]));
+    if (distinct.size === 0 && nextHops.length > 0) continue;
+    routes.set(prefix, { nextHops: nextHopSet([...distinct.values()]), metric: 0 });
+  }
+  return routes;
+}

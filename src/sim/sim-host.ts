@@ -1,0 +1,133 @@
+/** The Host of one simulated switch. */
+import type { Prefix } from '../net/prefix.ts';
+import type { ForeignRoutes, ForwardingTable, NextHopSet } from '../protocol/forwarding.ts';
+import type {
+  Clock,
+  Computation,
+  Host,
+  Link,
+  LinkListener,
+  Links,
+  Logger,
+  UdpOptions,
+  UdpSocket,
+} from '../protocol/host.ts';
+import type { Segment } from './segment.ts';
+import { SimPort } from './sim-port.ts';
+import type { VirtualClock } from './virtual-clock.ts';
+
+/** Long enough for news to arrive while a computation is under way, as it does beside a real pool. */
+const COMPUTE_MS = 0.5;
+
+const ignore = (): void => {};
+export const SILENT_LOG: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+
+export class SimHost implements Host {
+  log: Logger = SILENT_LOG;
+  /** By link index. */
+  readonly ports = new Map<number, SimPort>();
+  /** The simulated kernel's table. */
+  readonly routes = new Map<Prefix, NextHopSet>();
+  routesChangedAt = 0;
+
+  private readonly knownLinks = new Map<number, Link>();
+  private readonly linkListeners = new Set<LinkListener>();
+  private readonly foreignPrefixes = new Set<Prefix>();
+  private readonly foreignListeners = new Set<(prefix: Prefix, present: boolean) => void>();
+  private lastLinkIndex = 0;
+
+  constructor(
+    private readonly virtualClock: VirtualClock,
+    readonly random: () => number,
+  ) {}
+
+  get clock(): Clock {
+    return this.virtualClock;
+  }
+
+  readonly links: Links = {
+    all: () => this.knownLinks.values(),
+    byIndex: (index) => this.knownLinks.get(index),
+    watch: (listener) => {
+      this.linkListeners.add(listener);
+      return () => this.linkListeners.delete(listener);
+    },
+  };
+
+  readonly forwarding: ForwardingTable = {
+    update: (changes) => {
+      for (const [prefix, nextHops] of changes) {
+        if (nextHops) this.routes.set(prefix, nextHops);
+        else this.routes.delete(prefix);
+      }
+      this.routesChangedAt = this.clock.now();
+    },
+    stateOf: (prefix) => ({ installed: this.routes.has(prefix) }),
+  };
+
+  readonly foreignRoutes: ForeignRoutes = {
+    watch: (listener) => {
+      this.foreignListeners.add(listener);
+      this.clock.defer(() => this.foreignPrefixes.forEach((prefix) => listener(prefix, true)));
+      return () => this.foreignListeners.delete(listener);
+    },
+  };
+
+  openUdp(options: UdpOptions): UdpSocket {
+    // The link may be gone already, with the news of that still on its way.
+    return this.ports.get(options.linkIndex)?.open(options) ?? { send: ignore, close: ignore };
+  }
+
+  compute<Input, Output>(
+    computation: Computation<Input, Output>,
+    input: Input,
+    done: (output: Output) => void,
+  ): void {
+    this.virtualClock.after(COMPUTE_MS, () => done(computation.run(input)));
+  }
+
+  addPort(description: Partial<Link>, segment?: Segment): SimPort {
+    const index = ++this.lastLinkIndex;
+    const defaults = {
+      name: `eth${index}`,
+      loopback: false,
+      enabled: true,
+      up: segment?.up ?? true,
+      mtu: 1500,
+      addresses: [],
+    };
+    const port = new SimPort({ ...defaults, ...description, index }, segment, (link) =>
+      this.announce(index, link),
+    );
+    this.ports.set(index, port);
+    this.announce(index, port.link);
+    return port;
+  }
+
+  removePort(port: SimPort): void {
+    port.closeSockets();
+    port.segment?.plugs.delete(port);
+    this.ports.delete(port.link.index);
+    this.announce(port.link.index, undefined);
+  }
+
+  /** Adds or removes a route of another owner. */
+  setForeignRoute(prefix: Prefix, present: boolean): void {
+    if (present) this.foreignPrefixes.add(prefix);
+    else this.foreignPrefixes.delete(prefix);
+    for (const listener of this.foreignListeners) listener(prefix, present);
+  }
+
+  private announce(index: number, link: Link | undefined): void {
+    this.clock.defer(() => {
+      const before = this.knownLinks.get(index);
+      if (link) this.knownLinks.set(index, link);
+      else this.knownLinks.delete(index);
+      for (const listener of this.linkListeners) {
+        const renamed = before && link && before.name !== link.name;
+        if (renamed) listener(before, undefined);
+        listener(renamed ? undefined : before, link);
+      }
+    });
+  }
+}

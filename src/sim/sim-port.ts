@@ -1,0 +1,60 @@
+/** A simulated network interface, with the UDP sockets that are open on it. */
+import { addressFamily } from '../net/address.ts';
+import type { Link, UdpOptions, UdpSocket } from '../protocol/host.ts';
+import { Failure } from '../text/failure.ts';
+import type { Frame, Plug, Segment } from './segment.ts';
+
+export class SimPort implements Plug {
+  private readonly sockets = new Set<UdpOptions>();
+
+  constructor(
+    /** As it is, of which the host's listeners hear a moment later. */
+    public link: Link,
+    readonly segment: Segment | undefined,
+    private readonly changed: (link: Link) => void,
+  ) {
+    segment?.plugs.add(this);
+  }
+
+  change(changes: Partial<Link>): void {
+    this.link = { ...this.link, ...changes };
+    this.changed(this.link);
+  }
+
+  setCarrier(up: boolean): void {
+    if (up !== this.link.up) this.change({ up });
+  }
+
+  open(options: UdpOptions): UdpSocket {
+    const { family, port, source, hopLimit } = options;
+    if ([...this.sockets].some((other) => other.family === family && other.port === port)) {
+      throw new Failure(`UDP port ${port} is in use on ${this.link.name}`);
+    }
+    this.sockets.add(options);
+    return {
+      send: (payload, destination, toPort) => {
+        if (!this.sockets.has(options)) return;
+        this.segment?.send(
+          { payload: Buffer.from(payload), source, destination, hopLimit, port: toPort },
+          this,
+        );
+      },
+      close: () => this.sockets.delete(options),
+    };
+  }
+
+  closeSockets(): void {
+    this.sockets.clear();
+  }
+
+  deliver(frame: Frame): void {
+    const { destination, port } = frame;
+    for (const socket of this.sockets) {
+      if (socket.port !== port || socket.family !== addressFamily(destination)) continue;
+      const isForUs =
+        socket.group === destination || this.link.addresses.some(({ address }) => address === destination);
+      if (isForUs) socket.receive(frame);
+      return;
+    }
+  }
+}
