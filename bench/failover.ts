@@ -1,0 +1,65 @@
+/** The method is in docs/performance.md. */
+import { guardLab } from '../src/cli/lab/interruption.ts';
+import { timeFailover } from '../src/lab/failover.ts';
+import { Lab } from '../src/lab/lab.ts';
+import { formatTable } from '../src/text/table.ts';
+import { closTopology, TEN_SWITCHES } from '../src/topology/clos.ts';
+import { shortestPathFaults } from '../src/topology/shortest-paths.ts';
+import type { Routes, TopologyLink } from '../src/topology/topology.ts';
+import { type Contender, RIFTD } from './contender.ts';
+import { FRR_BGP } from './frr-bgp.ts';
+import { summarize, type Summary } from './statistics.ts';
+
+const FABRIC = closTopology(TEN_SWITCHES);
+const UPLINK: TopologyLink = ['leaf11', 'spine11'];
+/** Long enough for a daemon's back-off to return to rest. */
+const QUIET_MS = 1000;
+
+/** In milliseconds. The first failure is not among the samples. */
+interface Result extends Summary {
+  daemon: string;
+  first: number;
+  samples: number[];
+}
+
+async function measure(contender: Contender, rounds: number): Promise<Result> {
+  const times: number[] = [];
+  const build = (): Promise<Lab> => Lab.up(FABRIC, contender.labOptions(FABRIC));
+  const faultsAfterCut = (routes: Routes): string[] =>
+    shortestPathFaults({ ...FABRIC, cut: [UPLINK] }, routes);
+  await guardLab(build, async (lab) => {
+    const faults = async (): Promise<string[]> => shortestPathFaults(FABRIC, await lab.routes());
+    for (let round = 0; round <= rounds; round++) {
+      await lab.waitUntil(`${contender.name} to converge`, faults, { seconds: 60, intervalMs: 300 });
+      const { milliseconds } = await timeFailover(lab, UPLINK, faultsAfterCut, QUIET_MS);
+      times.push(milliseconds);
+      console.error(
+        `${contender.name}, failure ${round + 1} of ${rounds + 1}: ${milliseconds.toFixed(1)} ms`,
+      );
+      await lab.restore(...UPLINK);
+    }
+    await lab.down();
+  });
+  const [first, ...samples] = times;
+  return { daemon: contender.name, first: first!, ...summarize(samples), samples };
+}
+
+function resultsTable(results: Result[]): string {
+  const ours = results[0]!;
+  const rows = results.map(({ daemon, first, median, least, most }) => [
+    daemon,
+    ...[first, median, least, most].map((time) => `${time.toFixed(1)} ms`),
+    ...[first / ours.first, median / ours.median].map((ratio) => `${ratio.toFixed(1)}x`),
+  ]);
+  return formatTable(['DAEMON', 'FIRST', 'MEDIAN', 'LEAST', 'MOST', 'FIRST / RIFTD', 'MEDIAN / RIFTD'], rows);
+}
+
+export async function benchFailover(options: { rounds: number; peers: boolean; json?: true }): Promise<void> {
+  const results: Result[] = [];
+  for (const contender of options.peers ? [RIFTD, FRR_BGP] : [RIFTD]) {
+    const missing = contender.missing();
+    if (missing) console.error(`${contender.name} is left out: it needs ${missing}.`);
+    else results.push(await measure(contender, options.rounds));
+  }
+  console.log(options.json ? JSON.stringify({ failover: results }, null, 2) : resultsTable(results));
+}

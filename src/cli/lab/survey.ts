@@ -1,0 +1,44 @@
+/** What the daemons of a lab say of themselves. */
+import type { Lab } from '../../lab/lab.ts';
+import type { LabNode } from '../../lab/node.ts';
+import { restconfGet } from '../../management/client.ts';
+import { Failure } from '../../text/failure.ts';
+import { byName } from '../show/cells.ts';
+import { fetchInstances, type Instance } from '../show/data.ts';
+
+export interface NodeSurvey {
+  name: string;
+  /** Why the daemon gave no answer. */
+  fault?: string;
+  level?: number;
+  /** The nodes at the far end of its ThreeWay adjacencies. */
+  neighbors: string[];
+}
+
+async function fetchPart(node: LabNode, part: 'global' | 'interfaces'): Promise<Instance | undefined> {
+  const [protocol] = await fetchInstances((path) => restconfGet(node.files.socket, path), part);
+  return protocol?.['ietf-rift:rift'][0];
+}
+
+async function surveyNode(node: LabNode): Promise<NodeSurvey> {
+  try {
+    node.checkDaemon();
+    const level = (await fetchPart(node, 'global'))?.global?.['node-level'];
+    const neighbors = ((await fetchPart(node, 'interfaces'))?.interfaces ?? [])
+      .filter(({ state }) => state === 'three-way')
+      .map(({ name }) => node.ports.get(name) ?? name);
+    return { name: node.name, level, neighbors: neighbors.sort(byName) };
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    return { name: node.name, fault: error.message, neighbors: [] };
+  }
+}
+
+export function survey(lab: Lab): Promise<NodeSurvey[]> {
+  return Promise.all(lab.nodes.map(surveyNode));
+}
+
+export function waitForDaemons(lab: Lab): Promise<void> {
+  const faults = async (): Promise<string[]> => (await survey(lab)).flatMap(({ fault }) => fault ?? []);
+  return lab.waitUntil('the daemons to answer', faults, { seconds: 30 + lab.nodes.length, intervalMs: 200 });
+}
