@@ -1,10 +1,20 @@
 // Bundles the commands and their workers, with every runtime dependency, into a flat dist/.
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 const ROOT = resolve(import.meta.dirname, '..');
 const DIST = join(ROOT, 'dist');
+const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 const ENTRIES = {
   'routing-worker': 'src/daemon/routing-worker.ts',
@@ -36,7 +46,7 @@ async function bundle(name, source) {
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
-    define: { __dirname: 'import.meta.dirname' },
+    define: { __dirname: 'import.meta.dirname', RIFTD_VERSION: JSON.stringify(version) },
     // Piscina's optional addon for thread priorities, which we do not set.
     external: ['@napi-rs/nice'],
     logLevel: 'warning',

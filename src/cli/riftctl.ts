@@ -1,0 +1,28 @@
+import { Command } from 'commander';
+import { restconfGet } from '../management/client.ts';
+import { DEFAULT_SOCKET } from '../management/socket-path.ts';
+import { runCommand } from './run.ts';
+import { VIEWS } from './show/views.ts';
+import { VERSION } from './version.ts';
+
+const program = new Command('riftctl')
+  .description('Talks to a running riftd.')
+  .version(VERSION)
+  .option('--socket <path>', "the daemon's socket", DEFAULT_SOCKET)
+  .configureHelp({ showGlobalOptions: true });
+
+const get = (path: string): Promise<unknown> => restconfGet(program.opts<{ socket: string }>().socket, path);
+
+const show = program.command('show').description("print the daemon's state");
+for (const [name, view] of Object.entries(VIEWS)) {
+  show
+    .command(name)
+    .description(view.summary)
+    .option('--json', 'print RFC 7951 JSON, from the top of the YANG tree')
+    .action(async ({ json }: { json?: true }) => {
+      const text = json ? JSON.stringify(await view.document(get), null, 2) : await view.tables(get);
+      process.stdout.write(`${text}\n`);
+    });
+}
+
+await runCommand(program);

@@ -1,0 +1,50 @@
+import { Command, Option } from 'commander';
+import type { ConfigurationSource } from '../daemon/check.ts';
+import { LOG_LEVELS, type LogLevel } from '../daemon/messages.ts';
+import { RoutingThread } from '../daemon/routing-thread.ts';
+import { DEFAULT_SOCKET } from '../management/socket-path.ts';
+import { runCommand } from './run.ts';
+import { VERSION } from './version.ts';
+
+type Flags = ConfigurationSource['shorthand'] & {
+  config?: string;
+  check?: true;
+  socket: string;
+  stateDir: string;
+  logLevel: LogLevel;
+};
+
+async function riftd({ config, check, socket, stateDir, logLevel, ...shorthand }: Flags): Promise<void> {
+  const source = { file: config, shorthand };
+  if (check) {
+    const { checkConfiguration } = await import('../daemon/check.ts');
+    process.stdout.write(`${JSON.stringify(await checkConfiguration(source), null, 2)}\n`);
+    return;
+  }
+  // The worker loads its code while this thread loads the rest of its own and reads the configuration.
+  const routing = new RoutingThread();
+  try {
+    const { runDaemon } = await import('../daemon/daemon.ts');
+    await runDaemon(routing, { source, socketPath: socket, stateDirectory: stateDir, logLevel });
+  } finally {
+    await routing.terminate();
+  }
+}
+
+await runCommand(
+  new Command('riftd')
+    .description('A RIFT (RFC 9692) routing daemon. It stays in the foreground and logs to standard error.')
+    .version(VERSION)
+    .option('--config <file>', 'YANG data as JSON, YAML or XML')
+    .option('--check', 'validate the configuration, print it as JSON, and exit')
+    .option('--socket <path>', 'where to serve RESTCONF', DEFAULT_SOCKET)
+    .option('--state-dir <dir>', 'where to keep what outlives the process', '/var/lib/riftd')
+    .addOption(new Option('--log-level <level>', 'the least to log').choices(LOG_LEVELS).default('info'))
+    .optionsGroup('Shorthand for one RIFT instance:')
+    .option('--interfaces <patterns>', 'where to speak RIFT: names or patterns, with commas between')
+    .option('--level <level>', 'a number, leaf or top-of-fabric (default: from ZTP)')
+    .option('--system-id <id>', 'decimal, 0x or dotted (default: derived once, and kept)')
+    .option('--name <name>', "the node's name (default: the host name)")
+    .option('--redistribute <sources>', 'any of connected,kernel,static')
+    .action(riftd),
+);

@@ -1,0 +1,112 @@
+/** The parts of the YANG tree that `riftctl show` prints, and how they are fetched. */
+
+/** Reads a RESTCONF path, and gives `undefined` for data that does not exist. */
+export type Get = (path: string) => Promise<unknown>;
+
+export interface Global {
+  'system-id'?: string;
+  'node-level'?: number;
+  'configured-level'?: number;
+  'node-capabilities'?: { 'hierarchy-indications'?: string };
+  'proto-major-ver'?: number;
+  'proto-minor-ver'?: number;
+  hal?: { 'hal-value'?: number };
+  'riftd:node-name'?: string;
+  'riftd:ztp-state'?: string;
+}
+
+export interface Neighbor {
+  'system-id': string;
+  'node-level'?: number;
+  'received-source-addr'?: { ipv4?: string; ipv6?: string };
+  'riftd:name'?: string;
+  'riftd:up-time'?: number;
+}
+
+export interface Interface {
+  name: string;
+  'link-id'?: number;
+  state?: string;
+  'link-direction-type'?: string;
+  'was-the-last-lie-accepted'?: boolean;
+  'last-lie-reject-reason'?: string;
+  neighbors?: Neighbor[];
+  'riftd:fault'?: string;
+  'riftd:dropped'?: { reason: string; packets: string }[];
+}
+
+export interface Tie {
+  'tie-direction-type': string;
+  originator: string;
+  'tie-type': string;
+  'tie-number': number;
+  seq?: string;
+  'remaining-lifetime'?: number;
+  node?: { name?: string; level?: number; neighbors?: Neighbor[] };
+  prefixes?: { prefixes?: { prefix: string }[] };
+}
+
+export interface Instance {
+  name: string;
+  global?: Global;
+  interfaces?: Interface[];
+  database?: { ties?: Tie[] };
+}
+
+export interface Protocol {
+  type: string;
+  name: string;
+  'ietf-rift:rift': Instance[];
+}
+
+export interface NextHop {
+  'outgoing-interface'?: string;
+  'special-next-hop'?: string;
+  'riftd:gateway'?: string;
+  'riftd:weight'?: number;
+}
+
+export interface Route {
+  'ietf-ipv4-unicast-routing:destination-prefix'?: string;
+  'ietf-ipv6-unicast-routing:destination-prefix'?: string;
+  'source-protocol': string;
+  active?: [null];
+  'next-hop'?: NextHop & { 'next-hop-list'?: { 'next-hop'?: NextHop[] } };
+  'riftd:installed'?: boolean;
+  'riftd:refusal'?: string;
+  'riftd:metric'?: number;
+  'riftd:route-type'?: string;
+}
+
+export interface Ribs {
+  rib?: { name: string; routes?: { route?: Route[] } }[];
+}
+
+const ROUTING = '/restconf/data/ietf-routing:routing';
+const PROTOCOLS = `${ROUTING}/control-plane-protocols/control-plane-protocol`;
+
+/** A reply is an object of one member, which is the resource that was asked for. */
+async function resource<Value>(get: Get, path: string): Promise<Value | undefined> {
+  return Object.values((await get(path)) ?? {})[0];
+}
+
+/** Every RIFT instance, with its keys and one of its parts, so that a large database is read only on demand. */
+export async function fetchInstances(get: Get, part: Exclude<keyof Instance, 'name'>): Promise<Protocol[]> {
+  type Configured = Omit<Protocol, 'ietf-rift:rift'> & Partial<Protocol>;
+  const configured = await resource<Configured[]>(get, `${PROTOCOLS}?content=config`);
+  const protocols: Protocol[] = [];
+  for (const { type, name, 'ietf-rift:rift': known = [] } of configured ?? []) {
+    const list = `${PROTOCOLS}=${encodeURIComponent(type)},${encodeURIComponent(name)}/ietf-rift:rift`;
+    const instances: Instance[] = [];
+    for (const instance of known) {
+      const path = `${list}=${encodeURIComponent(instance.name)}/${part}`;
+      instances.push({ name: instance.name, [part]: await resource(get, path) });
+    }
+    if (instances.length > 0) protocols.push({ type, name, 'ietf-rift:rift': instances });
+  }
+  return protocols;
+}
+
+export async function fetchRibs(get: Get): Promise<Ribs> {
+  return (await resource<Ribs>(get, `${ROUTING}/ribs`)) ?? {};
+}

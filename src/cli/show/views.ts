@@ -1,0 +1,77 @@
+/**
+ * What `riftctl show` can show. With `--json` each is the YANG tree from its top, cut down to the
+ * subject, so that more instances, RIBs or leaves never change the shape.
+ */
+import { printable } from '../../text/printable.ts';
+import { fetchInstances, fetchRibs, type Get, type Instance, type Protocol } from './data.ts';
+import { databaseTable, interfaceTable, neighborTable, nodeTable } from './rift-tables.ts';
+import { routeTable } from './route-table.ts';
+
+export interface View {
+  readonly summary: string;
+  document(get: Get): Promise<object>;
+  tables(get: Get): Promise<string>;
+}
+
+function riftView(
+  summary: string,
+  fetch: (get: Get) => Promise<Protocol[]>,
+  table: (instance: Instance) => string,
+): View {
+  return {
+    summary,
+    async document(get) {
+      const protocols = await fetch(get);
+      const list = protocols.length > 0 ? { 'control-plane-protocol': protocols } : {};
+      return { 'ietf-routing:routing': { 'control-plane-protocols': list } };
+    },
+    async tables(get) {
+      const sections = (await fetch(get)).flatMap((protocol) =>
+        protocol['ietf-rift:rift'].map((instance) => ({
+          title: printable(`Instance ${instance.name} of ${protocol.name}:`),
+          body: table(instance),
+        })),
+      );
+      if (sections.length <= 1) return sections[0]?.body ?? 'No RIFT instance is configured.';
+      return sections.map(({ title, body }) => `${title}\n${body}`).join('\n\n');
+    },
+  };
+}
+
+/** Only the interfaces that have neighbors, and of those only what describes the adjacency. */
+async function fetchNeighbors(get: Get): Promise<Protocol[]> {
+  const protocols = await fetchInstances(get, 'interfaces');
+  for (const instance of protocols.flatMap((protocol) => protocol['ietf-rift:rift'])) {
+    const adjacent = (instance.interfaces ?? [])
+      .filter(({ neighbors }) => neighbors)
+      .map(({ name, state, 'link-direction-type': direction, neighbors }) => ({
+        name,
+        state,
+        'link-direction-type': direction,
+        neighbors,
+      }));
+    instance.interfaces = adjacent.length > 0 ? adjacent : undefined;
+  }
+  return protocols;
+}
+
+const fetchPart = (part: Parameters<typeof fetchInstances>[1]) => (get: Get) => fetchInstances(get, part);
+
+export const VIEWS = {
+  node: riftView("this node's name, system ID and level", fetchPart('global'), nodeTable),
+  neighbors: riftView('the RIFT adjacencies', fetchNeighbors, neighborTable),
+  interfaces: riftView('the RIFT interfaces, and their faults', fetchPart('interfaces'), interfaceTable),
+  database: riftView('the TIEs that this node holds', fetchPart('database'), databaseTable),
+  routes: {
+    summary: 'the RIB, and what of it the kernel has',
+    document: async (get) => ({ 'ietf-routing:routing': { ribs: await fetchRibs(get) } }),
+    async tables(get) {
+      const [ribs, protocols] = await Promise.all([fetchRibs(get), fetchNeighbors(get)]);
+      const instances = protocols.flatMap((protocol) => protocol['ietf-rift:rift']);
+      return routeTable(
+        ribs,
+        instances.flatMap(({ interfaces }) => interfaces ?? []),
+      );
+    },
+  },
+} satisfies Record<string, View>;

@@ -1,0 +1,53 @@
+/** What the main thread and the routing worker say to each other. */
+import type { Query } from '../management/datastore.ts';
+import type { LogFields } from '../protocol/host.ts';
+import type { StateNode } from '../protocol/state.ts';
+import type { settingsOf } from './configuration.ts';
+
+/** From the least severe to the most. */
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+export interface LogLine {
+  /** Milliseconds since 1970. */
+  readonly time: number;
+  readonly level: LogLevel;
+  readonly fields: LogFields;
+  readonly message: string;
+}
+
+export interface Start {
+  readonly settings: ReturnType<typeof settingsOf>;
+  /** The configuration as clients may see it, to be merged with state. */
+  readonly configuration: StateNode;
+  readonly logLevel: LogLevel;
+}
+
+/** A piece of an answer. Its text is empty while the worker is still looking for the data. */
+export interface Page {
+  readonly text: string;
+  readonly last: boolean;
+}
+
+/** Each of these is answered once. */
+export interface Calls {
+  start(start: Start): void;
+  stop(): void;
+  /** The first call with a new `reader` begins the query, and each later one continues it. */
+  readPage(read: { reader: number; query: Query }): Page;
+  abandonRead(reader: number): void;
+}
+
+export type Argument<Name extends keyof Calls> = Parameters<Calls[Name]>[0];
+
+export interface Call<Name extends keyof Calls = keyof Calls> {
+  readonly id: number;
+  readonly name: Name;
+  readonly argument: Argument<Name>;
+}
+
+export type FromWorker =
+  | { readonly type: 'result'; readonly id: number; readonly result: unknown }
+  /** An error loses its class between threads, so a `Failure` is told by its exit status. */
+  | { readonly type: 'error'; readonly id: number; readonly message: string; readonly exitStatus?: number }
+  | { readonly type: 'log'; readonly lines: readonly LogLine[] };

@@ -1,0 +1,73 @@
+/** The main thread's handle on the routing worker. It imports little, so that the worker starts early. */
+import { Worker } from 'node:worker_threads';
+import type { Datastore, Query } from '../management/datastore.ts';
+import { BadInput, Failure, messageOf } from '../text/failure.ts';
+import type { Argument, Call, Calls, FromWorker, LogLine } from './messages.ts';
+
+interface Caller {
+  resolve(result: unknown): void;
+  reject(error: Error): void;
+}
+
+export class RoutingThread implements Datastore {
+  /** Settles, with the reason, when the worker is gone. */
+  readonly ended: Promise<Failure>;
+  onLog: (line: LogLine) => void = () => {};
+
+  readonly #worker: Worker;
+  readonly #callers = new Map<number, Caller>();
+  #lastId = 0;
+  #end: Failure | undefined;
+
+  constructor(file: URL = new URL('routing-worker.js', import.meta.url)) {
+    this.#worker = new Worker(file);
+    this.#worker.on('message', (message: FromWorker) => this.#receive(message));
+    let cause: string | undefined;
+    this.#worker.on('error', (error) => (cause = messageOf(error)));
+    this.ended = new Promise((resolve) => {
+      this.#worker.on('exit', (status) => {
+        this.#end = new Failure(`the routing worker died: ${cause ?? `exit status ${status}`}`);
+        for (const caller of this.#callers.values()) caller.reject(this.#end);
+        this.#callers.clear();
+        resolve(this.#end);
+      });
+    });
+  }
+
+  call<Name extends keyof Calls>(name: Name, argument: Argument<Name>): Promise<ReturnType<Calls[Name]>> {
+    if (this.#end) return Promise.reject(this.#end);
+    const id = ++this.#lastId;
+    return new Promise((resolve, reject) => {
+      this.#worker.postMessage({ id, name, argument } satisfies Call<Name>);
+      this.#callers.set(id, { resolve, reject });
+    });
+  }
+
+  /** A page is made only when the last one has been taken, so a slow client slows its query down. */
+  async *read(query: Query): AsyncGenerator<string, void> {
+    const reader = ++this.#lastId;
+    let finished = false;
+    try {
+      while (!finished) {
+        const page = await this.call('readPage', { reader, query });
+        finished = page.last;
+        if (page.text !== '') yield page.text;
+      }
+    } finally {
+      if (!finished) await this.call('abandonRead', reader);
+    }
+  }
+
+  async terminate(): Promise<void> {
+    await this.#worker.terminate();
+  }
+
+  #receive(message: FromWorker): void {
+    if (message.type === 'log') return message.lines.forEach(this.onLog);
+    const caller = this.#callers.get(message.id);
+    this.#callers.delete(message.id);
+    if (message.type === 'result') return caller?.resolve(message.result);
+    const Kind = message.exitStatus === undefined ? Error : message.exitStatus === 2 ? BadInput : Failure;
+    caller?.reject(new Kind(message.message));
+  }
+}

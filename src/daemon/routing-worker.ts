@@ -1,0 +1,81 @@
+/** The routing worker: sockets, protocols, the RIB and netlink, with nothing else in their way. */
+import { parentPort } from 'node:worker_threads';
+import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
+import { Router } from '../router/router.ts';
+import { Failure, messageOf } from '../text/failure.ts';
+import type { Argument, Call, Calls, FromWorker, Start } from './messages.ts';
+import { ComputationPool } from './pool.ts';
+import { StateReads } from './state-reads.ts';
+import { WorkerLog } from './worker-log.ts';
+
+interface Running {
+  readonly log: WorkerLog;
+  readonly pool: ComputationPool;
+  readonly host: LinuxHost;
+  readonly router: Router;
+  readonly reads: StateReads;
+}
+
+let running: Running | undefined;
+
+function post(message: FromWorker): void {
+  parentPort!.postMessage(message);
+}
+
+function start({ settings, configuration, logLevel }: Start): void {
+  const log = new WorkerLog(logLevel, (lines) => post({ type: 'log', lines }));
+  // The last lines before a crash are the ones that explain it.
+  process.on('uncaughtExceptionMonitor', (error) => {
+    log.debug({ stack: error.stack }, 'the routing worker is about to die');
+    log.flush();
+  });
+  const pool = new ComputationPool(log);
+  const host = createLinuxHost({ log, kernel: settings.kernel, compute: pool.compute.bind(pool) });
+  try {
+    const router = new Router(host, settings.router);
+    running = { log, pool, host, router, reads: new StateReads(configuration, () => router.state()) };
+  } catch (error) {
+    host.close();
+    throw error;
+  }
+}
+
+function stop(): void {
+  if (!running) return;
+  const { log, pool, host, router } = running;
+  running = undefined;
+  pool.abandon();
+  try {
+    router.stop();
+  } finally {
+    host.close();
+    log.flush();
+  }
+}
+
+type Handlers = {
+  [Name in keyof Calls]: (
+    argument: Argument<Name>,
+  ) => ReturnType<Calls[Name]> | Promise<ReturnType<Calls[Name]>>;
+};
+
+const HANDLERS: Handlers = {
+  start,
+  stop,
+  readPage({ reader, query }) {
+    if (!running) throw new Failure('riftd is stopping');
+    return running.reads.nextPage(reader, query);
+  },
+  abandonRead: (reader) => running?.reads.abandon(reader),
+};
+
+async function answer<Name extends keyof Calls>({ id, name, argument }: Call<Name>): Promise<void> {
+  try {
+    post({ type: 'result', id, result: await HANDLERS[name](argument) });
+  } catch (error) {
+    const exitStatus = error instanceof Failure ? error.exitStatus : undefined;
+    post({ type: 'error', id, message: messageOf(error), exitStatus });
+  }
+}
+
+parentPort!.on('message', answer);

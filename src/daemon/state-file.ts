@@ -1,0 +1,46 @@
+/** The files of the state directory: JSON objects with a format version, replaced whole or not at all. */
+import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { Failure } from '../text/failure.ts';
+import { systemErrorText } from '../text/system-error.ts';
+
+type Members = Readonly<Record<string, unknown>>;
+
+/** Gives `undefined` if there is no such file. */
+export function readStateFile(file: string, format: number): Members | undefined {
+  let stored: Members | null;
+  try {
+    stored = JSON.parse(readFileSync(file, 'utf8'));
+  } catch (error) {
+    if (error instanceof SyntaxError) throw damagedFile(file);
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw new Failure(`cannot read ${file}: ${systemErrorText(error)}`);
+  }
+  if (typeof stored?.format !== 'number') throw damagedFile(file);
+  if (stored.format !== format) {
+    throw new Failure(`${file} has format ${stored.format}, and this riftd reads only format ${format}`);
+  }
+  return stored;
+}
+
+export function damagedFile(file: string): Failure {
+  return new Failure(`${file} is damaged; restore it, or remove it to have it made anew`);
+}
+
+/** On return the content is on disk. A crash leaves the old content or the new. */
+export function writeStateFile(file: string, format: number, members: Members): void {
+  const draft = `${file}.new`;
+  try {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o750 });
+    writeFileSync(draft, `${JSON.stringify({ format, ...members })}\n`, { mode: 0o640, flush: true });
+    renameSync(draft, file);
+    const directory = openSync(dirname(file), 'r');
+    try {
+      fsyncSync(directory);
+    } finally {
+      closeSync(directory);
+    }
+  } catch (error) {
+    throw new Failure(`cannot write ${file}: ${systemErrorText(error)}; --state-dir names another place`);
+  }
+}

@@ -1,0 +1,62 @@
+/** Writes lazy state as JSON, a piece at a time. No piece holds more than one entry of a list. */
+import type { StateNode, StateValue } from '../protocol/state.ts';
+
+export function isList(value: StateValue): value is Iterable<StateValue> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
+
+export function isNode(value: StateValue): value is StateNode {
+  return typeof value === 'object' && value !== null && !isList(value);
+}
+
+/** The object `{ name: value }` and a line break, or nothing if the value is absent or an empty list. */
+export function* jsonText(name: string, value: StateValue): Generator<string, void> {
+  const writer = new JsonWriter();
+  if (yield* writer.value(`{${JSON.stringify(name)}:`, value)) yield `${writer.take()}}\n`;
+}
+
+class JsonWriter {
+  #text = '';
+
+  take(): string {
+    const text = this.#text;
+    this.#text = '';
+    return text;
+  }
+
+  /** Writes `lead` and the value, or neither, and tells which. */
+  *value(lead: string, value: StateValue): Generator<string, boolean> {
+    if (isList(value)) return yield* this.#list(lead, value);
+    if (isNode(value)) return yield* this.#node(lead, value);
+    return this.#scalar(lead, value);
+  }
+
+  #scalar(lead: string, value: StateValue): boolean {
+    if (value !== undefined) this.#text += lead + JSON.stringify(value);
+    return value !== undefined;
+  }
+
+  *#node(lead: string, node: StateNode): Generator<string, boolean> {
+    this.#text += `${lead}{`;
+    let separator = '';
+    for (const name in node) {
+      const value = node[name];
+      // Names are YANG identifiers, which need no escapes. Most members are leaves, which need no generator.
+      const key = `${separator}"${name}":`;
+      if (typeof value === 'object' ? yield* this.value(key, value) : this.#scalar(key, value))
+        separator = ',';
+    }
+    this.#text += '}';
+    return true;
+  }
+
+  *#list(lead: string, entries: Iterable<StateValue>): Generator<string, boolean> {
+    let begun = false;
+    for (const entry of entries) {
+      if (yield* this.value(begun ? ',' : `${lead}[`, entry)) begun = true;
+      yield this.take();
+    }
+    if (begun) this.#text += ']';
+    return begun;
+  }
+}
