@@ -1,4 +1,4 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { restconfGet } from '../management/client.ts';
 import { DEFAULT_SOCKET } from '../management/socket-path.ts';
 import { runCommand } from './run.ts';
@@ -8,7 +8,7 @@ import { VERSION } from './version.ts';
 const program = new Command('riftctl')
   .description('Talks to a running riftd.')
   .version(VERSION)
-  .option('--socket <path>', "the daemon's socket", DEFAULT_SOCKET)
+  .addOption(new Option('--socket <path>', "the daemon's socket").env('RIFTD_SOCKET').default(DEFAULT_SOCKET))
   .configureHelp({ showGlobalOptions: true });
 
 const get = (path: string): Promise<unknown> => restconfGet(program.opts<{ socket: string }>().socket, path);

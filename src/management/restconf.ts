@@ -1,7 +1,6 @@
 /** The RESTCONF server (RFC 8040): its resources, methods and media types. */
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { pipeline } from 'node:stream/promises';
 import type { Logger } from '../protocol/host.ts';
 import { messageOf } from '../text/failure.ts';
 import type { Datastore, Query } from './datastore.ts';
@@ -46,10 +45,10 @@ const FIXED_RESOURCES = new Map<string, Document>(
 export function createRestconfServer(datastore: Datastore, log: Logger): Server {
   const server = createServer((request, response) => {
     response.setHeader('Cache-Control', 'no-cache');
-    serve(request, response, datastore).catch((error: NodeJS.ErrnoException) => {
+    serve(request, response, datastore).catch((error: unknown) => {
       if (error instanceof RestconfError) return refuse(response, error);
-      const clientLeft = error.code === 'ERR_STREAM_PREMATURE_CLOSE' || request.socket.errored === error;
-      if (!clientLeft) log.error({ url: request.url, error: messageOf(error) }, 'a query failed');
+      // A client that left, or a daemon that stops, is no fault.
+      if (!response.destroyed) log.error({ url: request.url, error: messageOf(error) }, 'a query failed');
       // An answer that breaks off must not look complete.
       if (response.headersSent) response.destroy();
       else refuse(response, new RestconfError(500, 'operation-failed', messageOf(error)));
@@ -110,18 +109,25 @@ function requireJson({ headers: { accept } }: IncomingMessage): void {
 async function sendData(response: ServerResponse, datastore: Datastore, query: Query): Promise<void> {
   // A pipelined request waits for its turn, so that a connection has one query open at most.
   if (!response.socket) await once(response, 'socket');
-  const pages = datastore.read(query);
-  try {
-    const first = await pages.next();
-    if (first.done) throw new RestconfError(404, 'invalid-value', 'there is no such data');
+  for await (const page of datastore.read(query)) {
     if (response.destroyed) return;
-    response.writeHead(200, { 'Content-Type': YANG_JSON });
-    if (response.req.method === 'HEAD') return void response.end();
-    response.write(first.value);
-    await pipeline(pages, response);
-  } finally {
-    await pages.return();
+    // The status waits for the first page, as there may be no such data.
+    if (!response.headersSent) response.writeHead(200, { 'Content-Type': YANG_JSON });
+    if (response.req.method === 'HEAD') break;
+    if (!response.write(page)) await drainedOrClosed(response);
   }
+  if (!response.headersSent) throw new RestconfError(404, 'invalid-value', 'there is no such data');
+  response.end();
+}
+
+function drainedOrClosed(response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const settle = (): void => {
+      response.off('drain', settle).off('close', settle);
+      resolve();
+    };
+    response.on('drain', settle).on('close', settle);
+  });
 }
 
 function refuse(response: ServerResponse, error: RestconfError): void {

@@ -1,8 +1,8 @@
 /** Turns a user's file into text, however their editor saved it. */
 import { closeSync, openSync, readSync } from 'node:fs';
-import { getSystemErrorMap } from 'node:util';
-import { BadInput, messageOf } from './failure.ts';
+import { BadInput } from './failure.ts';
 import { printable } from './printable.ts';
+import { systemErrorText } from './system-error.ts';
 
 export const MEBIBYTE = 1 << 20;
 export const MAX_FILE_BYTES = 128 * MEBIBYTE;
@@ -27,8 +27,7 @@ function readBytes(path: string): Buffer {
       pieces.push(Buffer.from(piece.subarray(0, count)));
     }
   } catch (error) {
-    const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
-    throw new BadInput(printable(`${path}: cannot be read: ${cause ?? messageOf(error)}`));
+    throw new BadInput(printable(`${path}: cannot be read: ${systemErrorText(error)}`));
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
