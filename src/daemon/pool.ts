@@ -46,6 +46,7 @@ export class ComputationPool {
   }
 
   async #start(): Promise<Piscina> {
+    this.#log.debug({}, 'starting the pool');
     const { Piscina } = await import('piscina');
     return new Piscina({
       filename: fileURLToPath(new URL('pool-worker.js', import.meta.url)),
