@@ -1,5 +1,4 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import manifest from '../../package.json' with { type: 'json' };
 import { Lab } from '../lab/lab.ts';
 import type { CommandLine } from '../lab/programs.ts';
 import { printable } from '../text/printable.ts';
@@ -10,6 +9,7 @@ import { runDemo } from './lab/demo.ts';
 import { bringUp, execute, printStatus } from './lab/running.ts';
 import { routesTable } from './lab/tables.ts';
 import { runCommand } from './run.ts';
+import { VERSION } from './version.ts';
 
 function countOption(flags: string, description: string, fallback: number, least: number = 1): Option {
   return new Option(flags, description).default(fallback).argParser((text) => {
@@ -20,7 +20,7 @@ function countOption(flags: string, description: string, fallback: number, least
 
 const program = new Command('riftlab')
   .description('Runs RIFT fabrics, simulated or as real daemons in network namespaces.')
-  .version(manifest.version)
+  .version(VERSION)
   .addOption(new Option('--lab <name>', 'the lab to work with').env('RIFTLAB_NAME').default('default'))
   .configureHelp({ showGlobalOptions: true });
 

@@ -70,10 +70,11 @@ export class ChangeWatch {
     const parent = lab.spawnInHub(MONITOR, { env: { TZ: 'UTC' }, stdio: ['ignore', output, output] });
     closeSync(output);
     parent.unref();
+    // Setting an alias is a harmless event, which shows when the monitor has begun to listen.
     await lab.waitUntil('ip monitor', async () => {
       await outcomeOf(lab.spawnInHub(['ip', 'link', 'set', 'dev', hubPortName(0), 'alias', 'watched']));
       const heard = readFileSync(file, 'utf8');
-      return heard.includes('alias watched') ? [] : [heard || 'it hears nothing'];
+      return heard.includes('[LINK]') ? [] : [heard.split('\n')[0] || 'it hears nothing'];
     });
     const monitor = descendantsOf(identify(parent.pid!))[0]!;
     try {

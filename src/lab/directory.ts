@@ -2,7 +2,7 @@
 import {
   existsSync,
   lstatSync,
-  mkdirSync,
+  mkdtempSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -12,6 +12,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { BadInput, Failure, messageOf } from '../text/failure.ts';
+import { systemErrorText } from '../text/system-error.ts';
 import type { Keeper } from './namespaces.ts';
 import type { LabLink } from './plan.ts';
 import { identify, isAlive, type ProcessIdentity } from './processes.ts';
@@ -41,22 +42,25 @@ interface RecordFile {
 const RECORD_VERSION = 1;
 const LAB_NAME = /^\w[\w.-]{0,31}$/;
 
-/** Anybody could have made this path in a shared /tmp, so it must prove to be ours alone. */
-function labsFolder(): string {
-  const user = process.geteuid!();
-  const folder = resolve(tmpdir(), `riftlab-${user}`);
-  const cure = 'set TMPDIR to another folder';
+const folderPrefix = (): string => `riftlab-${process.geteuid!()}-`;
+const OTHER_FOLDER = 'set TMPDIR to another folder';
+
+function isPrivateFolder(path: string): boolean {
+  const found = lstatSync(path, { throwIfNoEntry: false });
+  return (
+    found !== undefined &&
+    found.isDirectory() &&
+    found.uid === process.geteuid!() &&
+    (found.mode & 0o077) === 0
+  );
+}
+
+function makeDraftFolder(): string {
   try {
-    mkdirSync(folder, { mode: 0o700 });
+    return mkdtempSync(resolve(tmpdir(), '.riftlab-'));
   } catch (error) {
-    const exists = (error as NodeJS.ErrnoException).code === 'EEXIST';
-    if (!exists) throw new Failure(`cannot make a folder for labs (${messageOf(error)}); ${cure}`);
+    throw new Failure(`cannot make a folder in ${tmpdir()}: ${systemErrorText(error)}; ${OTHER_FOLDER}`);
   }
-  const found = lstatSync(folder);
-  if (!found.isDirectory() || found.uid !== user || (found.mode & 0o077) !== 0) {
-    throw new Failure(`${folder} is not a private folder of this user; remove it, or ${cure}`);
-  }
-  return folder;
 }
 
 export class LabDirectory {
@@ -67,7 +71,7 @@ export class LabDirectory {
     if (!LAB_NAME.test(labName)) {
       throw new BadInput(`"${labName}" cannot name a lab: use up to 32 letters, digits, "_", "-" and "."`);
     }
-    this.path = join(labsFolder(), labName);
+    this.path = resolve(tmpdir(), folderPrefix() + labName);
     this.recordPath = join(this.path, 'lab.json');
   }
 
@@ -80,8 +84,7 @@ export class LabDirectory {
     if (file && isAlive(file.owner)) throw taken;
     if (file) this.remove();
     // A rename is atomic and fails on a folder that has content, so of two rivals only one wins.
-    const draft = join(this.path, '..', `.${this.labName}.${process.pid}`);
-    mkdirSync(draft, { recursive: true, mode: 0o700 });
+    const draft = makeDraftFolder();
     writeFileSync(
       join(draft, 'lab.json'),
       JSON.stringify({ version: RECORD_VERSION, owner: identify(process.pid) }),
@@ -111,7 +114,11 @@ export class LabDirectory {
   }
 
   private read(): RecordFile | undefined {
-    if (!existsSync(this.recordPath)) return undefined;
+    if (!existsSync(this.path)) return undefined;
+    // Anybody could have made this path in a shared /tmp, so it must prove to be ours alone.
+    if (!isPrivateFolder(this.path)) {
+      throw new Failure(`${this.path} is not a private folder of this user; remove it, or ${OTHER_FOLDER}`);
+    }
     let file: RecordFile | null;
     try {
       file = JSON.parse(readFileSync(this.recordPath, 'utf8'));
@@ -123,7 +130,17 @@ export class LabDirectory {
   }
 }
 
-/** The names of this user's labs, some of which may no longer be up. */
+/** The names of this user's labs that are up. */
 export function labNames(): string[] {
-  return readdirSync(labsFolder()).filter((name) => LAB_NAME.test(name));
+  const isUp = (name: string): boolean => {
+    try {
+      return new LabDirectory(name).load() !== undefined;
+    } catch {
+      return false;
+    }
+  };
+  return (existsSync(tmpdir()) ? readdirSync(tmpdir()) : [])
+    .filter((entry) => entry.startsWith(folderPrefix()))
+    .map((entry) => entry.slice(folderPrefix().length))
+    .filter(isUp);
 }

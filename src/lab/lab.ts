@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BadInput, Failure } from '../text/failure.ts';
+import { nearestName } from '../text/suggest.ts';
 import {
   pairKey,
   type Routes,
@@ -119,7 +120,7 @@ export class Lab {
     const directory = new LabDirectory(name);
     const record = directory.load();
     if (record) return new Lab(directory, record);
-    const others = labNames().filter((other) => new LabDirectory(other).load());
+    const others = labNames();
     const hint = others.length > 0 ? `--lab can name ${others.join(', ')}` : 'start one with riftlab up';
     throw new Failure(`no lab "${name}" is up; ${hint}`);
   }
@@ -135,8 +136,12 @@ export class Lab {
   node(name: string): LabNode {
     const node = this.nodes.find((candidate) => candidate.name === name);
     if (node) return node;
+    const meant = nearestName(
+      name,
+      this.nodes.map((each) => each.name),
+    );
     throw new BadInput(
-      `the lab has no node "${name}"; it has ${this.nodes.map((each) => each.name).join(', ')}`,
+      `the lab has no node "${name}"; ${meant ? `did you mean "${meant}"?` : 'riftlab status lists them'}`,
     );
   }
 

@@ -14,6 +14,8 @@ export interface ExtraConfig {
 }
 
 const LONGEST_NODE_NAME = 64;
+/** riftd wants at least one pattern, even on a node without links. */
+const NO_INTERFACE = '_none';
 
 function isContainer(value: unknown): value is YangData {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -43,7 +45,9 @@ export function riftdConfig(node: TopologyNode, interfaces: string[], extra: Ext
       'riftd:node-name': [...printable(node.name)].slice(0, LONGEST_NODE_NAME).join(''),
       ...levelSettings(node.level),
     },
-    'riftd:interface-pattern': interfaces.map((pattern) => ({ pattern })),
+    'riftd:interface-pattern': (interfaces.length > 0 ? interfaces : [NO_INTERFACE]).map((pattern) => ({
+      pattern,
+    })),
     'riftd:prefix': node.prefixes.map((prefix) => ({ prefix: formatPrefix(prefix) })),
   };
   const protocol = { type: 'ietf-rift:rift', name: 'rift', 'ietf-rift:rift': [merged(rift, extra.rift)] };

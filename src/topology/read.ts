@@ -4,6 +4,7 @@ import { formatPrefix, parsePrefix, type Prefix, prefixAddress } from '../net/pr
 import { parseSystemId, type SystemId } from '../net/system-id.ts';
 import { badInputAt } from '../text/decode.ts';
 import { type DocumentNode, readDocument } from '../text/document.ts';
+import { nearestName } from '../text/suggest.ts';
 import {
   cutLinkIndexes,
   FORMAT_VERSION,
@@ -27,6 +28,11 @@ export function topologyFrom(document: DocumentNode, fileName: string): Topology
   return new TopologyReader(fileName).read(document);
 }
 
+function suggestion(wrong: string, candidates: Iterable<string>): string | undefined {
+  const meant = nearestName(wrong, candidates);
+  return meant && `; did you mean "${meant}"?`;
+}
+
 class TopologyReader {
   private readonly lineOfName = new Map<string, number>();
   private readonly nameOfId = new Map<SystemId, string>();
@@ -34,6 +40,7 @@ class TopologyReader {
   constructor(private readonly fileName: string) {}
 
   read(document: DocumentNode): Topology {
+    if (document.kind === 'null') this.fail(document, 'the file is empty');
     const version = document.kind === 'map' ? document.entries.get('version') : undefined;
     if (version) this.checkVersion(version);
     const file = this.entries(document, 'a topology', FILE_KEYS);
@@ -73,7 +80,7 @@ class TopologyReader {
   }
 
   private newName(value: DocumentNode): string {
-    const name = this.text(value, 'a name');
+    const name = this.name(value);
     if (name === '') this.fail(value, 'a name cannot be empty');
     const first = this.lineOfName.get(name);
     if (first !== undefined) this.fail(value, `duplicate node name "${name}", first given on line ${first}`);
@@ -131,16 +138,24 @@ class TopologyReader {
   }
 
   private knownName(value: DocumentNode): string {
-    const name = this.text(value, 'a name');
-    if (!this.lineOfName.has(name)) this.fail(value, `unknown node "${name}"`);
+    const name = this.name(value);
+    if (!this.lineOfName.has(name)) {
+      this.fail(value, `unknown node "${name}"${suggestion(name, this.lineOfName.keys()) ?? ''}`);
+    }
     return name;
+  }
+
+  /** Editors differ in how they compose accented letters, and the difference cannot be seen. */
+  private name(value: DocumentNode): string {
+    return this.text(value, 'a name').normalize();
   }
 
   /** A key with no value counts as absent. */
   private entries(value: DocumentNode, what: string, keys: string[]): Map<string, DocumentNode> {
     if (value.kind !== 'map') this.fail(value, `${what} is a map with the keys ${keys.join(', ')}`);
     for (const [key, entry] of value.entries) {
-      if (!keys.includes(key)) this.fail(entry, `unknown key "${key}"; ${what} has ${keys.join(', ')}`);
+      if (keys.includes(key)) continue;
+      this.fail(entry, `unknown key "${key}"${suggestion(key, keys) ?? `; ${what} has ${keys.join(', ')}`}`);
     }
     return new Map([...value.entries].filter(([, entry]) => entry.kind !== 'null'));
   }
