@@ -31,11 +31,13 @@ class YamlReader {
     const composer = new this.yaml.Composer({ schema: 'failsafe', uniqueKeys: false });
     const [first, ...others] = composer.compose(this.tokens(text), true, text.length);
     const error = first!.errors[0];
-    if (error)
-      this.fail(
-        error.pos[0],
-        error.message.replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase()),
-      );
+    if (error) {
+      const { line } = this.lines.linePos(error.pos[0]);
+      const cause = error.message.replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase());
+      // Text pasted from a page has these, and they look like spaces.
+      const pasted = text.split('\n', line).at(-1)!.includes('\u00a0');
+      this.fail(error.pos[0], pasted ? `${cause}; replace the no-break space (U+00A0) on this line` : cause);
+    }
     const second = others.find(({ contents }) => contents && contents.range[1] > contents.range[0]);
     if (second) this.fail(second.range[0], 'a second YAML document begins here; a file holds one');
     return this.convert(first!.contents, first!.contents?.range[0] ?? 0, 0);

@@ -23,6 +23,8 @@ export function validateTree(tree: DataTree, root: SchemaNode): DataTree {
 export function validateText(text: string, fileName: string, root: SchemaNode): DataTree {
   const xml = /^\s*<(?!<)/.test(text);
   const document = xml ? fromXml(parseXml(text, fileName), root, fileName) : parseDocument(text, fileName);
+  // What a failed export leaves must not pass for the wish to configure nothing.
+  if (document.kind === 'null') throw badInputAt(fileName, 1, 'the file is empty; write {} if that is meant');
   try {
     return validate(document, root, !xml && /\.json$/i.test(fileName) ? 'json' : 'text');
   } catch (error) {

@@ -57,6 +57,7 @@ describe('documents', () => {
       ['a.yaml', chain(30, (i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}]`), 'aliases expand to more than'],
       ['a.yaml', 'a: &a [*a]', 'a.yaml:1: an alias has no anchor'],
       ['a.yaml', 'a: 1\n---\nb: 2', 'a.yaml:2: a second YAML document'],
+      ['a.yaml', 'a: 1\nb:\u00a02\nc: 3', 'replace the no-break space'],
       ['a.yaml', 'a:\n\tb: 1', 'a.yaml:2: tabs are not allowed'],
       ['a.yaml', '#'.repeat(17 << 20), 'YAML is limited to 16 MiB'],
     ].map(([name, text, message]) => ({ name, text, message })),

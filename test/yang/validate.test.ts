@@ -95,3 +95,7 @@ test('the schema knows state, actions and notifications by their member names', 
   expect(find('ietf-rift:error-set').kind).toBe('notification');
   expect(find(`${interfaces}/fault`)).toBeUndefined();
 });
+
+test.for(['', '# only a note\n'])('a file with nothing in it is refused: %j', (text) => {
+  expect(() => validateText(text, 'a.yaml', schemaRoot)).toThrow('a.yaml:1: the file is empty');
+});
