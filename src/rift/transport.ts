@@ -87,7 +87,7 @@ export class Transport {
     socket?.send(this.seal(kind, content, lifetime), destination, neighbor.lie.flood_port);
   }
 
-  drop(reason: DropReason, detail?: string): void {
+  drop(reason: DropReason, detail?: string): undefined {
     const { clock, log } = this.node.host;
     const record = this.dropped.get(reason) ?? { packets: 0, loggedAt: -Infinity };
     this.dropped.set(reason, record);
@@ -110,7 +110,10 @@ export class Transport {
     if (received) this.deliver(received);
   }
 
-  private unpack(channel: Channel, { payload, source, destination, hopLimit }: Datagram): Received | void {
+  private unpack(
+    channel: Channel,
+    { payload, source, destination, hopLimit }: Datagram,
+  ): Received | undefined {
     // Sections 6.2 and 6.3.1.
     if (hopLimit !== 1 && hopLimit !== 255) return this.drop('hop-limit', `${hopLimit} is neither 1 nor 255`);
     if (channel === 'lie' && destination !== this.node.config.receiveGroup[addressFamily(destination)]) {

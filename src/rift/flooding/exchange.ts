@@ -39,6 +39,8 @@ export class Exchange {
   readonly queues: FloodQueues;
   readonly tides: TideSender;
   private readonly self: End;
+  /** TIEs that came from the neighbor although we expected none such, and that TIDEs must now list. */
+  private readonly surprises = new Set<TieKey>();
 
   constructor(
     private readonly node: LocalNode,
@@ -48,8 +50,13 @@ export class Exchange {
   ) {
     this.self = { systemId: node.config.systemId, level: node.level! };
     this.queues = new FloodQueues(node, adjacency, database);
-    this.tides = new TideSender(node, adjacency, database, (tie) =>
-      describes(this.self, adjacency.neighbor, tie.header.tieid, tie.originatorLevel),
+    this.tides = new TideSender(
+      node,
+      adjacency,
+      database,
+      (tie) =>
+        describes(this.self, adjacency.neighbor, tie.header.tieid, tie.originatorLevel) ||
+        this.surprises.has(tie.key),
     );
     this.tides.sendSoon();
   }
@@ -73,6 +80,14 @@ export class Exchange {
     const version = { header, remaining_lifetime: envelope.remainingLifetime! };
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, now) : -1;
+    const level = element.node?.level;
+    const { neighbor } = this.adjacency;
+    if (
+      floods(neighbor, this.self, header.tieid, level) &&
+      !describes(this.self, neighbor, header.tieid, level)
+    ) {
+      this.surprises.add(key);
+    }
 
     if (order > 0) {
       if (this.offer(held!)) return;
@@ -88,7 +103,7 @@ export class Exchange {
     } else {
       const expiresAt = now + version.remaining_lifetime * 1000;
       const content = new Uint8Array(envelope.content);
-      const tie = { key, header, expiresAt, content, originatorLevel: element.node?.level };
+      const tie = { key, header, expiresAt, content, originatorLevel: level };
       this.context.flood(tie, this);
       this.database.store(tie, element);
       this.queues.acknowledge(key, version);
@@ -155,6 +170,9 @@ export class Exchange {
   }
 
   private request(header: TIEHeader): void {
-    if (requests(this.self, this.adjacency.neighbor, header.tieid)) this.queues.request(header);
+    const { tieid: id } = header;
+    // A child lists the South Node TIEs of its own level, but only reflects those of ours.
+    if (!isNorth(id) && this.context.liesSouth(id.originator)) return;
+    if (requests(this.self, this.adjacency.neighbor, id)) this.queues.request(header);
   }
 }

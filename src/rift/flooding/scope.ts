@@ -30,8 +30,11 @@ export function floods(from: End, to: End, id: TIEID, originatorLevel: number | 
  * because a neighbor sends again, after every TIDE, what it may send and does not find there.
  */
 export function describes(from: End, to: End, id: TIEID, originatorLevel: number | undefined): boolean {
-  if (floods(from, to, id, originatorLevel) || floods(to, from, id, originatorLevel)) return true;
-  return to.level > from.level && isNodeTie(id);
+  if (floods(from, to, id, originatorLevel)) return true;
+  if (to.level > from.level && isNodeTie(id)) return true;
+  // A child would ask for ever for the South Node TIEs of our parents, which it may not have.
+  const fromAbove = to.level < from.level && !isNorth(id) && (originatorLevel ?? 0) > from.level;
+  return !fromAbove && floods(to, from, id, originatorLevel);
 }
 
 /** Whether a TIE may be requested: only if the neighbor could flood it to us. */
