@@ -1,0 +1,10 @@
+{
+  "targets": [
+    {
+      "target_name": "riftd",
+      "sources": ["addon.c", "poller.c", "udp.c", "netlink.c"],
+      "defines": ["NAPI_VERSION=8", "_GNU_SOURCE"],
+      "cflags": ["-std=gnu11", "-O2", "-Wall", "-Wextra", "-fvisibility=hidden"]
+    }
+  ]
+}

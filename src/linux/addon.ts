@@ -1,0 +1,68 @@
+/** The functions of native/. Each returns a negated errno where its system call fails. */
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { constants, endianness } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { getSystemErrorMap } from 'node:util';
+import type { Family } from '../net/address.ts';
+import { Failure, messageOf } from '../text/failure.ts';
+
+interface Addon {
+  /** Sets this thread's listener, which gets the watched sockets that have something to read. */
+  onReadable(listener: (fds: number[]) => void): void;
+  watch(fd: number): number;
+  close(fd: number): number;
+
+  /** `group` is empty, or the multicast address to join. */
+  openUdp(family: Family, linkIndex: number, port: number, hopLimit: number, group: Uint8Array): number;
+  /** Fills slots of fixed size, each a header and a payload, and returns how many. */
+  receiveDatagrams(fd: number, slots: Uint8Array): number;
+  /** Sends records that lie end to end, each a header and a payload. Returns 0 or the last error. */
+  sendDatagrams(fd: number, family: Family, linkIndex: number, records: Uint8Array): number;
+
+  openNetlink(groups: Uint8Array): number;
+  netlinkPort(fd: number): number;
+  /** Has the kernel drop the events that the requests of that port cause. */
+  ignorePort(fd: number, port: number): number;
+  receiveBufferSize(fd: number): number;
+  /** Reads as many of the kernel's messages as wait and fit, and returns their size. */
+  readNetlink(fd: number, buffer: Uint8Array): number;
+  writeNetlink(fd: number, messages: Uint8Array): number;
+  /** In Mbit/s, or 0 when unknown. Any socket serves as `fd`. */
+  linkSpeed(fd: number, linkIndex: number): number;
+}
+
+/** The kernel's structures are in the machine's byte order. */
+export const LITTLE_ENDIAN = endianness() === 'LE';
+export const ERRNO = constants.errno;
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  return (loaded ??= load());
+}
+
+function load(): Addon {
+  // This code runs from dist/ and from src/linux/.
+  const file = ['..', '../..']
+    .map((root) => fileURLToPath(new URL(`${root}/native/build/Release/riftd.node`, import.meta.url)))
+    .find((candidate) => existsSync(candidate));
+  if (!file) throw new Failure('the native addon is not built: run "npm rebuild" where riftd is installed');
+  try {
+    return createRequire(import.meta.url)(file) as Addon;
+  } catch (error) {
+    throw new Failure(`cannot load the native addon: ${messageOf(error).split('\n')[0]}`);
+  }
+}
+
+let errorTexts: ReturnType<typeof getSystemErrorMap> | undefined;
+
+export function errnoText(errno: number): string {
+  return (errorTexts ??= getSystemErrorMap()).get(-errno)?.[1] ?? `error ${errno}`;
+}
+
+/** Passes on the result of a call that has to succeed. */
+export function checked(result: number, action: string): number {
+  if (result < 0) throw new Failure(`cannot ${action}: ${errnoText(-result)}`);
+  return result;
+}

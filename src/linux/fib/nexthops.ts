@@ -1,0 +1,263 @@
+/**
+ * Our nexthop objects: one for each gateway, and a group for each set that routes use. Even a set of one
+ * is a group, because the kernel lets only a group be rewritten into another group.
+ */
+import { formatAddress } from '../../net/address.ts';
+import { DISCARD, type NextHop, type NextHopSet } from '../../protocol/forwarding.ts';
+import type { Links } from '../../protocol/host.ts';
+import { ERRNO } from '../addon.ts';
+import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
+import type { MessageWriter } from '../netlink/codec.ts';
+import {
+  createGateway,
+  decodeNexthop,
+  deleteNexthop,
+  encodeMembers,
+  requestNexthops,
+  writeGroup,
+} from '../netlink/nexthop-messages.ts';
+
+/** Our IDs start at the protocol number times this, far from those that the kernel hands out. */
+const IDS_PER_PROTOCOL = 1_000_000;
+
+interface KernelObject {
+  /** 0 while the kernel does not have it. */
+  id: number;
+  refusal: string | undefined;
+}
+
+interface Gateway extends KernelObject {
+  readonly hop: NextHop;
+  /** The groups that list it in `gateways`. */
+  users: number;
+}
+
+export class Group implements KernelObject {
+  id = 0;
+  /** Why the kernel lacks the group, or one of its hops. */
+  refusal: string | undefined;
+  /** The members that the kernel has. */
+  members = '';
+  /** The gateways that it wants, and any others that it may still have in the kernel. */
+  gateways: readonly Gateway[] = [];
+  /** How many routes should use it, and how many do in the kernel. */
+  wantedBy = 0;
+  heldBy = 0;
+
+  constructor(public set: NextHopSet) {}
+}
+
+const gatewayKey = ({ linkIndex, gateway }: NextHop): string => `${linkIndex}/${gateway}`;
+
+export class Nexthops {
+  /** Stands for discarding, which needs no object. */
+  readonly discard = new Group(DISCARD);
+  private readonly gateways = new Map<string, Gateway>();
+  /** A rewrite can leave several groups with one set. */
+  private readonly groupsBySet = new Map<string, Set<Group>>();
+  private readonly unwritten = new Set<Group>();
+  private readonly incomplete = new Set<Group>();
+  private readonly maybeUnused = new Set<Group>();
+  private readonly idleGateways = new Set<Gateway>();
+  private lastId = 0;
+
+  constructor(
+    private readonly channel: NetlinkChannel,
+    private readonly links: Links,
+    private readonly protocol: number,
+    private readonly refused: (cause: string) => void,
+  ) {}
+
+  get hasUnwritten(): boolean {
+    return this.unwritten.size > 0;
+  }
+
+  get hasIncomplete(): boolean {
+    return this.incomplete.size > 0;
+  }
+
+  get hasUnused(): boolean {
+    return this.maybeUnused.size > 0;
+  }
+
+  isWritten(group: Group): boolean {
+    return !this.unwritten.has(group);
+  }
+
+  find(set: NextHopSet): Group | undefined {
+    return set.hops.length === 0 ? this.discard : this.groupsBySet.get(set.key)?.values().next().value;
+  }
+
+  groupFor(set: NextHopSet): Group {
+    return this.find(set) ?? this.list(new Group(set));
+  }
+
+  rewrite(group: Group, set: NextHopSet): void {
+    this.unlist(group);
+    group.set = set;
+    this.list(group);
+  }
+
+  /** To be called when a route has left the group. */
+  release(group: Group): void {
+    if (group.wantedBy === 0 && group.heldBy === 0 && group !== this.discard) this.maybeUnused.add(group);
+  }
+
+  retry(): void {
+    for (const group of this.incomplete) this.unwritten.add(group);
+  }
+
+  /** Brings up to `limit` groups into line, each with the hops that can be had, and gives those. */
+  write(limit: number): Group[] {
+    const groups = takeFrom(this.unwritten, limit);
+    const wanted = new Map(groups.map((group) => [group, group.set.hops.map((hop) => this.gatewayFor(hop))]));
+    this.createGateways(new Set([...wanted.values()].flat()));
+
+    const changed = new Map<Group, string>();
+    for (const [group, gateways] of wanted) {
+      this.setGateways(group, [...new Set([...group.gateways, ...gateways])]);
+      const members = gateways.map(({ id }, index) => ({ id, weight: group.set.hops[index]!.weight }));
+      const encoded = encodeMembers(members.filter(({ id }) => id !== 0));
+      if (encoded !== '' && encoded !== group.members) changed.set(group, encoded);
+      group.refusal = undefined;
+    }
+    this.put([...changed.keys()], (writer, group, id) =>
+      writeGroup(writer, group.id === 0 ? 'create' : 'replace', id, this.protocol, changed.get(group)!),
+    );
+
+    for (const [group, gateways] of wanted) {
+      if (group.refusal === undefined && gateways.some(({ id }) => id !== 0)) {
+        group.members = changed.get(group) ?? group.members;
+        this.setGateways(group, gateways);
+      }
+      const missing = gateways.find(({ id }) => id === 0);
+      if (missing) group.refusal ??= `next hop ${formatAddress(missing.hop.gateway)}: ${missing.refusal}`;
+      if (group.refusal === undefined) this.incomplete.delete(group);
+      else this.incomplete.add(group);
+    }
+    return groups;
+  }
+
+  /** Deletes up to `limit` groups that no route uses, and the gateways that no group does. */
+  collect(limit: number): void {
+    const groups = takeFrom(this.maybeUnused, limit).filter((group) => group.wantedBy + group.heldBy === 0);
+    for (const group of groups) {
+      this.unlist(group);
+      this.unwritten.delete(group);
+      this.incomplete.delete(group);
+      this.setGateways(group, []);
+    }
+    const gateways = takeFrom(this.idleGateways, Infinity).filter(({ users }) => users === 0);
+    for (const { hop } of gateways) this.gateways.delete(gatewayKey(hop));
+    this.delete([...groups, ...gateways].map(({ id }) => id).filter((id) => id !== 0));
+  }
+
+  /**
+   * Compares with the kernel, which says nothing when a lost carrier takes a link's gateways out of
+   * their groups. Gives the groups that are gone, as their routes are gone with them.
+   */
+  audit(): Set<Group> {
+    const listed = this.channel.list(requestNexthops, decodeNexthop);
+    const ours = new Map(
+      listed.filter((each) => each.protocol === this.protocol).map((each) => [each.id, each]),
+    );
+    for (const gateway of this.gateways.values()) {
+      const found = ours.get(gateway.id);
+      const { linkIndex, gateway: address } = gateway.hop;
+      if (found?.linkIndex === linkIndex && found.gateway === address) ours.delete(gateway.id);
+      else gateway.id = 0;
+    }
+    const lost = new Set<Group>();
+    for (const group of [...this.groupsBySet.values()].flatMap((groups) => [...groups])) {
+      const members = ours.get(group.id)?.members ?? '';
+      if (members !== group.members || group.gateways.some(({ id }) => id === 0)) this.unwritten.add(group);
+      group.members = members;
+      if (members !== '') ours.delete(group.id);
+      else if (group.id !== 0) {
+        group.id = 0;
+        lost.add(group);
+      }
+    }
+    if (ours.size === 0) return lost;
+    // What is left has our number but is not what we wrote, and deleting it may shrink a group again.
+    const stuck = this.delete([...ours.keys()]);
+    return stuck ? lost : new Set([...lost, ...this.audit()]);
+  }
+
+  /** Tells whether any was refused. */
+  private delete(ids: readonly number[]): boolean {
+    const errors = this.channel.send(ids, deleteNexthop);
+    return [...errors.values()].some(({ errno }) => errno !== ERRNO.ENOENT);
+  }
+
+  private createGateways(gateways: Set<Gateway>): void {
+    const missing = [...gateways].filter(({ id }) => id === 0);
+    for (const gateway of missing) gateway.refusal = 'its link is down';
+    this.put(
+      missing.filter(({ hop }) => this.links.byIndex(hop.linkIndex)?.up),
+      (writer, { hop }, id) => createGateway(writer, id, this.protocol, hop),
+    );
+  }
+
+  /** Writes objects, the new ones under fresh IDs, and passes over any ID that another owner has. */
+  private put<Item extends KernelObject>(
+    items: readonly Item[],
+    encode: (writer: MessageWriter, item: Item, id: number) => void,
+  ): void {
+    let left = items;
+    while (left.length > 0) {
+      const attempts = left.map((item) => ({ item, id: item.id || this.freshId() }));
+      const errors = this.channel.send(attempts, (writer, { item, id }) => encode(writer, item, id));
+      const clashes: Item[] = [];
+      for (const attempt of attempts) {
+        const { item, id } = attempt;
+        const error = errors.get(attempt);
+        item.refusal = error && describeError(error);
+        if (!error) item.id = id;
+        else if (error.errno === ERRNO.EEXIST && item.id === 0) clashes.push(item);
+        else this.refused(describeError(error));
+      }
+      left = clashes;
+    }
+  }
+
+  private freshId(): number {
+    this.lastId = (this.lastId % (IDS_PER_PROTOCOL - 1)) + 1;
+    return this.protocol * IDS_PER_PROTOCOL + this.lastId;
+  }
+
+  private gatewayFor(hop: NextHop): Gateway {
+    const key = gatewayKey(hop);
+    if (!this.gateways.has(key)) this.gateways.set(key, { hop, id: 0, refusal: undefined, users: 0 });
+    return this.gateways.get(key)!;
+  }
+
+  private setGateways(group: Group, gateways: readonly Gateway[]): void {
+    for (const gateway of gateways) gateway.users++;
+    for (const gateway of group.gateways) if (--gateway.users === 0) this.idleGateways.add(gateway);
+    group.gateways = gateways;
+  }
+
+  private list(group: Group): Group {
+    const { key } = group.set;
+    this.groupsBySet.set(key, (this.groupsBySet.get(key) ?? new Set<Group>()).add(group));
+    this.unwritten.add(group);
+    return group;
+  }
+
+  private unlist(group: Group): void {
+    const groups = this.groupsBySet.get(group.set.key)!;
+    groups.delete(group);
+    if (groups.size === 0) this.groupsBySet.delete(group.set.key);
+  }
+}
+
+function takeFrom<Item>(items: Set<Item>, limit: number): Item[] {
+  const taken: Item[] = [];
+  for (const item of items) {
+    if (taken.length === limit) break;
+    items.delete(item);
+    taken.push(item);
+  }
+  return taken;
+}

@@ -1,0 +1,47 @@
+/** Finds the groups that are better rewritten than left by their routes. */
+import { addressFamily } from '../../net/address.ts';
+import type { Prefix } from '../../net/prefix.ts';
+import type { NextHopSet } from '../../protocol/forwarding.ts';
+import type { Group } from './nexthops.ts';
+
+/** Fewer routes than this move to a group that exists already, so that equal groups do not pile up. */
+const WORTH_A_TWIN = 16;
+
+interface Destination {
+  readonly set: NextHopSet;
+  routes: number;
+}
+
+const hasIpv4Gateway = ({ hops }: NextHopSet): boolean =>
+  hops.some(({ gateway }) => addressFamily(gateway) === 4);
+
+/** Counts where the routes of each group go in one update. */
+export class Departures {
+  private readonly byGroup = new Map<Group, { routes: number; destinations: Map<string, Destination> }>();
+
+  constructor(private readonly groupOf: (prefix: Prefix) => Group | undefined) {}
+
+  note(prefix: Prefix, set: NextHopSet | undefined): void {
+    const group = this.groupOf(prefix);
+    if (!group || group.set.hops.length === 0 || group.set.key === set?.key) return;
+    let leaving = this.byGroup.get(group);
+    if (!leaving) this.byGroup.set(group, (leaving = { routes: 0, destinations: new Map() }));
+    leaving.routes++;
+    if (!set || set.hops.length === 0) return;
+    const destination = leaving.destinations.get(set.key);
+    if (destination) destination.routes++;
+    else leaving.destinations.set(set.key, { set, routes: 1 });
+  }
+
+  /** Each group that all its routes leave, with the set that most of them go to. */
+  *rewrites(hasGroup: (set: NextHopSet) => boolean): Generator<[Group, NextHopSet]> {
+    for (const [group, { routes, destinations }] of this.byGroup) {
+      if (routes < group.wantedBy || destinations.size === 0) continue;
+      const most = [...destinations.values()].reduce((a, b) => (b.routes > a.routes ? b : a));
+      if (most.routes < WORTH_A_TWIN && hasGroup(most.set)) continue;
+      // The kernel refuses an IPv4 gateway in a group that an IPv6 route still points at.
+      if (hasIpv4Gateway(most.set) && !hasIpv4Gateway(group.set)) continue;
+      yield [group, most.set];
+    }
+  }
+}

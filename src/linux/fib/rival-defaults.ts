@@ -1,0 +1,43 @@
+import { FAMILIES } from '../../net/address.ts';
+import { DEFAULT_PREFIX, formatPrefix, type Prefix } from '../../net/prefix.ts';
+import type { ForwardingTable } from '../../protocol/forwarding.ts';
+import type { Logger } from '../../protocol/host.ts';
+import type { KernelRoute } from '../netlink/route-messages.ts';
+
+const SHADOWED =
+  "another default route wins over riftd's, so the fabric's is not used: delete it, raise its metric, " +
+  "move its interface into a VRF, or lower riftd's default-metric";
+
+/** Other owners' default routes, and the warning when one of them hides ours. */
+export class RivalDefaults {
+  private rivals: readonly KernelRoute[] = [];
+  private readonly warnedOf = new Set<Prefix>();
+
+  constructor(
+    private readonly table: ForwardingTable,
+    private readonly ourMetric: number,
+    private readonly log: Logger,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.rivals.length === 0;
+  }
+
+  replace(rivals: readonly KernelRoute[]): void {
+    this.rivals = rivals.filter(({ metric }) => metric < this.ourMetric);
+    this.check();
+  }
+
+  /** Warns once for as long as a family has a rival. */
+  check(): void {
+    for (const family of FAMILIES) {
+      const prefix = DEFAULT_PREFIX[family];
+      const rival = this.rivals.find((each) => each.prefix === prefix);
+      if (!rival) this.warnedOf.delete(prefix);
+      if (!rival || this.warnedOf.has(prefix) || !this.table.stateOf(prefix).installed) continue;
+      this.warnedOf.add(prefix);
+      const { metric, protocol } = rival;
+      this.log.warn({ prefix: formatPrefix(prefix), protocol, metric, ourMetric: this.ourMetric }, SHADOWED);
+    }
+  }
+}

@@ -1,0 +1,31 @@
+import { FAMILIES } from '../../net/address.ts';
+import { Failure } from '../../text/failure.ts';
+import { ERRNO } from '../addon.ts';
+import type { NetlinkChannel } from '../netlink/channel.ts';
+import { decodeNexthop, deleteNexthop, requestNexthops } from '../netlink/nexthop-messages.ts';
+import { decodeRoute, deleteRoute, requestRoutes } from '../netlink/route-messages.ts';
+
+/** Fails unless this process can program this kernel. No nexthop has the ID 0, so nothing changes. */
+export function requireKernelAccess(channel: NetlinkChannel): void {
+  const errno = channel.send([0], deleteNexthop).get(0)?.errno;
+  if (errno === ERRNO.EPERM) {
+    throw new Failure('no permission to change routes: run riftd as root, or give it CAP_NET_ADMIN');
+  }
+  if (errno === ERRNO.EOPNOTSUPP) {
+    throw new Failure('this kernel has no nexthop objects: riftd needs Linux 5.3 or later');
+  }
+}
+
+/** Deletes every nexthop and main-table route with our protocol number, and counts them. */
+export function sweep(channel: NetlinkChannel, protocol: number): { routes: number; nexthops: number } {
+  const routes = FAMILIES.flatMap((family) =>
+    channel.list((writer) => requestRoutes(writer, family, protocol), decodeRoute),
+  ).filter((route) => route.protocol === protocol);
+  channel.send(routes, (writer, { prefix, metric }) => deleteRoute(writer, prefix, protocol, metric));
+
+  const nexthops = channel.list(requestNexthops, decodeNexthop).filter((each) => each.protocol === protocol);
+  // Groups go first, or each would be rebuilt for every member that it loses.
+  nexthops.sort((a, b) => b.members.length - a.members.length);
+  channel.send(nexthops, (writer, { id }) => deleteNexthop(writer, id));
+  return { routes: routes.length, nexthops: nexthops.length };
+}

@@ -1,0 +1,110 @@
+/**
+ * Requests to the kernel. rtnetlink does its work inside the write, so every answer is waiting when the
+ * write returns: nothing here blocks, and a request with no error behind it has been accepted.
+ */
+import { Failure } from '../../text/failure.ts';
+import { addon, checked, ERRNO, errnoText } from '../addon.ts';
+import {
+  decodeError,
+  type KernelError,
+  MessageReader,
+  MessageWriter,
+  NLM_F_DUMP_INTR,
+  NLMSG_DONE,
+  NLMSG_ERROR,
+} from './codec.ts';
+
+/** The addon reads while 32 KiB are free, so one read takes about as much again. */
+export const READ_BUFFER_SIZE = 64 * 1024;
+
+const LARGEST_BATCH = 1000;
+/** Half the send buffer that any process can have. */
+const LARGEST_BATCH_BYTES = 200_000;
+/** What an error message may take of the receive buffer, with the kernel's bookkeeping. */
+const ERROR_COST = 1536;
+const DUMP_ATTEMPTS = 5;
+
+type Request = (writer: MessageWriter) => void;
+
+export function describeError({ errno, explanation }: KernelError): string {
+  return explanation ?? errnoText(errno);
+}
+
+export class NetlinkChannel {
+  readonly fd = checked(addon().openNetlink(new Uint8Array()), 'open a netlink socket');
+  readonly port = addon().netlinkPort(this.fd);
+  private readonly writer = new MessageWriter();
+  private readonly reader = new MessageReader(Buffer.allocUnsafeSlow(READ_BUFFER_SIZE));
+  /** So many that, if all are refused, no error is lost. */
+  readonly batchSize = Math.min(LARGEST_BATCH, Math.floor(addon().receiveBufferSize(this.fd) / ERROR_COST));
+
+  /** Sends one message for each item, in as few writes as may be, and gives the refused items' errors. */
+  send<Item>(
+    items: readonly Item[],
+    encode: (writer: MessageWriter, item: Item) => void,
+  ): Map<Item, KernelError> {
+    const { writer } = this;
+    const errors = new Map<Item, KernelError>();
+    for (let first = 0, next = 0; next < items.length; first = next) {
+      while (next < items.length && writer.count < this.batchSize && writer.size < LARGEST_BATCH_BYTES) {
+        encode(writer, items[next++]!);
+      }
+      const written = addon().writeNetlink(this.fd, writer.take());
+      if (written < 0) {
+        const error = { errno: -written, explanation: undefined };
+        for (const item of items.slice(first, next)) errors.set(item, error);
+      }
+      for (let message; (message = this.read());) {
+        while (message.next()) errors.set(items[first + message.sequence]!, decodeError(message));
+      }
+    }
+    return errors;
+  }
+
+  /**
+   * Visits a table's entries, and yields between reads; the channel serves nothing else meanwhile.
+   * Returns false if the table changed in a way that may have hidden some of them.
+   */
+  *dump(request: Request, visit: (message: MessageReader) => void): Generator<void, boolean> {
+    request(this.writer);
+    checked(addon().writeNetlink(this.fd, this.writer.take()), 'ask the kernel for a table');
+    let consistent = true;
+    for (let message; (message = this.read());) {
+      while (message.next()) {
+        if (message.flags & NLM_F_DUMP_INTR) consistent = false;
+        if (message.type === NLMSG_DONE || message.type === NLMSG_ERROR) {
+          const error = decodeError(message);
+          // A kernel that lacks an address family has no entries of it.
+          if (error.errno === 0 || error.errno === ERRNO.EOPNOTSUPP) return consistent;
+          throw new Failure(`cannot read a table of the kernel: ${describeError(error)}`);
+        }
+        visit(message);
+      }
+      yield;
+    }
+    return false;
+  }
+
+  /** A whole table at once. */
+  list<Entry>(request: Request, decode: (message: MessageReader) => Entry | undefined): Entry[] {
+    for (let attempt = 1; ; attempt++) {
+      const entries: Entry[] = [];
+      const dump = this.dump(request, (message) => {
+        const entry = decode(message);
+        if (entry !== undefined) entries.push(entry);
+      });
+      let step = dump.next();
+      while (!step.done) step = dump.next();
+      if (step.value || attempt === DUMP_ATTEMPTS) return entries;
+    }
+  }
+
+  close(): void {
+    addon().close(this.fd);
+  }
+
+  private read(): MessageReader | undefined {
+    const size = checked(addon().readNetlink(this.fd, this.reader.bytes), "read the kernel's answer");
+    return size > 0 ? this.reader.reset(size) : undefined;
+  }
+}

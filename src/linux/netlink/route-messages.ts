@@ -1,0 +1,121 @@
+/** Routes of the main table: `rtmsg` of rtnetlink(7). */
+import { addressSize, type Family } from '../../net/address.ts';
+import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength, readPrefix } from '../../net/prefix.ts';
+import {
+  ADDRESS_FAMILY,
+  familyOf,
+  type MessageReader,
+  type MessageWriter,
+  MODE_FLAGS,
+  NLM_F_DUMP,
+  type WriteMode,
+} from './codec.ts';
+
+export const RTM_NEWROUTE = 24;
+export const RTM_DELROUTE = 25;
+const RTM_GETROUTE = 26;
+
+/** RTNLGRP_IPV4_ROUTE and RTNLGRP_IPV6_ROUTE. */
+export const ROUTE_GROUPS = [7, 11];
+
+export const RTPROT_KERNEL = 2;
+export const RTN = { unicast: 1, blackhole: 6, unreachable: 7, prohibit: 8 } as const;
+
+const RTMSG = {
+  family: 0,
+  length: 1,
+  sourceLength: 2,
+  tos: 3,
+  table: 4,
+  protocol: 5,
+  scope: 6,
+  type: 7,
+  flags: 8,
+  size: 12,
+} as const;
+const RTA = { destination: 1, priority: 6, multipath: 9, nexthopId: 30 } as const;
+const RT_TABLE_MAIN = 254;
+const RT_SCOPE_NOWHERE = 255;
+const RTM_F_CLONED = 0x200;
+
+export interface KernelRoute {
+  readonly prefix: Prefix;
+  readonly protocol: number;
+  readonly metric: number;
+  readonly type: number;
+  /** 0 if it uses no nexthop object. */
+  readonly nexthopId: number;
+  readonly multipath: boolean;
+}
+
+function beginRoute(
+  writer: MessageWriter,
+  type: number,
+  flags: number,
+  prefix: Prefix,
+  protocol: number,
+): MessageWriter {
+  return writer
+    .begin(type, flags, RTMSG.size)
+    .fixed8(RTMSG.family, ADDRESS_FAMILY[prefixFamily(prefix)])
+    .fixed8(RTMSG.length, prefixLength(prefix))
+    .fixed8(RTMSG.table, RT_TABLE_MAIN)
+    .fixed8(RTMSG.protocol, protocol)
+    .attributeBytes(RTA.destination, prefix, prefix.length - 1);
+}
+
+/** With `nexthopId` 0, the route discards. */
+export function writeRoute(
+  writer: MessageWriter,
+  mode: WriteMode,
+  prefix: Prefix,
+  protocol: number,
+  metric: number,
+  nexthopId: number,
+): void {
+  beginRoute(writer, RTM_NEWROUTE, MODE_FLAGS[mode], prefix, protocol)
+    .fixed8(RTMSG.type, nexthopId === 0 ? RTN.blackhole : RTN.unicast)
+    .attribute32(RTA.priority, metric);
+  if (nexthopId !== 0) writer.attribute32(RTA.nexthopId, nexthopId);
+}
+
+/** The kernel matches the protocol, so this cannot hit another owner's route. */
+export function deleteRoute(writer: MessageWriter, prefix: Prefix, protocol: number, metric: number): void {
+  beginRoute(writer, RTM_DELROUTE, 0, prefix, protocol)
+    .fixed8(RTMSG.scope, RT_SCOPE_NOWHERE)
+    .attribute32(RTA.priority, metric);
+}
+
+/** With `protocol` 0, those of every owner. */
+export function requestRoutes(writer: MessageWriter, family: Family, protocol: number): void {
+  writer
+    .begin(RTM_GETROUTE, NLM_F_DUMP, RTMSG.size)
+    .fixed8(RTMSG.family, ADDRESS_FAMILY[family])
+    .fixed8(RTMSG.protocol, protocol);
+}
+
+/** Only the routes of the main table that match on the destination alone. */
+export function decodeRoute(message: MessageReader): KernelRoute | undefined {
+  const { body } = message;
+  const family = message.skipFixed(RTMSG.size) ? familyOf(message.u8(body + RTMSG.family)) : undefined;
+  if (!family || message.u8(body + RTMSG.table) !== RT_TABLE_MAIN) return undefined;
+  const special = message.u8(body + RTMSG.sourceLength) || message.u8(body + RTMSG.tos);
+  if (special || message.u32(body + RTMSG.flags) & RTM_F_CLONED) return undefined;
+  const route = {
+    prefix: DEFAULT_PREFIX[family],
+    protocol: message.u8(body + RTMSG.protocol),
+    metric: 0,
+    type: message.u8(body + RTMSG.type),
+    nexthopId: 0,
+    multipath: false,
+  };
+  for (let type; (type = message.nextAttribute()) >= 0;) {
+    if (type === RTA.priority) route.metric = message.value32();
+    else if (type === RTA.nexthopId) route.nexthopId = message.value32();
+    else if (type === RTA.multipath) route.multipath = true;
+    else if (type === RTA.destination && message.valueSize === addressSize(family)) {
+      route.prefix = readPrefix(message.bytes, message.value, family, message.u8(body + RTMSG.length));
+    }
+  }
+  return route;
+}
