@@ -91,6 +91,10 @@ export class Exchange {
 
     if (order > 0) {
       if (this.offer(held!)) return;
+      // The originator restarted at another level, and only our copy can tell it which number to outbid.
+      if (held!.content && !isNorth(header.tieid) && held!.originatorLevel !== level) {
+        return this.queues.transmit(held!);
+      }
       // Our newer version may not go that way. Its header ends the retransmissions, and our TIDE
       // carries it on towards an originator that has restarted (section 6.3.10).
       this.queues.acknowledge(key, held!.content ? version : versionOf(held!, now));

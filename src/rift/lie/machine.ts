@@ -1,5 +1,5 @@
 /** The actions of the LIE state machine (RFC 9692 section 6.2.1), for one interface. */
-import { addressFamily } from '../../net/address.ts';
+import { addressFamily, type Family } from '../../net/address.ts';
 import { formatSystemId } from '../../net/system-id.ts';
 import type { Timer } from '../../protocol/host.ts';
 import { StateMachine } from '../../protocol/state-machine.ts';
@@ -47,6 +47,7 @@ export class LieMachine {
   private readonly waitTimer: Timer;
   /** The LIE that events refer to. */
   private received: Received | undefined;
+  private readonly heardAt: Record<Family, number> = { 4: 0, 6: 0 };
 
   constructor(
     private readonly node: LocalNode,
@@ -154,9 +155,20 @@ export class LieMachine {
     };
     this.neighbor.lie = lie;
     this.neighbor.addresses[family] = source;
+    this.forgetOtherFamily(this.neighbor, family);
     this.port.transport.nonces.remote = envelope.localNonce;
     this.holdTimer.start(lie.holdtime * 1000);
     this.checkThreeWay(lie);
+  }
+
+  /** A neighbor that gives up a family starts over (section 6.2), and if we miss that, falls silent in it. */
+  private forgetOtherFamily({ addresses, lie }: Neighbor, family: Family): void {
+    const now = (this.heardAt[family] = this.node.host.clock.now());
+    const other = family === 4 ? 6 : 4;
+    const startsOver = this.state === 'three-way' && !lie.neighbor;
+    if (!addresses[other] || (!startsOver && now - this.heardAt[other] <= lie.holdtime * 1000)) return;
+    addresses[other] = undefined;
+    this.push('NeighborChangedMinorFields');
   }
 
   private checkThreeWay({ neighbor: reflection }: LIEPacket): void {

@@ -3,13 +3,22 @@ import type { Timer } from '../../protocol/host.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle } from '../../protocol/throttle.ts';
 import type { Database } from '../flooding/database.ts';
-import { compareSequence, ELEMENT_OF_TYPE, keyOf, type Tie, type TieKey } from '../flooding/tie.ts';
+import {
+  compareSequence,
+  ELEMENT_OF_TYPE,
+  isNodeTie,
+  isNorth,
+  keyOf,
+  type Tie,
+  type TieKey,
+} from '../flooding/tie.ts';
 import type { LocalNode } from '../local-node.ts';
 import { withOriginHeader } from '../wire/envelope.ts';
 import { encodePacket } from '../wire/packet.ts';
 import { PURGE_LIFETIME, type TIEElement, type TIEHeader, type TIEID } from '../wire/schema.generated.ts';
 
 const ORIGINATION_RATE = { burst: 32, intervalMs: 20 };
+const OUTBIDS_OF_A_TWIN = 10;
 const TIES_PER_SLICE = 64;
 const FIRST_SEQUENCE_NUMBERS = 2 ** 30;
 /** Every TIE is issued anew after this share of its lifetime, less a jitter of up to a fifth. */
@@ -25,6 +34,7 @@ export class OwnTies {
   private readonly issuer: SlicedWork;
   private readonly throttle: Throttle;
   private readonly refresher: Timer;
+  private timesOutbid = 0;
 
   constructor(
     private readonly node: LocalNode,
@@ -54,6 +64,7 @@ export class OwnTies {
 
   /** Supersedes a version from an earlier life: with today's content, or with a purge. */
   bump({ tieid: id, seq_nr: seen }: TIEHeader): void {
+    if (!this.due.has(keyOf(id))) this.suspectTwin(id);
     const entry = this.schedule(keyOf(id), id);
     if (entry.seen === undefined || compareSequence(seen, entry.seen) > 0) entry.seen = seen;
   }
@@ -63,6 +74,13 @@ export class OwnTies {
     for (const [key, { id }] of this.sources) this.schedule(key, id);
     this.throttle.request();
     this.refresher.start(config.tieLifetime * 1000 * REFRESH_AFTER * (1 - host.random() / 5));
+  }
+
+  /** A restart outbids a TIE once or twice. Two nodes with one system ID outbid each other for ever. */
+  private suspectTwin(id: TIEID): void {
+    if (!isNodeTie(id) || !isNorth(id) || id.tie_nr !== 1 || ++this.timesOutbid % OUTBIDS_OF_A_TWIN > 0)
+      return;
+    this.node.host.log.error({ times: this.timesOutbid }, 'another node seems to have our system ID');
   }
 
   private schedule(key: TieKey, id: TIEID): { seen?: bigint } {
@@ -87,12 +105,9 @@ export class OwnTies {
     const { host, config, level } = this.node;
     const source = this.sources.get(key);
     const issued = this.database.get(key)?.header.seq_nr;
-    const latest =
-      seen !== undefined && (issued === undefined || compareSequence(seen, issued) > 0) ? seen : issued;
-    if (!source && latest === undefined) return;
+    if (!source && (seen ?? issued) === undefined) return;
 
-    const sequence =
-      latest === undefined ? BigInt(Math.floor(host.random() * FIRST_SEQUENCE_NUMBERS)) : latest + 1n;
+    const sequence = this.nextSequence(issued, seen);
     const header = { tieid: id, seq_nr: BigInt.asUintN(64, sequence) };
     const element = source ? source.element() : this.emptyElement(id);
     const tie = {
@@ -104,6 +119,13 @@ export class OwnTies {
     };
     this.database.store(tie);
     this.flood(tie);
+  }
+
+  private nextSequence(issued: bigint | undefined, seen: bigint | undefined): bigint {
+    if (issued !== undefined && (seen === undefined || compareSequence(seen, issued) < 0)) return issued + 1n;
+    // An earlier life may have used the numbers just above one that we saw, for other content.
+    const leap = BigInt(Math.floor(this.node.host.random() * FIRST_SEQUENCE_NUMBERS));
+    return seen === undefined ? leap : seen + 1n + leap;
   }
 
   private emptyElement({ tietype }: TIEID): TIEElement {

@@ -52,6 +52,10 @@ export class Decider {
   decide(destination: Destination): Decision {
     const { prefix } = destination;
     const local = this.local.get(prefix);
+    // As an external prefix, a way out of the fabric would lose to a peer's default that only discards.
+    if (local?.external && prefixLength(prefix) === 0 && this.survey.offersDefault) {
+      return { route: undefined, advert: DEFAULT_ADVERT };
+    }
     // Traffic for an unused part of our own prefix must not follow the default back to where it came from.
     if (local) return local.aggregate ? { route: DISCARD_ROUTE, advert: undefined } : NOTHING;
 

@@ -145,3 +145,29 @@ test('the pool gives the same routes as computing in place', () => {
   );
   for (const name of Object.keys(nodes)) expect(tableOf(pooled, name)).toEqual(tableOf(inPlace, name));
 });
+
+test.for([4, 6])('a link that loses IPv%s stops using it, even if the goodbye is lost', (family) => {
+  for (const goodbyeIsLost of [false, true]) {
+    const fabric = fabricOf({ spine: { level: 1 }, leaf: { level: 0, has: ['10.0.0.0/8'] } });
+    const { ends, segment } = fabric.connect(['spine', 'leaf'], ({ addresses }, end) => ({
+      addresses: [...addresses, { address: address(`192.0.2.${end}`), prefixLength: 31 }],
+    }));
+    fabric.start().settle();
+    const kept = ends[1].port.link.addresses[family === 4 ? 0 : 1];
+    const lostUntil = fabric.clock.now() + (goodbyeIsLost ? 1 : 0);
+    segment.medium = () => (fabric.clock.now() < lostUntil ? [] : [0.1]);
+    ends[1].port.change({ addresses: [kept] });
+    const { host, rift } = fabric.settle(15_000).node('spine');
+    expect(host.routes.get(prefix('10.0.0.0/8')).hops[0].gateway).toBe(kept.address);
+    expect([...rift.flooder.exchanges.values()].map(({ queues }) => queues.backlog)).toEqual([0]);
+  }
+});
+
+test('a top node with a redistributed default gets its share of the traffic', () => {
+  const fabric = fabricOf(
+    { ...FIGURE_2.nodes, tof21: { level: 2, redistribute: ['kernel'] } },
+    FIGURE_2.links,
+  );
+  fabric.node('tof21').host.setForeignRoute(prefix('0.0.0.0/0'), true);
+  expect(tableOf(fabric.start().settle(), 'spine111')['0.0.0.0/0']).toBe('tof21 tof22');
+});
