@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { Lab } from '../lab/lab.ts';
-import type { CommandLine } from '../lab/programs.ts';
+import { BadInput } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
 import { type ClosShape, closTopology, TEN_SWITCHES } from '../topology/clos.ts';
 import { readTopology } from '../topology/read.ts';
@@ -18,14 +18,22 @@ function countOption(flags: string, description: string, fallback: number, least
   });
 }
 
+interface LabFlags {
+  lab?: string;
+}
+
+const labOption = (): Option => new Option('--lab <name>', 'which lab, when there are several');
+
 const program = new Command('riftlab')
   .description('Runs RIFT fabrics, simulated or as real daemons in network namespaces.')
   .version(VERSION)
-  .addOption(new Option('--lab <name>', 'the lab to work with').env('RIFTLAB_NAME').default('default'))
-  .configureHelp({ showGlobalOptions: true });
+  .addOption(labOption().env('RIFTLAB_NAME').default('default'))
+  .enablePositionalOptions();
 
-const labName = (): string => program.opts<{ lab: string }>().lab;
-const lab = (): Lab => Lab.attach(labName());
+/** `--lab` may stand before the command or after it. */
+const labCommand = (name: string): Command => program.command(name).addOption(labOption());
+const labName = ({ lab }: LabFlags): string => lab ?? program.opts<Required<LabFlags>>().lab;
+const attach = (flags: LabFlags): Lab => Lab.attach(labName(flags));
 
 program
   .command('demo')
@@ -59,51 +67,48 @@ program
     console.log((json ? formatRoutes : routesTable)(convergedRoutes(topology)));
   });
 
-program
-  .command('up')
+labCommand('up')
   .description('start a topology as real daemons, apply its cut, and leave it running')
   .argument('[file]', 'a topology, in YAML or JSON; by default that of the demo')
-  .action((file?: string) =>
-    bringUp(file === undefined ? closTopology(TEN_SWITCHES) : readTopology(file), labName()),
+  .action((file: string | undefined, flags: LabFlags) =>
+    bringUp(file === undefined ? closTopology(TEN_SWITCHES) : readTopology(file), labName(flags)),
   );
 
-program
-  .command('status')
+labCommand('status')
   .description('list the nodes with their levels and neighbors, and the links that are cut')
   .option('--json', "print JSON, with every kernel's routes")
-  .action(({ json }: { json?: true }) => printStatus(lab(), json === true));
+  .action((flags: LabFlags & { json?: true }) => printStatus(attach(flags), flags.json === true));
 
-program
-  .command('exec')
+labCommand('exec')
   .description("run a command in a node, where riftctl finds that node's daemon")
-  .usage('[options] <node> -- <command...>')
+  .passThroughOptions()
   .argument('<node>')
   .argument('<command...>')
-  .action((node: string, command: CommandLine) => execute(lab(), node, command));
-
-program
-  .command('log')
-  .description("print the log of a node's daemon")
-  .argument('<node>')
-  .action((node: string) => {
-    process.stdout.write(lab().node(node).log().split('\n').map(printable).join('\n'));
+  .action((node: string, words: string[], flags: LabFlags) => {
+    const [name, ...parameters] = words[0] === '--' ? words.slice(1) : words;
+    if (name === undefined) throw new BadInput("missing required argument 'command'");
+    return execute(attach(flags), node, [name, ...parameters]);
   });
 
-program
-  .command('cut')
+labCommand('log')
+  .description("print the log of a node's daemon")
+  .argument('<node>')
+  .action((node: string, flags: LabFlags) => {
+    process.stdout.write(attach(flags).node(node).log().split('\n').map(printable).join('\n'));
+  });
+
+labCommand('cut')
   .description('take down a link between two nodes')
   .arguments('<a> <b>')
-  .action((a: string, b: string) => lab().cut(a, b));
+  .action((a: string, b: string, flags: LabFlags) => attach(flags).cut(a, b));
 
-program
-  .command('restore')
+labCommand('restore')
   .description('bring a cut link up again')
   .arguments('<a> <b>')
-  .action((a: string, b: string) => lab().restore(a, b));
+  .action((a: string, b: string, flags: LabFlags) => attach(flags).restore(a, b));
 
-program
-  .command('down')
+labCommand('down')
   .description('end the lab and all that runs in it')
-  .action(() => lab().down());
+  .action((flags: LabFlags) => attach(flags).down());
 
 await runCommand(program);

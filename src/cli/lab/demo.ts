@@ -32,7 +32,7 @@ const FAREWELL = `\
 To keep a fabric up and explore it:
 
   npx riftlab up
-  npx riftlab exec leaf12 -- riftctl show routes
+  npx riftlab exec leaf12 riftctl show routes
   npx riftlab cut leaf11 spine11
   npx riftlab down`;
 
