@@ -38,6 +38,8 @@ export class Group implements KernelObject {
   refusal: string | undefined;
   /** The members that the kernel has. */
   members = '';
+  /** Those members are still the ones from before a rewrite. */
+  outdated = false;
   /** The gateways that it wants, and any others that it may still have in the kernel. */
   gateways: readonly Gateway[] = [];
   /** How many routes should use it, and how many do in the kernel. */
@@ -45,6 +47,11 @@ export class Group implements KernelObject {
   heldBy = 0;
 
   constructor(public set: NextHopSet) {}
+
+  /** Whether a route may be pointed at it. */
+  get usable(): boolean {
+    return this.set.hops.length === 0 || (this.id !== 0 && !this.outdated);
+  }
 }
 
 const gatewayKey = ({ linkIndex, gateway }: NextHop): string => `${linkIndex}/${gateway}`;
@@ -95,6 +102,7 @@ export class Nexthops {
   rewrite(group: Group, set: NextHopSet): void {
     this.unlist(group);
     group.set = set;
+    group.outdated = true;
     this.list(group);
   }
 
@@ -128,6 +136,7 @@ export class Nexthops {
     for (const [group, gateways] of wanted) {
       if (group.refusal === undefined && gateways.some(({ id }) => id !== 0)) {
         group.members = changed.get(group) ?? group.members;
+        group.outdated = false;
         this.setGateways(group, gateways);
       }
       const missing = gateways.find(({ id }) => id === 0);

@@ -91,7 +91,7 @@ export class Routes {
 
   /** Takes up the routes that waited for a group, if the kernel now has it. */
   unpark(group: Group): void {
-    if (group.id === 0) return;
+    if (!group.usable) return;
     this.parked.get(group)?.forEach((route) => this.enqueue(route));
     this.parked.delete(group);
   }
@@ -184,7 +184,7 @@ export class Routes {
     const { wanted, held } = route;
     if (wanted === held) {
       this.settle(route);
-    } else if (!wanted || wanted === this.nexthops.discard || wanted.id !== 0) {
+    } else if (!wanted || wanted.usable) {
       return true;
     } else {
       this.refusals.delete(route);

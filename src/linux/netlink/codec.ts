@@ -27,7 +27,7 @@ export function familyOf(addressFamily: number): Family | undefined {
 
 const HEADER_SIZE = 16;
 const ATTRIBUTE_TYPE_MASK = 0x3fff;
-const align = (size: number): number => (size + 3) & ~3;
+const align = (size: number): number => size + (-size & 3);
 
 /** Encodes requests end to end. Each one's sequence number is its position. */
 export class MessageWriter {

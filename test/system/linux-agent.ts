@@ -1,0 +1,146 @@
+/** A Linux Host in a process of its own, which linux-fixture.ts starts in a namespace and gives orders. */
+import { readdirSync } from 'node:fs';
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
+import { hardwareAddresses } from '../../src/linux/hardware-address.ts';
+import { createLinuxHost, type LinuxHost } from '../../src/linux/host.ts';
+import { DEFAULT_KERNEL } from '../../src/linux/kernel-settings.ts';
+import { address, addressFamily, formatAddress } from '../../src/net/address.ts';
+import { formatPrefix, prefix } from '../../src/net/prefix.ts';
+import { nextHopSet } from '../../src/protocol/forwarding.ts';
+import { Failure } from '../../src/text/failure.ts';
+
+let host: LinuxHost;
+const seen = { log: [], links: [], datagrams: [] };
+const foreign = new Set();
+const sockets = new Map();
+
+const indexOf = (name) => [...host.links.all()].find((link) => link.name === name).index;
+const readable = (link) =>
+  link && { ...link, addresses: link.addresses.map((a) => `${formatAddress(a.address)}/${a.prefixLength}`) };
+
+/** "a fe80::2 3, b 10.0.0.2" is two hops, the first of weight 3. */
+function parseSet(text) {
+  const hops = text === 'discard' ? [] : text.split(', ').map((hop) => hop.split(' '));
+  return nextHopSet(
+    hops.map(([link, to, weight = 1]) => ({
+      linkIndex: indexOf(link),
+      gateway: address(to),
+      weight: +weight,
+    })),
+  );
+}
+
+function update(entries) {
+  const sets = new Map([...new Set(entries.map(([, set]) => set))].map((set) => [set, set && parseSet(set)]));
+  host.forwarding.update(new Map(entries.map(([text, set]) => [prefix(text), sets.get(set)])));
+}
+
+const orders = {
+  start(kernel) {
+    const level = (name) => (fields, message) => seen.log.push({ level: name, message, ...fields });
+    const log = { debug: level('debug'), info: level('info'), warn: level('warn'), error: level('error') };
+    host = createLinuxHost({ log, kernel: { ...DEFAULT_KERNEL, ...kernel }, compute() {} });
+    host.links.watch((before, after) => seen.links.push([readable(before), readable(after)]));
+  },
+  close: () => host.close(),
+  seen: (what) => seen[what],
+  link: (name) => readable([...host.links.all()].find((link) => link.name === name)),
+  linkCount: () => [...host.links.all()].length,
+  hardwareAddresses,
+  descriptors: () => readdirSync('/proc/self/fd').length,
+
+  update,
+  stateOf: (text) => host.forwarding.stateOf(prefix(text)),
+  stateAtOnce(text, set) {
+    update([[text, set]]);
+    return orders.stateOf(text);
+  },
+  allInstalled: (texts) => texts.every((text) => orders.stateOf(text).installed),
+  /** From now on no timer ever expires. */
+  stopTimers() {
+    globalThis.setTimeout = () => undefined;
+  },
+  /** As a protocol would, answers a link's loss with new routes. */
+  updateOnLoss(entries) {
+    host.links.watch((before, after) => before?.up && !after?.up && update(entries));
+  },
+  /** How many turns of the event loop pass until the routes are in. */
+  async turnsToInstall(entries) {
+    update(entries);
+    let turns = 0;
+    for (; !orders.stateOf(entries.at(-1)[0]).installed; turns++) await new Promise(setImmediate);
+    return turns;
+  },
+
+  watchForeign() {
+    host.foreignRoutes.watch((each, present) => {
+      const text = formatPrefix(each);
+      if (foreign.has(text) === present) throw new Error(`${text} was reported twice`);
+      foreign[present ? 'add' : 'delete'](text);
+    });
+  },
+  foreign: () => [...foreign].sort(),
+
+  open(name, { link, source, group, port = 914, hopLimit = 1, urgent = false }) {
+    const socket = host.openUdp({
+      linkIndex: indexOf(link),
+      family: addressFamily(address(source)),
+      source: address(source),
+      group: group && address(group),
+      port,
+      hopLimit,
+      urgent,
+      receive: (datagram) =>
+        seen.datagrams.push({
+          socket: name,
+          text: Buffer.from(datagram.payload).toString(),
+          source: formatAddress(datagram.source),
+          destination: formatAddress(datagram.destination),
+          hopLimit: datagram.hopLimit,
+        }),
+    });
+    sockets.set(name, socket);
+  },
+  send(datagrams) {
+    for (const [name, text, destination, port = 914] of datagrams) {
+      const payload = Buffer.from(text);
+      sockets.get(name).send(payload, address(destination), port);
+      payload.fill(0);
+    }
+  },
+  closeSocket: (name) => sockets.get(name).close(),
+
+  /** Runs a Host with an open socket in a worker, ends that in the given way, and tells what it threw. */
+  inWorker(ending) {
+    const worker = new Worker(new URL(import.meta.url), { workerData: ending });
+    let thrown;
+    worker.on('message', () => worker.terminate());
+    worker.on('error', (error) => (thrown = error.message));
+    return new Promise((resolve) => worker.on('exit', () => resolve(thrown)));
+  },
+};
+
+function runWorker(ending) {
+  orders.start({});
+  const source = address('127.0.0.1');
+  const options = { linkIndex: 1, family: 4, port: 914, source, hopLimit: 1, urgent: true };
+  const receive = () => {
+    if (ending === 'throw') throw new Error('from the receiver');
+    if (ending === 'close') host.close();
+    else parentPort.postMessage('terminate me');
+  };
+  host.openUdp({ ...options, receive }).send(Uint8Array.of(1), source, 914);
+}
+
+if (isMainThread) {
+  process.on('disconnect', () => process.exit());
+  process.on('message', async ({ id, order, args }) => {
+    try {
+      process.send({ id, result: await orders[order](...args) });
+    } catch (error) {
+      process.send({ id, error: error instanceof Failure ? error.message : `unexpected: ${error.stack}` });
+    }
+  });
+} else {
+  runWorker(workerData);
+}
