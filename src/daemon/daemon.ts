@@ -11,6 +11,7 @@ import { loadConfiguration, settingsOf } from './configuration.ts';
 import { keptSystemId } from './kept-system-id.ts';
 import { openLog } from './log.ts';
 import type { LogLevel } from './messages.ts';
+import { requirePorts } from './ports.ts';
 import type { RoutingThread } from './routing-thread.ts';
 
 export interface DaemonOptions {
@@ -39,6 +40,7 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
       systemId: () => keptSystemId(stateDirectory, hardwareAddresses),
       hostName: hostname(),
     });
+    await requirePorts(settings.router);
     await routing.call('start', { settings, configuration, logLevel });
     log.info({ pid: process.pid, socket: socketPath }, 'started');
 

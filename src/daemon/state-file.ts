@@ -2,7 +2,7 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Failure } from '../text/failure.ts';
-import { systemErrorText } from '../text/system-error.ts';
+import { placeErrorText } from '../text/system-error.ts';
 
 type Members = Readonly<Record<string, unknown>>;
 
@@ -14,7 +14,7 @@ export function readStateFile(file: string, format: number): Members | undefined
   } catch (error) {
     if (error instanceof SyntaxError) throw damagedFile(file);
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw new Failure(`cannot read ${file}: ${systemErrorText(error)}`);
+    throw new Failure(`cannot read ${file}: ${placeErrorText(error, '--state-dir')}`);
   }
   if (typeof stored?.format !== 'number') throw damagedFile(file);
   if (stored.format !== format) {
@@ -41,6 +41,6 @@ export function writeStateFile(file: string, format: number, members: Members): 
       closeSync(directory);
     }
   } catch (error) {
-    throw new Failure(`cannot write ${file}: ${systemErrorText(error)}; --state-dir names another place`);
+    throw new Failure(`cannot write ${file}: ${placeErrorText(error, '--state-dir')}`);
   }
 }

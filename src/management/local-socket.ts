@@ -4,7 +4,7 @@ import { lstatSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, type Server } from 'node:net';
 import { dirname } from 'node:path';
 import { BadInput, Failure } from '../text/failure.ts';
-import { systemErrorText } from '../text/system-error.ts';
+import { placeErrorText } from '../text/system-error.ts';
 import { socketAddress } from './socket-path.ts';
 
 const OWNER_AND_GROUP = 0o660;
@@ -28,7 +28,7 @@ export async function listenOnSocket(server: Server, path: string): Promise<void
   } catch (error) {
     if (error instanceof Failure) throw error;
     if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') throw inUse(path);
-    throw new Failure(`cannot listen on ${path}: ${systemErrorText(error)}; --socket names another place`);
+    throw new Failure(`cannot listen on ${path}: ${placeErrorText(error, '--socket')}`);
   }
 }
 

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadConfiguration, settingsOf } from '../../src/daemon/configuration.ts';
@@ -8,6 +9,7 @@ import { DEFAULT_INTERFACE, DEFAULT_RIFT } from '../../src/rift/config.ts';
 import { BadInput } from '../../src/text/failure.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
 import { validateText } from '../../src/yang/validate.ts';
+import { scratchDirectory } from '../management/fixture.ts';
 import { needs, REPOSITORY, shared, sharedPath } from '../support/needs.ts';
 import { reprint, YANGLINT } from '../yang/yanglint.ts';
 
@@ -165,5 +167,7 @@ describe('the flags', () => {
 
 test('configuration with no interface says how to name some', async () => {
   await expect(load({ level: '1' })).rejects.toThrow(/^no interface .* --interfaces/);
-  await expect(load({}, '/dev/null')).rejects.toThrow(/^\/dev\/null: no interface .*riftd:interface-pattern/);
+  const file = `${scratchDirectory()}/a.json`;
+  writeFileSync(file, '{}');
+  await expect(load({}, file)).rejects.toThrow(/a\.json: no interface .*riftd:interface-pattern/);
 });

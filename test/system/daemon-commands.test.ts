@@ -3,7 +3,18 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchDirectory } from '../management/fixture.ts';
 import { needs, REPOSITORY, tool } from '../support/needs.ts';
-import { LEAF_FLAGS, Machine, NAMESPACES, refusal, RIFTCTL, RIFTD, run } from './daemon-fixture.ts';
+import {
+  converged,
+  LEAF_FLAGS,
+  Machine,
+  NAMESPACES,
+  refusal,
+  RIFTCTL,
+  RIFTD,
+  run,
+  SPINE_FLAGS,
+  twoMachines,
+} from './daemon-fixture.ts';
 
 test.for([[RIFTD], [RIFTCTL]])('--version is that of the package (%#)', async ([command]) => {
   const { version } = JSON.parse(readFileSync(join(REPOSITORY, 'package.json'), 'utf8'));
@@ -55,13 +66,17 @@ test.for(['NET_ADMIN', 'NET_BIND_SERVICE'])(
   },
 );
 
-test('a second riftd leaves the socket to the first', async (context) => {
+test('a second riftd leaves the socket and the routes to the first', async (context) => {
   needs(context, ...NAMESPACES);
-  const machine = await Machine.make();
-  await machine.start(LEAF_FLAGS);
-  const second = await machine.run([...RIFTD, ...machine.places, '--interfaces', 'eth1', '--name', 'second']);
-  expect(second).toEqual(refusal(1, /riftd\.sock is in use/));
-  expect(await machine.show('node')).toMatch(/^leaf /m);
+  const { spine, leaf } = await twoMachines();
+  await Promise.all([spine.start(SPINE_FLAGS), leaf.start(LEAF_FLAGS)]);
+  await converged({ spine, leaf });
+  const second = (...flags) =>
+    leaf.run(['timeout', '20', ...RIFTD, ...leaf.places, '--interfaces', 'eth1', ...flags]);
+  expect(await second()).toEqual(refusal(1, /riftd\.sock is in use/));
+  expect(await second('--socket', `${leaf.socket}2`)).toEqual(refusal(1, /UDP port 914 is in use/));
+  expect(await leaf.show('neighbors')).toMatch(/^spine .* three-way/m);
+  expect(await leaf.kernelRoutes()).toEqual(['default', 'default']);
 });
 
 test('riftctl names the socket that it tried, and prefers its flag to RIFTD_SOCKET', async () => {

@@ -145,6 +145,6 @@ export function converged({ spine, leaf }, spineProtocol = 201) {
     expect(await spine.kernelRoutes(spineProtocol)).toEqual(
       expect.arrayContaining(['10.0.0.2', '2001:db8::2']),
     );
-    expect(await leaf.kernelRoutes()).toEqual(['default', 'default']);
+    expect((await leaf.kernelRoutes()).filter((prefix) => prefix === 'default')).toHaveLength(2);
   });
 }

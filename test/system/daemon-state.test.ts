@@ -5,12 +5,13 @@ import { yanglintArguments } from '../../scripts/yang/modules.ts';
 import { SERVED } from '../../scripts/yang/served.ts';
 import { writeEnvelope } from '../../src/rift/wire/envelope.ts';
 import { encodePacket } from '../../src/rift/wire/packet.ts';
-import { needs, tool } from '../support/needs.ts';
+import { needs, REPOSITORY, tool } from '../support/needs.ts';
 import { YANGLINT } from '../yang/yanglint.ts';
 import {
   converged,
   eventually,
   LEAF_FLAGS,
+  Machine,
   NAMESPACES,
   run,
   SPINE_FLAGS,
@@ -34,7 +35,7 @@ function curl(machine, path, ...flags) {
   return machine.output(['curl', '-sSf', '--noproxy', '*', '--unix-socket', machine.socket, ...flags, url]);
 }
 
-test('yanglint accepts the whole state of both ends of a link, and the JSON of riftctl', async (context) => {
+test('yanglint accepts the whole state of connected and lone daemons, and the JSON of riftctl', async (context) => {
   needs(context, tool('curl'), ...YANGLINT);
   const { spine, leaf } = await connectedPair({ interfaces: [{ name: 'absent0', cost: 5 }] });
   const modules = yanglintArguments([...SERVED.modules, ...SERVED.deviations], SERVED.folders);
@@ -45,14 +46,21 @@ test('yanglint accepts the whole state of both ends of a link, and the JSON of r
     expect(status, stderr).toBe(0);
   };
 
+  const stateOf = async (machine) =>
+    JSON.stringify(JSON.parse(await curl(machine, ''))['ietf-restconf:data']);
+
   for (const machine of [spine, leaf]) {
-    const state = JSON.stringify(JSON.parse(await curl(machine, ''))['ietf-restconf:data']);
+    const state = await stateOf(machine);
     expect(state).toMatch(/"three-way".*"tie-type":"prefix".*"riftd:installed":true/);
     await expectValid('data', state);
   }
   for (const subject of ['node', 'neighbors', 'interfaces', 'database', 'routes']) {
     await expectValid('get', await spine.show(subject, '--json'));
   }
+
+  const lone = await Machine.make();
+  await lone.start(['--config', join(REPOSITORY, 'test/yang/every-setting.yaml')]);
+  await expectValid('data', await stateOf(lone));
 });
 
 test('riftctl shows what the daemon knows', async () => {

@@ -1,0 +1,41 @@
+/** Links may appear long after start, so what would keep all their sockets from opening is found out now. */
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import type { RiftConfig } from '../rift/config.ts';
+import type { RouterConfig } from '../router/config.ts';
+import { Failure } from '../text/failure.ts';
+
+export async function requirePorts({ rift }: RouterConfig): Promise<void> {
+  for (const { config } of rift) {
+    const lowest = Math.min(config.liePort, ...floodPorts(config));
+    if ((await bindError('udp4', lowest)) === 'EACCES') {
+      throw new Failure(
+        `no permission to use UDP port ${lowest}: run riftd as root, or give it CAP_NET_ADMIN and CAP_NET_BIND_SERVICE`,
+      );
+    }
+    // A second riftd would take the first one's routes for its own leftovers, and remove them.
+    const errors = [await bindError('udp4', config.liePort), await bindError('udp6', config.liePort)];
+    if (errors.includes('EADDRINUSE')) {
+      throw new Failure(
+        `UDP port ${config.liePort} is in use; stop the RIFT daemon that runs in this network namespace`,
+      );
+    }
+  }
+}
+
+function floodPorts({ interfaces, interfacePatterns }: RiftConfig): Set<number> {
+  const all = [...interfaces.values(), ...interfacePatterns.map(({ settings }) => settings)];
+  return new Set(all.map(({ floodPort }) => floodPort));
+}
+
+async function bindError(type: 'udp4' | 'udp6', port: number): Promise<string | undefined> {
+  const probe = createSocket(type);
+  try {
+    await once(probe.bind(port), 'listening');
+    return undefined;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code;
+  } finally {
+    await once(probe.close(), 'close');
+  }
+}
