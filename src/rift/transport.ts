@@ -137,7 +137,7 @@ export class Transport {
       return { packet, envelope, source };
     } catch (error) {
       if (!(error instanceof MalformedPacket)) throw error;
-      this.drop('malformed', error.message);
+      return this.drop('malformed', error.message);
     }
   }
 }
