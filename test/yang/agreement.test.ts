@@ -118,7 +118,7 @@ function expectAgreement(corpus, root, source?) {
     if (typeof ours === 'string') return expect.soft(xml, `${ours}\n${text}`).toBeUndefined();
     accepted++;
     // yanglint prints nothing for empty data too.
-    expect.soft(validateText((xml ?? '') || '<config/>', 'a.xml', root), text).toEqual(ours);
+    expect.soft(validateText(xml ?? '<config/>', 'a.xml', root), text).toEqual(ours);
   });
   expect(accepted / corpus.length).toBeGreaterThan(0.2);
   expect(accepted / corpus.length).toBeLessThan(0.8);
