@@ -8,6 +8,7 @@ import { shortestPathFaults } from '../src/topology/shortest-paths.ts';
 import type { Routes, TopologyLink } from '../src/topology/topology.ts';
 import { type Contender, RIFTD } from './contender.ts';
 import { FRR_BGP } from './frr-bgp.ts';
+import { describeMachine } from './machine.ts';
 import { summarize, type Summary } from './statistics.ts';
 
 const FABRIC = closTopology(TEN_SWITCHES);
@@ -61,5 +62,6 @@ export async function benchFailover(options: { rounds: number; peers: boolean; j
     if (missing) console.error(`${contender.name} is left out: it needs ${missing}.`);
     else results.push(await measure(contender, options.rounds));
   }
-  console.log(options.json ? JSON.stringify({ failover: results }, null, 2) : resultsTable(results));
+  if (options.json) console.log(JSON.stringify({ machine: describeMachine(), failover: results }, null, 2));
+  else console.log(`${describeMachine()}\n\n${resultsTable(results)}`);
 }

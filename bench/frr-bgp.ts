@@ -25,7 +25,7 @@ run zebra &
 until [ -S zserv ]; do kill -0 $!; sleep 0.02; done
 run bgpd`;
 
-/** RFC 7938 section 5.2.1: one AS for the top, one for the spines of each PoD, and one for each leaf. */
+/** One AS for the top, one for the spines of each PoD, and one for each leaf. */
 function autonomousSystem(node: TopologyNode, { nodes, links }: Topology): number {
   const below = (name: string): string =>
     String(links.filter(([upper]) => upper === name).map(([, lower]) => lower));
@@ -34,6 +34,14 @@ function autonomousSystem(node: TopologyNode, { nodes, links }: Topology): numbe
     FIRST_PRIVATE_AS +
     nodes.findIndex((other) => (isLeaf ? other === node : below(other.name) === below(node.name)))
   );
+}
+
+function zebraConfig(interfaces: string[]): string[] {
+  return [
+    // The kernel drops a dead link from a nexthop group, and zebra 8.4 does not put it back.
+    'no zebra nexthop kernel enable',
+    ...interfaces.flatMap((name) => [`interface ${name}`, ' ipv6 nd ra-interval 1']),
+  ];
 }
 
 function bgpConfig(node: TopologyNode, topology: Topology, interfaces: string[]): string[] {
@@ -70,10 +78,7 @@ export const FRR_BGP: Contender = {
         const write = (name: string, lines: string[]): void =>
           writeFileSync(join(files.directory, name), `${lines.join('\n')}\n`);
         write('group', ['root:x:0:', 'frrvty:x:1:root']);
-        write(
-          'zebra.conf',
-          interfaces.flatMap((name) => [`interface ${name}`, ' ipv6 nd ra-interval 1']),
-        );
+        write('zebra.conf', zebraConfig(interfaces));
         write('bgpd.conf', bgpConfig(node, topology, interfaces));
         return ['sh', '-c', START];
       },

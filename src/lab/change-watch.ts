@@ -3,13 +3,12 @@
  * and writes them to a file, so that no other observer runs while the daemons work.
  */
 import { closeSync, openSync, readFileSync, statSync } from 'node:fs';
-import { setPriority } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Lab } from './lab.ts';
 import { hubPortName } from './plan.ts';
 import { descendantsOf, identify, type ProcessIdentity, signalProcess } from './processes.ts';
-import { outcomeOf, outputOf } from './programs.ts';
+import { outcomeOf, outputOf, startProgram } from './programs.ts';
 
 export interface KernelEvent {
   /** Since 1970. */
@@ -32,7 +31,6 @@ const MONITOR = [
   'nexthop',
 ] as const;
 const EVENT = /^\[([^.\]]+)\.(\d{6})\] \[nsid (\d+)\]\[(LINK|ROUTE|NEXTHOP)\](.*)$/gm;
-const HIGHEST_PRIORITY = -20;
 
 export function parseEvents(output: string, nodeByNamespaceId: ReadonlyMap<number, string>): KernelEvent[] {
   return [...output.matchAll(EVENT)].flatMap(([, second, fraction, namespaceId, label, text = '']) => {
@@ -77,11 +75,8 @@ export class ChangeWatch {
       return heard.includes('[LINK]') ? [] : [heard.split('\n')[0] || 'it hears nothing'];
     });
     const monitor = descendantsOf(identify(parent.pid!))[0]!;
-    try {
-      setPriority(monitor.pid, HIGHEST_PRIORITY);
-    } catch {
-      // Without the privilege, a stamp may have to wait for a busy daemon.
-    }
+    // A real-time process does not wait for a busy daemon. Without the privilege, a stamp may be late.
+    await outcomeOf(startProgram(['chrt', '--fifo', '--pid', '1', String(monitor.pid)])).catch(() => {});
     return new ChangeWatch(lab, file, monitor, ids);
   }
 

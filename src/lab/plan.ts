@@ -1,14 +1,14 @@
 /** Turns a topology into interface names, addresses and `ip` commands. No user's text reaches a command. */
 import {
   type Address,
-  addressFamily,
+  FAMILIES,
   type Family,
   formatAddress,
   isLinkLocal,
   isLoopback,
   isMulticast,
 } from '../net/address.ts';
-import { ipv4Prefix, type Prefix, prefixAddress, prefixLength } from '../net/prefix.ts';
+import { ipv4Prefix, type Prefix, prefixAddress, prefixFamily, prefixLength } from '../net/prefix.ts';
 import type { Topology, TopologyLink, TopologyNode } from '../topology/topology.ts';
 
 /** An unnumbered link has only IPv6 link-local addresses. An `ipv4` link lacks even those. */
@@ -37,6 +37,8 @@ export interface LabLink {
 /** Holds a node's own addresses. On `lo`, riftd would advertise each as a host route. */
 export const HOSTS_INTERFACE = '_hosts';
 
+/** Of each family. Every address on an interface makes the next one slower to add. */
+const MOST_HOST_ADDRESSES = 100;
 const FIRST_IFINDEX = 100;
 const LONGEST_INTERFACE_NAME = 15;
 const PLAIN_NAME = /^(?!(?:lo|all|default)$)[A-Za-z0-9][\w-]*$/;
@@ -78,7 +80,7 @@ export function planLinks(topology: Topology, options: readonly LinkOptions[]): 
 }
 
 /** The address at which a prefix answers, unless it is one that no host can have. */
-export function firstAddress(prefix: Prefix): Address | undefined {
+function firstAddress(prefix: Prefix): Address | undefined {
   const base = prefixAddress(prefix);
   const isHostRoute = prefixLength(prefix) === 8 * base.length;
   const last = String.fromCharCode(base.charCodeAt(base.length - 1) + (isHostRoute ? 0 : 1));
@@ -87,9 +89,15 @@ export function firstAddress(prefix: Prefix): Address | undefined {
   return special ? undefined : first;
 }
 
+function hostAddresses(node: TopologyNode, family: Family): { address: string; length: number }[] {
+  return node.prefixes
+    .filter((prefix) => prefixFamily(prefix) === family && firstAddress(prefix) !== undefined)
+    .slice(0, MOST_HOST_ADDRESSES)
+    .map((prefix) => ({ address: formatAddress(firstAddress(prefix)!), length: prefixLength(prefix) }));
+}
+
 export function nodeAddress(node: TopologyNode, family: Family): string | undefined {
-  const address = node.prefixes.map(firstAddress).find((first) => first && addressFamily(first) === family);
-  return address && formatAddress(address);
+  return hostAddresses(node, family)[0]?.address;
 }
 
 export function hubPortName(nodeIndex: number): string {
@@ -107,12 +115,11 @@ export function hostsPortCommands(nodeIndex: number, namespace: string): string[
 }
 
 export function nodeCommands(node: TopologyNode): string[] {
-  const addresses = node.prefixes.flatMap((prefix) => {
-    const first = firstAddress(prefix);
-    return first
-      ? [`address replace ${formatAddress(first)}/${prefixLength(prefix)} dev ${HOSTS_INTERFACE}`]
-      : [];
-  });
+  const addresses = FAMILIES.flatMap((family) =>
+    hostAddresses(node, family).map(
+      ({ address, length }) => `address replace ${address}/${length} dev ${HOSTS_INTERFACE}`,
+    ),
+  );
   return [
     'link set dev lo up',
     `link set dev ${HOSTS_INTERFACE} addrgenmode none`,

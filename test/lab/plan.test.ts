@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { nodeAddress, planLinks } from '../../src/lab/plan.ts';
+import { nodeAddress, nodeCommands, planLinks } from '../../src/lab/plan.ts';
 import { prefix } from '../../src/net/prefix.ts';
+import { closTopology, TEN_SWITCHES } from '../../src/topology/clos.ts';
 
 const linksTo = (...names: string[]) => ({
   nodes: [],
@@ -34,4 +35,10 @@ test('a node answers at the first address that a host can have', () => {
   const prefixes = ['0.0.0.0/0', '224.0.0.0/4', '10.1.0.0/16', 'fe80::/64', 'fd00::7/128'].map(prefix);
   const node = { name: 'a', systemId: 1n, prefixes };
   expect([nodeAddress(node, 4), nodeAddress(node, 6)]).toEqual(['10.1.0.1', 'fd00::7']);
+});
+
+test('of many prefixes, a hundred in each family get an address', () => {
+  const leaf = closTopology({ ...TEN_SWITCHES, prefixesPerLeaf: 500 }).nodes.at(-1);
+  const count = (start: string) => nodeCommands(leaf).filter((line) => line.startsWith(start)).length;
+  expect([count('address replace 10.'), count('address replace fd00:')]).toEqual([100, 100]);
 });

@@ -31,8 +31,8 @@ export async function bringUp(topology: Topology, name: string): Promise<void> {
     }
     if (topology.cut.length > 0) await watch.quiet(SETTLED_MS);
     watch.stop();
-    await printStatus(lab, false);
     await lab.leaveRunning();
+    await printStatus(lab, false);
     progress(`The lab "${name}" is up. Explore it with riftlab exec, and end it with riftlab down.`);
   });
 }
