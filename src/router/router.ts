@@ -37,7 +37,8 @@ export class Router {
   ) {
     this.rib = new Rib(host.forwarding);
     this.followLinks();
-    if (config.rift.some((rift) => rift.config.redistribute.includes('kernel'))) this.followKernelRoutes();
+    if (config.rift.some((rift) => rift.config.redistribute.some(({ source }) => source === 'kernel')))
+      this.followKernelRoutes();
     this.rift = config.rift.map(({ protocolName, config: riftConfig }) => {
       const sink = this.sinkFor('rift', `${protocolName}/${riftConfig.name}`);
       return { protocolName, instance: new RiftInstance(host, riftConfig, sink, this.rib.watch) };

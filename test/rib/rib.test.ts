@@ -68,7 +68,10 @@ test.for([
   [['connected'], ['10.0.0.1/32', '10.2.0.0/24']],
   [['kernel'], ['10.0.0.1/32', '10.3.0.0/16']],
 ])('redistributing %j advertises %j, for as long as they last', ([redistribute, expected]) => {
-  const fabric = fabricOf({ spine: { level: 1 }, leaf: { level: 0, redistribute } }, 'spine-leaf');
+  const fabric = fabricOf(
+    { spine: { level: 1 }, leaf: { level: 0, redistribute: redistribute.map((source) => ({ source })) } },
+    'spine-leaf',
+  );
   const { host } = fabric.node('leaf');
   const on = (text: string, prefixLength: number) => ({ address: address(text), prefixLength });
   const ports = [

@@ -21,6 +21,7 @@ export function riftConfigOf(data: RiftData, derived: Derived): RiftConfig {
   const global = data.global ?? {};
   const systemId = global['system-id'];
   return {
+    ...DEFAULT_RIFT,
     name: data.name,
     nodeName: global['riftd:node-name'] ?? derived.hostName,
     systemId: systemId === undefined ? derived.systemId() : parseSystemId(systemId)!,
@@ -35,7 +36,7 @@ export function riftConfigOf(data: RiftData, derived: Derived): RiftConfig {
       prefix: prefix(entry.prefix),
       metric: entry.metric ?? DEFAULT_PREFIX_METRIC,
     })),
-    redistribute: (data['riftd:redistribute'] ?? []).map((entry) => entry.source),
+    redistribute: (data['riftd:redistribute'] ?? []).map(({ source }) => ({ source })),
     hopLimit: global['hop-limit'] ?? DEFAULT_RIFT.hopLimit,
     liePort: global['lie-tx-port'] ?? DEFAULT_RIFT.liePort,
     receiveGroup: groupsOf(global['rx-lie-multicast-addr'], DEFAULT_RIFT.receiveGroup),
@@ -50,6 +51,7 @@ function interfaceSettingsOf(data: InterfaceData, global: GlobalData): Interface
   const capabilities = { ...global['global-link-capabilities'], ...data['link-capabilities'] };
   const families = data['address-families'];
   return {
+    ...DEFAULT_INTERFACE,
     cost: data.cost ?? DEFAULT_INTERFACE.cost,
     holdtime: data.holdtime ?? DEFAULT_INTERFACE.holdtime,
     floodPort: data['rx-flood-port'] ?? DEFAULT_INTERFACE.floodPort,

@@ -52,7 +52,7 @@ export class LocalPrefixes {
     }
     for (const link of host.links.all()) this.linkChanged(undefined, link);
     this.unwatchers.push(host.links.watch((before, after) => this.linkChanged(before, after)));
-    for (const source of config.redistribute) {
+    for (const { source } of config.redistribute) {
       const local = REDISTRIBUTED[source];
       this.unwatchers.push(
         watchRoutes(source, (prefix, present) =>

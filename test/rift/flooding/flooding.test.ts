@@ -162,7 +162,11 @@ test('TIEs are refreshed before they expire, and purged ones vanish', () => {
 
 describe('many prefixes', () => {
   function loaded(count: number, medium?) {
-    const nodes = { top: { level: 2 }, spine: { level: 1 }, leaf: { level: 0, redistribute: ['kernel'] } };
+    const nodes = {
+      top: { level: 2 },
+      spine: { level: 1 },
+      leaf: { level: 0, redistribute: [{ source: 'kernel' }] },
+    };
     const fabric = fabricOf(nodes, 'top-spine spine-leaf');
     for (let i = 0; i < count; i++)
       fabric.node('leaf').host.setForeignRoute(ipv4Prefix((10 << 24) + i, 32), true);

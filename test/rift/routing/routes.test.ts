@@ -165,7 +165,7 @@ test.for([4, 6])('a link that loses IPv%s stops using it, even if the goodbye is
 
 test('a top node with a redistributed default gets its share of the traffic', () => {
   const fabric = fabricOf(
-    { ...FIGURE_2.nodes, tof21: { level: 2, redistribute: ['kernel'] } },
+    { ...FIGURE_2.nodes, tof21: { level: 2, redistribute: [{ source: 'kernel' }] } },
     FIGURE_2.links,
   );
   fabric.node('tof21').host.setForeignRoute(prefix('0.0.0.0/0'), true);

@@ -1,0 +1,35 @@
+/** What a protocol sees of BFD (RFC 5880 and 5881). */
+import type { Address } from '../net/address.ts';
+
+export type BfdState = 'admin-down' | 'down' | 'init' | 'up';
+
+export interface BfdTimers {
+  readonly transmitMs: number;
+  readonly receiveMs: number;
+  readonly multiplier: number;
+}
+
+export interface BfdRequest {
+  readonly linkIndex: number;
+  readonly source: Address;
+  readonly destination: Address;
+  readonly timers: BfdTimers;
+  /** Ours, if no other session has it. */
+  readonly discriminator?: number;
+  /** `failed` is a fall from Up that neither end's operator asked for (RFC 5882 section 3.2). */
+  changed(state: BfdState, failed: boolean): void;
+}
+
+export interface BfdSession {
+  /** As last reported; at first `down`. */
+  readonly state: BfdState;
+  /** Takes effect without a flap. */
+  setTimers(timers: BfdTimers): void;
+  /** The last client's close tells the peer AdminDown. Nothing is reported after it. */
+  close(): void;
+}
+
+/** Clients with the same link and destination share a session, which takes their fastest timers. */
+export interface Bfd {
+  open(request: BfdRequest): BfdSession;
+}
