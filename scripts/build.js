@@ -18,6 +18,7 @@ const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 
 const ENTRIES = {
   'routing-worker': 'src/daemon/routing-worker.ts',
+  'bfd-worker': 'src/daemon/bfd-worker.ts',
   'pool-worker': 'src/daemon/pool-worker.ts',
   // Piscina starts its threads from a file of this name, beside its own code.
   worker: 'node_modules/piscina/dist/worker.js',

@@ -3,6 +3,7 @@ import { parentPort } from 'node:worker_threads';
 import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
+import { BfdThread } from './bfd-thread.ts';
 import type { Argument, Call, Calls, FromWorker, Start } from './messages.ts';
 import { ComputationPool } from './pool.ts';
 import { StateReads } from './state-reads.ts';
@@ -11,6 +12,7 @@ import { WorkerLog } from './worker-log.ts';
 interface Running {
   readonly log: WorkerLog;
   readonly pool: ComputationPool;
+  readonly bfd: BfdThread;
   readonly host: LinuxHost;
   readonly router: Router;
   readonly reads: StateReads;
@@ -30,25 +32,41 @@ function start({ settings, configuration, logLevel }: Start): void {
     log.flush();
   });
   const pool = new ComputationPool(log);
-  const host = createLinuxHost({ log, kernel: settings.kernel, compute: pool.compute.bind(pool) });
+  const bfd = new BfdThread({
+    logLevel,
+    log: (lines) => post({ type: 'log', lines }),
+    linkName: (index) => host.links.byIndex(index)?.name,
+  });
+  const host: LinuxHost = createLinuxHost({
+    log,
+    kernel: settings.kernel,
+    bfd,
+    compute: pool.compute.bind(pool),
+  });
   try {
     const router = new Router(host, settings.router);
-    running = { log, pool, host, router, reads: new StateReads(configuration, () => router.state()) };
+    const reads = new StateReads(
+      configuration,
+      () => router.state(),
+      () => bfd.refresh(),
+    );
+    running = { log, pool, bfd, host, router, reads };
   } catch (error) {
     host.close();
     throw error;
   }
 }
 
-function stop(): void {
+async function stop(): Promise<void> {
   if (!running) return;
-  const { log, pool, host, router } = running;
+  const { log, pool, bfd, host, router } = running;
   running = undefined;
   pool.abandon();
   try {
     router.stop();
   } finally {
     host.close();
+    await bfd.stop();
     log.flush();
   }
 }

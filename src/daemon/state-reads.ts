@@ -10,10 +10,13 @@ const PAGE_CHARACTERS = 64 * 1024;
 export class StateReads {
   readonly #configuration: StateNode;
   readonly #state: () => StateNode;
+  readonly #refresh: () => Promise<void>;
   readonly #answers = new Map<number, Iterator<string, void>>();
   #lastTurn: Promise<unknown> = Promise.resolve();
 
-  constructor(configuration: StateNode, state: () => StateNode) {
+  /** `refresh` fetches the state that other threads hold. */
+  constructor(configuration: StateNode, state: () => StateNode, refresh = async (): Promise<void> => {}) {
+    this.#refresh = refresh;
     this.#configuration = configuration;
     this.#state = state;
   }
@@ -21,6 +24,7 @@ export class StateReads {
   async nextPage(reader: number, query: Query): Promise<Page> {
     // The schema comes with this module, and a daemon that nobody asks needs neither.
     const { answerQuery } = await import('../management/answer.ts');
+    if (!this.#answers.has(reader)) await this.#refresh();
     // One page to a turn of the event loop, however many clients read.
     await (this.#lastTurn = this.#lastTurn.then(() => nextTurn()));
 

@@ -5,7 +5,7 @@ import { LOG_LEVELS, type LogLevel, type LogLine } from './messages.ts';
 const BATCH_MS = 50;
 const LINES_PER_BATCH = 2000;
 
-/** The routing worker's log: lines are filtered here, and go to the main thread in batches. */
+/** A worker's log: lines are filtered here, and go to the main thread in batches. */
 export class WorkerLog implements Logger {
   readonly #wanted: readonly LogLevel[];
   readonly #send: (lines: LogLine[]) => void;

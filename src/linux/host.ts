@@ -11,6 +11,7 @@ export interface LinuxHostOptions {
   readonly log: Logger;
   readonly kernel: KernelSettings;
   readonly compute: Host['compute'];
+  readonly bfd: Host['bfd'];
 }
 
 export interface LinuxHost extends Host {
@@ -19,7 +20,7 @@ export interface LinuxHost extends Host {
 }
 
 /** The Host of this thread's network namespace. Throws a `Failure` if it cannot program the kernel. */
-export function createLinuxHost({ log, kernel, compute }: LinuxHostOptions): LinuxHost {
+export function createLinuxHost({ log, kernel, compute, bfd }: LinuxHostOptions): LinuxHost {
   const undo: (() => void)[] = [];
   const close = (): void => {
     while (undo.length > 0) undo.pop()!();
@@ -32,7 +33,7 @@ export function createLinuxHost({ log, kernel, compute }: LinuxHostOptions): Lin
     const links = new KernelLinks(channel, log, () => fib.eventsLost());
     undo.push(() => links.close());
     const fib: Fib = new Fib({ channel, clock, links, log, kernel });
-    const udp = new UdpSockets(links, log);
+    const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);
     undo.push(
       () => fib.close(),
       () => udp.closeAll(),
@@ -44,6 +45,7 @@ export function createLinuxHost({ log, kernel, compute }: LinuxHostOptions): Lin
       links,
       forwarding: fib.table,
       foreignRoutes: fib.foreign,
+      bfd,
       random: Math.random,
       openUdp: (options) => udp.open(options),
       compute,

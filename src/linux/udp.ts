@@ -1,5 +1,5 @@
 import { type Address, readAddress, writeAddress } from '../net/address.ts';
-import type { Links, Logger, UdpOptions, UdpSocket } from '../protocol/host.ts';
+import type { Logger, UdpOptions, UdpSocket } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import { addon, ERRNO, errnoText, LITTLE_ENDIAN } from './addon.ts';
 import { closeSocket, watchSocket } from './poller.ts';
@@ -21,6 +21,7 @@ const CURES = new Map([
 interface OpenSocket extends UdpOptions {
   readonly fd: number;
   lastError: number;
+  refusals: number;
 }
 
 /**
@@ -37,7 +38,7 @@ export class UdpSockets {
   private outboxOwner: OpenSocket | undefined;
 
   constructor(
-    private readonly links: Links,
+    private readonly linkName: (index: number) => string,
     private readonly log: Logger,
   ) {}
 
@@ -48,10 +49,19 @@ export class UdpSockets {
       const cause = CURES.has(-fd) ? `${errnoText(-fd)} (${CURES.get(-fd)})` : errnoText(-fd);
       throw new Failure(`cannot open UDP port ${port} for IPv${family} on ${this.nameOf(options)}: ${cause}`);
     }
-    const socket: OpenSocket = { ...options, receive: options.receive.bind(options), fd, lastError: 0 };
+    const socket: OpenSocket = {
+      ...options,
+      receive: options.receive.bind(options),
+      fd,
+      lastError: 0,
+      refusals: 0,
+    };
     watchSocket(fd, options.urgent, () => this.read(socket));
     this.sockets.add(socket);
     return {
+      get refusals() {
+        return socket.refusals;
+      },
       send: (payload, destination, toPort) => this.send(socket, payload, destination, toPort),
       close: () => this.close(socket),
     };
@@ -118,10 +128,11 @@ export class UdpSockets {
       const fields = { interface: this.nameOf(socket), port: socket.port, cause: errnoText(-result) };
       this.log.debug(fields, 'a datagram could not be sent');
     }
+    if (result < 0) socket.refusals++;
     socket.lastError = result;
   }
 
   private nameOf({ linkIndex }: UdpOptions): string {
-    return this.links.byIndex(linkIndex)?.name ?? `link ${linkIndex}`;
+    return this.linkName(linkIndex);
   }
 }

@@ -1,7 +1,8 @@
 /** What a protocol sees of BFD (RFC 5880 and 5881). */
 import type { Address } from '../net/address.ts';
+import type { BfdReport, BfdState } from './bfd-report.ts';
 
-export type BfdState = 'admin-down' | 'down' | 'init' | 'up';
+export type { BfdState };
 
 export interface BfdTimers {
   readonly transmitMs: number;
@@ -16,6 +17,8 @@ export interface BfdRequest {
   readonly timers: BfdTimers;
   /** Ours, if no other session has it. */
   readonly discriminator?: number;
+  /** Holds the session in AdminDown, for all of its clients. */
+  readonly adminDown?: boolean;
   /** `failed` is a fall from Up that neither end's operator asked for (RFC 5882 section 3.2). */
   changed(state: BfdState, failed: boolean): void;
 }
@@ -32,4 +35,6 @@ export interface BfdSession {
 /** Clients with the same link and destination share a session, which takes their fastest timers. */
 export interface Bfd {
   open(request: BfdRequest): BfdSession;
+  /** Every client's sessions. */
+  report(): BfdReport;
 }

@@ -4,6 +4,7 @@
  * call that was made to it.
  */
 import type { Address, Family } from '../net/address.ts';
+import type { Bfd } from './bfd.ts';
 import type { ForeignRoutes, ForwardingTable } from './forwarding.ts';
 
 export interface Host {
@@ -12,6 +13,7 @@ export interface Host {
   readonly links: Links;
   readonly forwarding: ForwardingTable;
   readonly foreignRoutes: ForeignRoutes;
+  readonly bfd: Bfd;
   /** Uniform in [0, 1). */
   random(): number;
   /** Throws a `Failure` that names the cause when the socket cannot be had. */
@@ -108,6 +110,8 @@ export interface UdpOptions {
 }
 
 export interface UdpSocket {
+  /** How often the system has refused to send. For an urgent socket, it is current when `send` returns. */
+  readonly refusals: number;
   /** Best effort, with network-control precedence. The caller may reuse `payload` at once. */
   send(payload: Uint8Array, destination: Address, port: number): void;
   close(): void;

@@ -1,5 +1,8 @@
 /** The Host of one simulated switch. */
+import { BfdInstance } from '../bfd/instance.ts';
 import type { Prefix } from '../net/prefix.ts';
+import type { Bfd } from '../protocol/bfd.ts';
+import { EMPTY_BFD_REPORT } from '../protocol/bfd-report.ts';
 import type { ForeignRoutes, ForwardingTable, NextHopSet } from '../protocol/forwarding.ts';
 import type {
   Clock,
@@ -35,6 +38,7 @@ export class SimHost implements Host {
   private readonly foreignPrefixes = new Set<Prefix>();
   private readonly foreignListeners = new Set<(prefix: Prefix, present: boolean) => void>();
   private lastLinkIndex = 0;
+  private bfdInstance: BfdInstance | undefined;
 
   constructor(
     private readonly virtualClock: VirtualClock,
@@ -73,9 +77,25 @@ export class SimHost implements Host {
     },
   };
 
+  readonly bfd: Bfd = {
+    open: (request) => (this.bfdInstance ??= new BfdInstance(this)).open(request),
+    report: () => this.bfdInstance?.report() ?? EMPTY_BFD_REPORT,
+  };
+
+  linkName(index: number): string {
+    return this.knownLinks.get(index)?.name ?? `link ${index}`;
+  }
+
+  /** As when the process is killed: every socket closes, and BFD's sessions end without a word. */
+  silence(): void {
+    for (const port of this.ports.values()) port.closeSockets();
+    this.bfdInstance?.stop();
+    this.bfdInstance = undefined;
+  }
+
   openUdp(options: UdpOptions): UdpSocket {
     // The link may be gone already, with the news of that still on its way.
-    return this.ports.get(options.linkIndex)?.open(options) ?? { send: ignore, close: ignore };
+    return this.ports.get(options.linkIndex)?.open(options) ?? { refusals: 0, send: ignore, close: ignore };
   }
 
   compute<Input, Output>(

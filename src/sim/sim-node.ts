@@ -48,7 +48,7 @@ export class SimNode {
 
   /** Without a word, and with its links still up. */
   crash(): void {
-    for (const port of this.host.ports.values()) port.closeSockets();
+    this.host.silence();
     this.stop();
   }
 }

@@ -32,6 +32,7 @@ export class SimPort implements Plug {
     }
     this.sockets.add(options);
     return {
+      refusals: 0,
       send: (payload, destination, toPort) => {
         if (!this.sockets.has(options)) return;
         this.segment?.send(
