@@ -10,13 +10,13 @@ const LAYERS = [
   ['daemon', 'sim'],
   ['router', 'linux'],
   ['rift', 'isis', 'rip', 'bfd', 'rib', 'management', 'lab'],
-  ['protocol', 'topology'],
+  ['protocol', 'topology', 'capture'],
   ['yang'],
   ['net'],
   ['text'],
 ];
 const ROUTING = ['router', 'rift', 'isis', 'rip', 'bfd', 'rib', 'protocol'];
-const NOT_FOR_ROUTING = ['management', 'lab', 'topology'];
+const NOT_FOR_ROUTING = ['management', 'lab', 'topology', 'capture'];
 
 const folderOf = (file) => relative(SOURCE, file).split(sep)[0];
 const layerOf = (folder) => LAYERS.findIndex((row) => row.includes(folder));

@@ -78,10 +78,14 @@ function readOrigin(payload: Uint8Array, start: number): Fingerprint {
   return readFingerprint(payload, start + ORIGIN_HEADER_SIZE, u32(payload, start) >>> 8);
 }
 
+export function hasMagic(payload: Uint8Array): boolean {
+  return payload.length >= 2 && u16(payload, 0) === MAGIC;
+}
+
 /** Returns views of `payload`, and checks no fingerprint. Throws MalformedPacket. */
 export function readEnvelope(payload: Uint8Array): Envelope {
   need(payload, OUTER_HEADER_SIZE);
-  if (u16(payload, 0) !== MAGIC) throw new MalformedPacket('the RIFT magic number is missing', 0);
+  if (!hasMagic(payload)) throw new MalformedPacket('the RIFT magic number is missing', 0);
   const majorVersion = payload[5]!;
   if (majorVersion !== PROTOCOL_MAJOR_VERSION) {
     throw new MalformedPacket(`major version ${majorVersion} instead of ${PROTOCOL_MAJOR_VERSION}`, 5);
