@@ -1,6 +1,6 @@
 /** Builds the schema table from yanglint's compiled output. */
 import { Failure } from '../../src/text/failure.ts';
-import type { Predicate } from '../../src/yang/predicates.ts';
+import type { Predicate } from '../../src/yang/predicate.ts';
 import type { Cases, Choice, NodeKind, NodeRow, SchemaTable } from '../../src/yang/table.ts';
 import { TypeTable } from './leaf-types.ts';
 import { ModuleSet } from './modules.ts';
@@ -11,6 +11,8 @@ export interface SchemaSource {
   readonly folders: readonly string[];
   readonly modules: readonly string[];
   readonly deviations: readonly string[];
+  /** The leaves that hold secrets, as `parent/leaf` without modules. */
+  readonly secrets?: readonly string[];
   readonly predicates: Readonly<Record<string, Pick<Predicate, 'expression'>>>;
 }
 
@@ -41,7 +43,7 @@ const some = <T>(items: readonly T[]): readonly T[] | undefined => (items.length
 export function compileSchema(source: SchemaSource): SchemaTable {
   const modules = new ModuleSet([...source.modules, ...source.deviations], source.folders);
   const standard = readOutline(new ModuleSet(source.modules, source.folders));
-  const compiler = new Compiler(new TypeTable(modules), source.predicates);
+  const compiler = new Compiler(new TypeTable(modules), source);
   const compiled = modules.print('info');
   // yanglint 2.1 prints it without its paths and its closing quote.
   if (/^ +unique "/m.test(compiled)) throw new Failure('unique is not supported; state it as a must');
@@ -63,7 +65,7 @@ export function compileSchema(source: SchemaSource): SchemaTable {
 class Compiler {
   constructor(
     readonly types: TypeTable,
-    private readonly predicates: SchemaSource['predicates'],
+    private readonly source: SchemaSource,
   ) {}
 
   /** `standard` is the same node before deviations. */
@@ -100,6 +102,7 @@ class Compiler {
             kind: KINDS[keyword]!,
             member,
             state: flag(ownState && !state),
+            secret: flag(this.source.secrets?.includes(`${outline.name}/${name}`) ?? false),
             keys: some(keysOf(statement, own)),
             ...this.constraints(statement, own.module),
             when: some(when),
@@ -137,7 +140,7 @@ class Compiler {
   private conditions(node: Statement, keyword: 'must' | 'when'): string[] {
     return argumentsOf(node, keyword).map((written) => {
       const text = written.replace(/\s+/g, ' ').trim();
-      const found = Object.entries(this.predicates).find(([, { expression }]) =>
+      const found = Object.entries(this.source.predicates).find(([, { expression }]) =>
         typeof expression === 'string' ? expression === text : expression.test(text),
       );
       if (!found) throw new Failure(`${node.argument}: ${keyword} "${text}" has no predicate`);

@@ -14,13 +14,15 @@ export const SERVED: SchemaSource = {
   modules: [
     'ietf-interfaces',
     'iana-if-type',
+    'ietf-key-chain',
     'ietf-routing',
     'ietf-ipv4-unicast-routing',
     'ietf-ipv6-unicast-routing',
     'ietf-rift',
     'riftd',
   ],
-  deviations: ['riftd-deviations'],
+  deviations: ['riftd-deviations', 'riftd-key-deviations'],
+  secrets: ['key-string/keystring', 'key-string/hexadecimal-string', 'security/key', 'tie-security/key'],
   predicates: PREDICATES,
 };
 

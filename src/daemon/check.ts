@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { loadConfiguration, settingsOf } from './configuration.ts';
+import { loadConfiguration, settingsOf, shownConfiguration } from './configuration.ts';
 
 export type ConfigurationSource = Parameters<typeof loadConfiguration>[0];
 
@@ -8,5 +8,5 @@ export async function checkConfiguration(source: ConfigurationSource): ReturnTyp
   const configuration = await loadConfiguration(source);
   // Any legal ID will do: the settings are thrown away.
   settingsOf(configuration, { systemId: () => 2n ** 64n - 1n, hostName: hostname() });
-  return configuration;
+  return shownConfiguration(configuration);
 }

@@ -6,8 +6,9 @@ import { routerConfigOf } from '../router/model/config.ts';
 import { readText } from '../text/decode.ts';
 import { BadInput } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
-import { type ConfigTree, protocolsOf } from '../yang/config-tree.ts';
+import { type ConfigTree, riftInstancesOf } from '../yang/config-tree.ts';
 import { schemaRoot } from '../yang/schema.ts';
+import { withoutSecrets } from '../yang/secrets.ts';
 import { validateText } from '../yang/validate.ts';
 import { applyShorthand, type Shorthand } from './shorthand.ts';
 
@@ -22,8 +23,7 @@ export async function loadConfiguration(options: {
     file === undefined ? {} : validateText(readText(file), file, schemaRoot),
     shorthand,
   );
-  const instances = protocolsOf(tree).flatMap((protocol) => protocol['ietf-rift:rift'] ?? []);
-  if (instances.some((rift) => rift.interfaces ?? rift['riftd:interface-pattern'])) return tree;
+  if (riftInstancesOf(tree).some((rift) => rift.interfaces ?? rift['riftd:interface-pattern'])) return tree;
   const flag = "--interfaces (such as --interfaces 'eth1,swp*')";
   throw new BadInput(
     file === undefined
@@ -33,6 +33,11 @@ export async function loadConfiguration(options: {
             `or "riftd:interface-pattern", or with ${flag}`,
         ),
   );
+}
+
+/** The only form in which configuration may be printed or served. */
+export function shownConfiguration(tree: ConfigTree): ConfigTree {
+  return withoutSecrets(tree, schemaRoot);
 }
 
 export function settingsOf(

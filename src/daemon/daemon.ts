@@ -7,7 +7,7 @@ import { createRestconfServer } from '../management/restconf.ts';
 import type { Logger } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import type { ConfigurationSource } from './check.ts';
-import { loadConfiguration, settingsOf } from './configuration.ts';
+import { loadConfiguration, settingsOf, shownConfiguration } from './configuration.ts';
 import { keptSystemId } from './kept-system-id.ts';
 import { openLog } from './log.ts';
 import type { LogLevel } from './messages.ts';
@@ -41,7 +41,7 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
       hostName: hostname(),
     });
     await requirePorts(settings.router);
-    await routing.call('start', { settings, configuration, logLevel });
+    await routing.call('start', { settings, configuration: shownConfiguration(configuration), logLevel });
     log.info({ pid: process.pid, socket: socketPath }, 'started');
 
     const cause = await Promise.race([stopSignal, routing.ended]);

@@ -3,7 +3,13 @@ import { formatSystemId, parseSystemId } from '../net/system-id.ts';
 import type { RedistributionSource } from '../rift/config.ts';
 import { BadInput } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
-import { type ConfigTree, type ProtocolData, protocolsOf, type RiftData } from '../yang/config-tree.ts';
+import {
+  type ConfigTree,
+  type ProtocolData,
+  protocolsOf,
+  type RiftData,
+  riftInstancesOf,
+} from '../yang/config-tree.ts';
 import { quote } from '../yang/explain.ts';
 import { InvalidData } from '../yang/instance.ts';
 import { schemaRoot } from '../yang/schema.ts';
@@ -101,8 +107,12 @@ export function applyShorthand(tree: ConfigTree, shorthand: Shorthand): ConfigTr
 }
 
 function editRift(tree: ConfigTree, edit: (rift: RiftData) => RiftData): ConfigTree {
+  const instances = riftInstancesOf(tree).length;
+  if (instances > 1) throw new BadInput(`the file has ${instances} RIFT instances; make this setting there`);
   const protocols = [...protocolsOf(tree)];
-  const found = protocols.findIndex((protocol) => protocol.type === 'ietf-rift:rift');
+  const found = protocols.findIndex((protocol) =>
+    instances > 0 ? protocol['ietf-rift:rift'] : protocol.type === 'ietf-rift:rift',
+  );
   const protocol: ProtocolData = protocols[found] ?? { type: 'ietf-rift:rift', name: DEFAULT_NAME };
   const rift = edit(protocol['ietf-rift:rift']?.[0] ?? { name: DEFAULT_NAME });
   protocols[found < 0 ? protocols.length : found] = { ...protocol, 'ietf-rift:rift': [rift] };

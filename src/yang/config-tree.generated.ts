@@ -9,6 +9,46 @@ export type ConfigTree = {
       readonly "type": string;
     }>;
   };
+  readonly "ietf-key-chain:key-chains"?: {
+    readonly "key-chain"?: ReadonlyArray<{
+      readonly "name": string;
+      readonly "description"?: string;
+      readonly "accept-tolerance"?: {
+        readonly "duration"?: number;
+      };
+      readonly "key"?: ReadonlyArray<{
+        readonly "key-id": string;
+        readonly "lifetime"?: {
+          readonly "send-accept-lifetime"?: {
+            readonly "always"?: readonly [null];
+            readonly "start-date-time"?: string;
+            readonly "no-end-time"?: readonly [null];
+            readonly "duration"?: number;
+            readonly "end-date-time"?: string;
+          };
+          readonly "send-lifetime"?: {
+            readonly "always"?: readonly [null];
+            readonly "start-date-time"?: string;
+            readonly "no-end-time"?: readonly [null];
+            readonly "duration"?: number;
+            readonly "end-date-time"?: string;
+          };
+          readonly "accept-lifetime"?: {
+            readonly "always"?: readonly [null];
+            readonly "start-date-time"?: string;
+            readonly "no-end-time"?: readonly [null];
+            readonly "duration"?: number;
+            readonly "end-date-time"?: string;
+          };
+        };
+        readonly "crypto-algorithm": "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+        readonly "key-string"?: {
+          readonly "keystring"?: string;
+          readonly "hexadecimal-string"?: string;
+        };
+      }>;
+    }>;
+  };
   readonly "ietf-routing:routing"?: {
     readonly "control-plane-protocols"?: {
       readonly "control-plane-protocol"?: ReadonlyArray<{
@@ -57,10 +97,22 @@ export type ConfigTree = {
           readonly "name": string;
           readonly "global"?: {
             readonly "system-id"?: string;
+            readonly "fabric-id"?: number;
+            readonly "pod"?: number;
+            readonly "fabric-prefix"?: string;
+            readonly "fabric-prefix-advertise"?: boolean;
             readonly "configured-level"?: number;
+            readonly "overload"?: {
+              readonly "overload"?: boolean;
+              readonly "on-startup-timeout"?: number | "infinity" | "not-set";
+              readonly "immediate-timeout"?: number | "infinity" | "not-set";
+            };
             readonly "node-capabilities"?: {
               readonly "hierarchy-indications"?: "leaf-only" | "leaf-only-and-leaf-2-leaf-procedures" | "top-of-fabric";
+              readonly "flood-reduction"?: boolean;
             };
+            readonly "maximum-nonce-delta"?: number;
+            readonly "nonce-increasing-interval"?: number;
             readonly "adjusted-lifetime"?: number;
             readonly "rx-lie-multicast-addr"?: {
               readonly "ipv4"?: string;
@@ -72,13 +124,39 @@ export type ConfigTree = {
             };
             readonly "lie-tx-port"?: number;
             readonly "global-link-capabilities"?: {
+              readonly "bfd-capable"?: boolean;
               readonly "v4-forwarding-capable"?: boolean;
               readonly "mtu-size"?: number;
             };
             readonly "tide-generation-interval"?: number;
+            readonly "tie-security"?: ReadonlyArray<{
+              readonly "security-type": "public" | "private";
+              readonly "shared"?: boolean;
+              readonly "key-chain"?: string;
+              readonly "key"?: string;
+              readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+              readonly "riftd:security-checking"?: "no-checking" | "permissive" | "loose" | "strict";
+            }>;
+            readonly "inner-security-key-id"?: number;
+            readonly "algorithm-type"?: "spf" | "all-path";
             readonly "hop-limit"?: 1 | 255;
+            readonly "maximum-clock-delta"?: string;
             readonly "riftd:node-name"?: string;
             readonly "riftd:pool-threshold"?: number;
+            readonly "riftd:instance-name"?: string;
+            readonly "riftd:flood-redundancy"?: number;
+            readonly "riftd:flood-similarity"?: number;
+            readonly "riftd:inrush-threshold"?: number;
+            readonly "riftd:bandwidth-balancing"?: boolean;
+            readonly "riftd:oversubscription"?: number;
+            readonly "riftd:database-limit"?: string;
+            readonly "riftd:bfd"?: {
+              readonly "enabled"?: boolean;
+              readonly "transmit-interval"?: number;
+              readonly "receive-interval"?: number;
+              readonly "multiplier"?: number;
+              readonly "strict"?: boolean;
+            };
           };
           readonly "interfaces"?: ReadonlyArray<{
             readonly "name": string;
@@ -86,9 +164,34 @@ export type ConfigTree = {
             readonly "rx-flood-port"?: number;
             readonly "holdtime"?: number;
             readonly "address-families"?: ReadonlyArray<"ipv4" | "ipv6">;
+            readonly "advertised-source-addr"?: {
+              readonly "ipv4"?: string;
+              readonly "ipv6"?: string;
+            };
+            readonly "broadcast-capable"?: boolean;
+            readonly "allow-horizontal-link"?: boolean;
+            readonly "security"?: {
+              readonly "security-type"?: "public" | "private";
+              readonly "shared"?: boolean;
+              readonly "key-chain"?: string;
+              readonly "key"?: string;
+              readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+              readonly "riftd:key-id"?: number;
+            };
+            readonly "security-checking"?: "no-checking" | "permissive" | "loose" | "strict";
             readonly "link-capabilities"?: {
+              readonly "bfd-capable"?: boolean;
               readonly "v4-forwarding-capable"?: boolean;
               readonly "mtu-size"?: number;
+            };
+            readonly "riftd:bandwidth"?: number;
+            readonly "riftd:label"?: number;
+            readonly "riftd:bfd"?: {
+              readonly "enabled"?: boolean;
+              readonly "transmit-interval"?: number;
+              readonly "receive-interval"?: number;
+              readonly "multiplier"?: number;
+              readonly "strict"?: boolean;
             };
           }>;
           readonly "riftd:interface-pattern"?: ReadonlyArray<{
@@ -97,17 +200,60 @@ export type ConfigTree = {
             readonly "rx-flood-port"?: number;
             readonly "holdtime"?: number;
             readonly "address-families"?: ReadonlyArray<"ipv4" | "ipv6">;
+            readonly "advertised-source-addr"?: {
+              readonly "ipv4"?: string;
+              readonly "ipv6"?: string;
+            };
+            readonly "broadcast-capable"?: boolean;
+            readonly "allow-horizontal-link"?: boolean;
+            readonly "security"?: {
+              readonly "security-type"?: "public" | "private";
+              readonly "shared"?: boolean;
+              readonly "key-chain"?: string;
+              readonly "key"?: string;
+              readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+              readonly "key-id"?: number;
+            };
+            readonly "security-checking"?: "no-checking" | "permissive" | "loose" | "strict";
             readonly "link-capabilities"?: {
+              readonly "bfd-capable"?: boolean;
               readonly "v4-forwarding-capable"?: boolean;
               readonly "mtu-size"?: number;
+            };
+            readonly "bandwidth"?: number;
+            readonly "label"?: number;
+            readonly "bfd"?: {
+              readonly "enabled"?: boolean;
+              readonly "transmit-interval"?: number;
+              readonly "receive-interval"?: number;
+              readonly "multiplier"?: number;
+              readonly "strict"?: boolean;
             };
           }>;
           readonly "riftd:prefix"?: ReadonlyArray<{
             readonly "prefix": string;
             readonly "metric"?: number;
+            readonly "external"?: boolean;
+            readonly "tags"?: ReadonlyArray<string>;
+            readonly "label"?: number;
+            readonly "monotonic-clock"?: {
+              readonly "timestamp": string;
+              readonly "nanoseconds"?: number;
+              readonly "transaction-id"?: number;
+            };
           }>;
           readonly "riftd:redistribute"?: ReadonlyArray<{
             readonly "source": "connected" | "kernel" | "static";
+            readonly "metric"?: number;
+            readonly "tags"?: ReadonlyArray<string>;
+          }>;
+          readonly "riftd:key-value"?: ReadonlyArray<{
+            readonly "direction": "north" | "south";
+            readonly "key-type": number;
+            readonly "key-identifier": number | string;
+            readonly "value"?: string;
+            readonly "text"?: string;
+            readonly "targets"?: ReadonlyArray<string | "leaves">;
           }>;
         }>;
       }>;

@@ -12,7 +12,13 @@ export type Entry<Parent, Name extends keyof Parent> =
 export type RoutingData = Member<ConfigTree, 'ietf-routing:routing'>;
 export type ProtocolData = Entry<Member<RoutingData, 'control-plane-protocols'>, 'control-plane-protocol'>;
 export type RiftData = Entry<ProtocolData, 'ietf-rift:rift'>;
+export type GlobalData = Member<RiftData, 'global'>;
+export type KeyChainData = Entry<Member<ConfigTree, 'ietf-key-chain:key-chains'>, 'key-chain'>;
 
 export function protocolsOf(tree: ConfigTree): readonly ProtocolData[] {
   return tree['ietf-routing:routing']?.['control-plane-protocols']?.['control-plane-protocol'] ?? [];
+}
+
+export function riftInstancesOf(tree: ConfigTree): RiftData[] {
+  return protocolsOf(tree).flatMap((protocol) => protocol['ietf-rift:rift'] ?? []);
 }

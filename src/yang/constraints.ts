@@ -2,7 +2,8 @@
 import { nearestName } from '../text/suggest.ts';
 import { either, quote } from './explain.ts';
 import { Instance, InvalidData } from './instance.ts';
-import { PREDICATES, type Predicate } from './predicates.ts';
+import type { Predicate } from './predicate.ts';
+import { PREDICATES } from './predicates.ts';
 import type { SchemaNode } from './schema-node.ts';
 import type { Cases } from './table.ts';
 import { alternativesOf, parseValue } from './values.ts';
@@ -44,7 +45,10 @@ function selectCases(node: Instance): Selection {
     if (options.length === 0 || !inForce(choice.cases, selection)) continue;
     const selected = first ? caseOf(first.schema) : choice.default;
     if (selected !== undefined) selection.set(choice.name, selected);
-    else if (choice.mandatory && !firstBroken(choice.when, node)) {
+    else if (
+      (choice.mandatory || options.every(({ row }) => row.secret)) &&
+      !firstBroken(choice.when, node)
+    ) {
       throw new InvalidData(node, `expected ${either(options.map((option) => option.member))}`);
     }
   }
@@ -64,7 +68,7 @@ function checkPresent(nodes: readonly Instance[], schema: SchemaNode): void {
 function checkAbsent(node: Instance): void {
   const { kind, row, type } = node.schema;
   if (firstBroken(row.when, node)) return;
-  if (row.mandatory) throw new InvalidData(node, 'is missing');
+  if (row.mandatory || row.secret) throw new InvalidData(node, 'is missing');
   if (row.min) throw new InvalidData(node, `expected at least ${entries(row.min)}`);
   if (type && row.defaults && row.must) {
     const values = alternativesOf(type).map((simple) => parseValue(row.defaults![0]!, simple, node.schema));

@@ -1,6 +1,7 @@
 /** The first step of validation: a document must have the schema's shape, names, types and keys. */
 import type { DocumentNode } from '../text/document.ts';
 import { describeLeaf, explainMember, explainValue, quote } from './explain.ts';
+import { formatOf } from './formats.ts';
 import { Instance, InvalidData, type LeafValue } from './instance.ts';
 import type { SchemaNode } from './schema-node.ts';
 import { alternativesOf, type JsonForm, jsonFormOf, parseValue, type SimpleType } from './values.ts';
@@ -88,6 +89,6 @@ function decodeLeaf(source: DocumentNode, leaf: Instance, syntax: Syntax): LeafV
 
 /** Editors indent XML's values, and YAML also has `True`. Free text stays as it is. */
 function tidy(text: string, type: SimpleType): string {
-  if (type.base === 'string' && !type.typedefs?.length) return text;
+  if (type.base === 'string' && (!type.typedefs?.length || formatOf(type.typedefs).verbatim)) return text;
   return type.base === 'boolean' ? text.trim().toLowerCase() : text.trim();
 }

@@ -28,10 +28,13 @@ export function explainMember(member: string, parent: SchemaNode): string {
   if (parent.declines(member)) return `${quote(member)} is not supported by riftd`;
   if (parent.child(member)) return `${quote(member)} is not configuration, and cannot be set`;
   const members = [...parent.children.values()].filter((child) => child.config).map((child) => child.member);
-  return `unknown member ${quote(member)}; ${suggestion(member, members) ?? `expected ${either(members)}`}`;
+  // In YAML, a comma or a colon turns the rest of an unquoted secret into a member.
+  const shown = parent.row.children?.some((child) => child.secret) ? '' : ` ${quote(member)}`;
+  return `unknown member${shown}; ${suggestion(member, members) ?? `expected ${either(members)}`}`;
 }
 
 export function explainValue(text: string, leaf: SchemaNode): string {
+  if (leaf.row.secret) return `expected ${describeLeaf(leaf)}`;
   const types = alternativesOf(leaf.type!);
   const maybeSecret = types.some(
     (type) => type.base === 'binary' || (type.base === 'string' && !formatOf(type.typedefs).expected),

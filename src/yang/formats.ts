@@ -5,6 +5,8 @@ import { formatPrefix, parsePrefix } from '../net/prefix.ts';
 export interface Format {
   /** Completes "expected ...". Only values of a type that has one are quoted in errors: others may be secrets. */
   readonly expected?: string;
+  /** White space at its ends belongs to the value. */
+  readonly verbatim?: true;
   /** Gets text that fits the patterns, and may yet refuse it. */
   canonical?(text: string): string | undefined;
 }
@@ -20,6 +22,17 @@ function canonicalPrefix(text: string): string | undefined {
   return prefix && formatPrefix(prefix);
 }
 
+/** In UTC (RFC 6991 section 3). The pattern alone lets February have 31 days. */
+function canonicalTime(text: string): string | undefined {
+  const [, local = '', fraction = '', zone = ''] = /^(.{19})(\.\d+)?(.*)$/.exec(text) ?? [];
+  const inUtc = (offset: string): string | undefined =>
+    (new Date(local + offset).toJSON() as string | null)?.match(/^\d{4}-.{14}/)?.[0];
+  const time = inUtc('Z') === local ? inUtc(zone) : undefined;
+  return time && `${time}${fraction}+00:00`;
+}
+
+const MAX_VALUE_BYTES = 1000;
+
 const lowerCase = (text: string): string => text.toLowerCase();
 
 const FORMATS: Readonly<Record<string, Format>> = {
@@ -32,6 +45,13 @@ const FORMATS: Readonly<Record<string, Format>> = {
   'phys-address': { canonical: lowerCase },
   'mac-address': { expected: 'a MAC address', canonical: lowerCase },
   'system-id': { expected: 'a system ID such as 0000.0000.0000.0101, not all zero', canonical: lowerCase },
+  'date-and-time': { expected: 'a time such as 2027-01-31T12:00:00Z', canonical: canonicalTime },
+  'sub-typed-identifier': { expected: 'a sub-type 1..255 and a sub-identifier 1..65535 such as 127.1' },
+  'value-text': {
+    expected: `printable text of 1..${MAX_VALUE_BYTES} bytes`,
+    verbatim: true,
+    canonical: (text) => (Buffer.byteLength(text) <= MAX_VALUE_BYTES ? text : undefined),
+  },
   'interface-name': { expected: 'an interface name of 1 to 15 characters, without spaces, "/" or ":"' },
   'interface-pattern': { expected: 'an interface pattern such as swp* or eth[1-4]' },
 };

@@ -41,6 +41,11 @@ export class Instance {
     return schema && (this.all(schema)[0] ?? new Instance(schema, this.line, this)).text(...rest);
   }
 
+  /** Whether any of these leaves has a value. */
+  hasAny(...leaves: readonly string[]): boolean {
+    return leaves.some((leaf) => this.text(leaf) !== undefined);
+  }
+
   /** The nearest node of this name, from this one upwards. */
   closest(name: string): Instance | undefined {
     return this.schema.name === name ? this : this.parent?.closest(name);

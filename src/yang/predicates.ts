@@ -1,15 +1,9 @@
 /** Every `must` and `when` of the schema, as code. The generator fails on an expression not listed here. */
 import type { Instance } from './instance.ts';
+import { KEY_PREDICATES } from './key-predicates.ts';
+import type { Predicate } from './predicate.ts';
+import { RIFT_PREDICATES } from './rift-predicates.ts';
 import { derivedIdentities } from './schema-node.ts';
-
-export interface Predicate {
-  /** The XPath that it stands for, with each run of white space as one space. */
-  readonly expression: string | RegExp;
-  /** Tells the user the rule. */
-  readonly rule: string;
-  /** Gets the constrained node, which is empty if the data lacks it. For a choice, gets the parent. */
-  holds(node: Instance): boolean;
-}
 
 function hasIdentity(node: Instance | undefined, leaf: string, base: string): boolean {
   const identity = node?.text(leaf);
@@ -33,9 +27,9 @@ function ribOfFamily(version: 4 | 6): Predicate {
   };
 }
 
-const HIERARCHY = '../rift:node-capabilities/rift:hierarchy-indications';
-
 export const PREDICATES: Readonly<Record<string, Predicate>> = {
+  ...RIFT_PREDICATES,
+  ...KEY_PREDICATES,
   ipv4Rib: ribOfFamily(4),
   ipv6Rib: ribOfFamily(6),
   staticProtocol: {
@@ -59,21 +53,14 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     holds: (node) => protocolIs(node, 'ietf-rift:rift') || protocolIs(node, 'ietf-routing:static'),
   },
   firstOfItsType: {
-    expression: 'count(../rt:control-plane-protocol[rt:type = current()/rt:type]) = 1',
-    rule: 'a second protocol of one type is not supported',
+    expression:
+      "derived-from-or-self(rt:type, 'rift:rift') or " +
+      'count(../rt:control-plane-protocol[rt:type = current()/rt:type]) = 1',
+    rule: 'a second protocol of this type is not supported',
     // Refuses the same data as the expression, but points at the later entry.
     holds: (node) =>
+      protocolIs(node, 'ietf-rift:rift') ||
       node.parent!.all(node.schema).find((other) => other.text('type') === node.text('type')) === node,
-  },
-  levelFitsHierarchy: {
-    expression:
-      `not(${HIERARCHY}) or (. = 24 and ${HIERARCHY} = 'top-of-fabric') or ` +
-      `(. = 0 and ${HIERARCHY} != 'top-of-fabric')`,
-    rule: 'configured-level contradicts hierarchy-indications: a leaf has level 0, and top-of-fabric level 24',
-    holds(node) {
-      const hierarchy = node.parent!.text('node-capabilities', 'hierarchy-indications');
-      return hierarchy === undefined || node.value === (hierarchy === 'top-of-fabric' ? 24 : 0);
-    },
   },
   linkLocalHasInterface: {
     expression: "not(starts-with(., 'fe80:')) or ../v6ur:outgoing-interface",

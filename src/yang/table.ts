@@ -61,6 +61,8 @@ export interface NodeRow {
   /** As in RFC 7951: with its module where that differs from the parent's. */
   readonly member: string;
   readonly state?: true;
+  /** A leaf that is never shown, and that configuration must have wherever it can. */
+  readonly secret?: true;
   readonly keys?: readonly string[];
   /** An index into the table's types. */
   readonly type?: number;

@@ -25,7 +25,12 @@ export function reprint(texts: string[], format: 'json' | 'xml', source = SERVED
       }),
     ];
     const input = `${commands.join('\n')}\n`;
-    spawnSync('yanglint', { input, cwd: folder, env: { ...process.env, HOME: folder }, maxBuffer: 1 << 28 });
+    spawnSync('yanglint', {
+      input,
+      cwd: folder,
+      env: { ...process.env, HOME: folder, TZ: 'UTC' },
+      maxBuffer: 1 << 28,
+    });
     return texts.map((_, index) => readFileSync(join(folder, `${index}.out`), 'utf8') || undefined);
   } finally {
     rmSync(folder, { recursive: true });

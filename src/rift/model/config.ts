@@ -1,9 +1,13 @@
 /** From validated `ietf-rift` data to an instance's settings. */
-import { type Address, address, FAMILIES, type Family } from '../../net/address.ts';
+import { type Address, address, type Family } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { parseSystemId, type SystemId } from '../../net/system-id.ts';
-import type { Entry, Member, RiftData } from '../../yang/config-tree.ts';
-import { DEFAULT_INTERFACE, DEFAULT_RIFT, type InterfaceSettings, type RiftConfig } from '../config.ts';
+import type { KeyChains } from '../../protocol/key-chains.ts';
+import type { GlobalData, RiftData } from '../../yang/config-tree.ts';
+import { DEFAULT_RIFT, type Overload, type RiftConfig } from '../config.ts';
+import { advertisedPrefixOf, publishedKeyOf, redistributionOf } from './advertised-config.ts';
+import { asPatternData, interfaceSettingsOf } from './interface-config.ts';
+import { tieSecurityOf } from './security-config.ts';
 
 /** What stands in for settings that are absent. */
 export interface Derived {
@@ -12,14 +16,11 @@ export interface Derived {
   readonly hostName: string;
 }
 
-type GlobalData = Member<RiftData, 'global'>;
-type InterfaceData = Omit<Entry<RiftData, 'interfaces'>, 'name'>;
-
-const DEFAULT_PREFIX_METRIC = 1;
-
-export function riftConfigOf(data: RiftData, derived: Derived): RiftConfig {
+export function riftConfigOf(data: RiftData, derived: Derived, chains: KeyChains): RiftConfig {
   const global = data.global ?? {};
   const systemId = global['system-id'];
+  const fabricPrefix = global['fabric-prefix-advertise'] === false ? undefined : global['fabric-prefix'];
+  const clockDelta = global['maximum-clock-delta'];
   return {
     ...DEFAULT_RIFT,
     name: data.name,
@@ -27,16 +28,19 @@ export function riftConfigOf(data: RiftData, derived: Derived): RiftConfig {
     systemId: systemId === undefined ? derived.systemId() : parseSystemId(systemId)!,
     level: global['configured-level'],
     hierarchy: global['node-capabilities']?.['hierarchy-indications'],
-    interfaces: new Map(data.interfaces?.map((entry) => [entry.name, interfaceSettingsOf(entry, global)])),
+    interfaces: new Map(
+      data.interfaces?.map((entry) => [
+        entry.name,
+        interfaceSettingsOf(asPatternData(entry), global, chains),
+      ]),
+    ),
     interfacePatterns: (data['riftd:interface-pattern'] ?? []).map((entry) => ({
       pattern: entry.pattern,
-      settings: interfaceSettingsOf(entry, global),
+      settings: interfaceSettingsOf(entry, global, chains),
     })),
-    prefixes: (data['riftd:prefix'] ?? []).map((entry) => ({
-      prefix: prefix(entry.prefix),
-      metric: entry.metric ?? DEFAULT_PREFIX_METRIC,
-    })),
-    redistribute: (data['riftd:redistribute'] ?? []).map(({ source }) => ({ source })),
+    prefixes: (data['riftd:prefix'] ?? []).map(advertisedPrefixOf),
+    redistribute: (data['riftd:redistribute'] ?? []).map(redistributionOf),
+    keyValues: (data['riftd:key-value'] ?? []).map(publishedKeyOf),
     hopLimit: global['hop-limit'] ?? DEFAULT_RIFT.hopLimit,
     liePort: global['lie-tx-port'] ?? DEFAULT_RIFT.liePort,
     receiveGroup: groupsOf(global['rx-lie-multicast-addr'], DEFAULT_RIFT.receiveGroup),
@@ -44,22 +48,34 @@ export function riftConfigOf(data: RiftData, derived: Derived): RiftConfig {
     tideInterval: global['tide-generation-interval'] ?? DEFAULT_RIFT.tideInterval,
     tieLifetime: global['adjusted-lifetime'] ?? DEFAULT_RIFT.tieLifetime,
     poolThreshold: global['riftd:pool-threshold'] ?? DEFAULT_RIFT.poolThreshold,
+    fabricId: global['fabric-id'] ?? DEFAULT_RIFT.fabricId,
+    pod: global.pod,
+    instanceName: global['riftd:instance-name'],
+    fabricPrefix: fabricPrefix === undefined ? undefined : prefix(fabricPrefix),
+    overload: overloadOf(global.overload),
+    floodReduction: global['node-capabilities']?.['flood-reduction'] ?? DEFAULT_RIFT.floodReduction,
+    floodRedundancy: global['riftd:flood-redundancy'] ?? DEFAULT_RIFT.floodRedundancy,
+    floodSimilarity: global['riftd:flood-similarity'] ?? DEFAULT_RIFT.floodSimilarity,
+    inrushThreshold: global['riftd:inrush-threshold'] ?? DEFAULT_RIFT.inrushThreshold,
+    allPaths: global['algorithm-type'] === 'all-path',
+    bandwidthBalancing: global['riftd:bandwidth-balancing'] ?? DEFAULT_RIFT.bandwidthBalancing,
+    oversubscription: global['riftd:oversubscription'] ?? DEFAULT_RIFT.oversubscription,
+    maximumClockDeltaMs:
+      clockDelta === undefined ? DEFAULT_RIFT.maximumClockDeltaMs : Number(clockDelta) * 1000,
+    maximumNonceDelta: global['maximum-nonce-delta'] ?? DEFAULT_RIFT.maximumNonceDelta,
+    nonceInterval: global['nonce-increasing-interval'] ?? DEFAULT_RIFT.nonceInterval,
+    tieSecurity: tieSecurityOf(global, chains),
+    databaseLimit: Number(global['riftd:database-limit'] ?? DEFAULT_RIFT.databaseLimit),
   };
 }
 
-function interfaceSettingsOf(data: InterfaceData, global: GlobalData): InterfaceSettings {
-  const capabilities = { ...global['global-link-capabilities'], ...data['link-capabilities'] };
-  const families = data['address-families'];
+function overloadOf(data: GlobalData['overload']): Overload | undefined {
+  if (!data?.overload) return undefined;
+  const onStartUp = data['on-startup-timeout'];
+  const timeout = onStartUp ?? data['immediate-timeout'];
   return {
-    ...DEFAULT_INTERFACE,
-    cost: data.cost ?? DEFAULT_INTERFACE.cost,
-    holdtime: data.holdtime ?? DEFAULT_INTERFACE.holdtime,
-    floodPort: data['rx-flood-port'] ?? DEFAULT_INTERFACE.floodPort,
-    families: families
-      ? FAMILIES.filter((family) => families.includes(`ipv${family}`))
-      : DEFAULT_INTERFACE.families,
-    ipv4Forwarding: capabilities['v4-forwarding-capable'] ?? DEFAULT_INTERFACE.ipv4Forwarding,
-    mtu: capabilities['mtu-size'],
+    since: onStartUp === undefined ? 'now' : 'start-up',
+    seconds: typeof timeout === 'number' ? timeout : Infinity,
   };
 }
 

@@ -1,17 +1,19 @@
 /** From validated `ietf-routing` data to a router's settings. */
 import { address } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
+import { keyChainsOf } from '../../protocol/key-chains.ts';
 import { type Derived, riftConfigOf } from '../../rift/model/config.ts';
 import { type ConfigTree, type ProtocolData, protocolsOf } from '../../yang/config-tree.ts';
 import type { RouterConfig, StaticRoute } from '../config.ts';
 
 export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig {
   const protocols = protocolsOf(tree);
+  const chains = keyChainsOf(tree);
   return {
     rift: protocols.flatMap((protocol) =>
       (protocol['ietf-rift:rift'] ?? []).map((instance) => ({
         protocolName: protocol.name,
-        config: riftConfigOf(instance, derived),
+        config: riftConfigOf(instance, derived, chains),
       })),
     ),
     staticRoutes: protocols.flatMap(staticRoutesOf),

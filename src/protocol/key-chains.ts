@@ -1,0 +1,54 @@
+/** From validated `ietf-key-chain` data (RFC 8177) to key chains. */
+import type { ConfigTree, Entry, KeyChainData, Member } from '../yang/config-tree.ts';
+import { ALWAYS, type HashName, type Key, type KeyChain, type Period } from './keys.ts';
+
+/** By name. */
+export type KeyChains = ReadonlyMap<string, KeyChain>;
+
+type KeyData = Entry<KeyChainData, 'key'>;
+type PeriodData = Member<Member<KeyData, 'lifetime'>, 'send-lifetime'>;
+
+export function keyChainsOf(tree: ConfigTree): KeyChains {
+  const chains = tree['ietf-key-chain:key-chains']?.['key-chain'] ?? [];
+  return new Map(
+    chains.map((chain) => {
+      const toleranceMs = (chain['accept-tolerance']?.duration ?? 0) * 1000;
+      return [chain.name, (chain.key ?? []).map((key) => keyOf(key, toleranceMs))];
+    }),
+  );
+}
+
+/** A key that stands in a protocol's own settings, and so has no lifetime. */
+export function explicitKey(id: number, algorithm: string, text: string): Key {
+  return { id, hash: hashOf(algorithm), secret: bytesOf(text, 'utf8'), send: ALWAYS, accept: ALWAYS };
+}
+
+/** A copy, because a small Buffer shares its memory with others, and all of that would cross threads. */
+export function bytesOf(text: string, encoding: 'utf8' | 'hex' | 'base64'): Uint8Array {
+  return new Uint8Array(Buffer.from(text, encoding));
+}
+
+function keyOf(data: KeyData, toleranceMs: number): Key {
+  const { keystring, 'hexadecimal-string': hexadecimal } = data['key-string']!;
+  const both = data.lifetime?.['send-accept-lifetime'];
+  const accept = periodOf(both ?? data.lifetime?.['accept-lifetime']);
+  return {
+    id: Number(data['key-id']),
+    hash: hashOf(data['crypto-algorithm']),
+    secret: hexadecimal ? bytesOf(hexadecimal.replaceAll(':', ''), 'hex') : bytesOf(keystring!, 'utf8'),
+    send: periodOf(both ?? data.lifetime?.['send-lifetime']),
+    accept: { from: accept.from - toleranceMs, until: accept.until + toleranceMs },
+  };
+}
+
+/** Validation lets through only the identities `hmac-sha-N`. */
+function hashOf(algorithm: string): HashName {
+  return algorithm.replace(/^.*:hmac-sha-/, 'sha') as HashName;
+}
+
+function periodOf(data: PeriodData = {}): Period {
+  const { 'start-date-time': start, 'end-date-time': end, duration } = data;
+  const from = start === undefined ? ALWAYS.from : Date.parse(start);
+  if (duration !== undefined) return { from, until: from + duration * 1000 };
+  return { from, until: end === undefined ? ALWAYS.until : Date.parse(end) };
+}
