@@ -30,7 +30,10 @@ export function createLinuxHost({ log, kernel, compute, bfd }: LinuxHostOptions)
     undo.push(() => channel.close());
     requireKernelAccess(channel);
     const clock = new SystemClock();
-    const links = new KernelLinks(channel, log, () => fib.eventsLost());
+    const links = new KernelLinks(channel, log, {
+      eventsLost: () => fib.eventsLost(),
+      addressRemoved: () => fib.suspectSilentLoss(),
+    });
     undo.push(() => links.close());
     const fib: Fib = new Fib({ channel, clock, links, log, kernel });
     const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);

@@ -1,5 +1,5 @@
 import { formatAddress } from '../net/address.ts';
-import type { Link, LinkListener, Links, Logger } from '../protocol/host.ts';
+import type { Link, LinkAddress, LinkListener, Links, Logger } from '../protocol/host.ts';
 import { addon } from './addon.ts';
 import type { NetlinkChannel } from './netlink/channel.ts';
 import type { MessageReader } from './netlink/codec.ts';
@@ -22,37 +22,62 @@ interface Facts {
   readonly link: KernelLink;
   readonly speed: number | undefined;
   readonly addresses: Map<string, KernelAddress>;
+  /** Those of `addresses` that can be used, in the form in which they are published. */
+  readonly usable: Map<string, LinkAddress>;
 }
 
-function snapshot({ link, speed, addresses }: Facts): Link {
+/** What may have taken routes away, and that the published links need not show. */
+export interface HiddenChanges {
+  /** A dump cannot show a flap. */
+  eventsLost(): void;
+  /** It may be back by the end of the batch. */
+  addressRemoved(): void;
+}
+
+function snapshot({ link, speed, usable }: Facts): Link {
   const { index, name, loopback, enabled, up, mtu } = link;
-  const usable = [...addresses.values()]
-    .filter(({ state }) => state === 'usable')
-    .map(({ address, prefixLength }) => ({ address, prefixLength }));
-  return { index, name, loopback, enabled, up, mtu, speed, addresses: usable };
+  return { index, name, loopback, enabled, up, mtu, speed, addresses: [...usable.values()] };
 }
 
-/** The kernel's links and addresses: one dump, and then its events. */
+const PROPERTIES = ['name', 'loopback', 'enabled', 'up', 'mtu', 'speed'] as const;
+
+function sameAddress(a: LinkAddress, b: LinkAddress): boolean {
+  return a.address === b.address && a.prefixLength === b.prefixLength;
+}
+
+function sameLink(a: Link, b: Link): boolean {
+  return (
+    PROPERTIES.every((property) => a[property] === b[property]) &&
+    a.addresses.length === b.addresses.length &&
+    a.addresses.every((address, position) => sameAddress(address, b.addresses[position]!))
+  );
+}
+
+/**
+ * The kernel's links and addresses: one dump, and then its events. Each change of a link is published at
+ * once. Changes of addresses wait for the end of their batch, as publishing takes a pass over all of them.
+ */
 export class KernelLinks implements Links {
   private readonly facts = new Map<number, Facts>();
   private readonly published = new Map<number, Link>();
+  private readonly readdressed = new Set<number>();
   private readonly listeners = new Set<LinkListener>();
   private readonly subscription: Subscription;
 
-  /** `eventsLost` is for those who must know of a flap that the dump cannot show. */
   constructor(
     private readonly channel: NetlinkChannel,
     private readonly log: Logger,
-    eventsLost: () => void,
+    private readonly hidden: HiddenChanges,
   ) {
     this.subscription = new Subscription({
       groups: LINK_GROUPS,
       urgent: true,
       event: (message) => this.handle(message),
+      batchEnded: () => this.readdressed.forEach((index) => this.publish(index)),
       overflow: () => {
         log.warn({}, 'link events came faster than they could be read, so all links are read again');
         this.readAll();
-        eventsLost();
+        hidden.eventsLost();
       },
     });
     this.readAll();
@@ -98,16 +123,16 @@ export class KernelLinks implements Links {
       const address = decodeAddress(message);
       if (!address) return;
       this.setAddress(address);
-      if (type === RTM_DELADDR) this.facts.get(address.linkIndex)?.addresses.delete(address.key);
-      this.publish(address.linkIndex);
+      if (type === RTM_DELADDR) this.removeAddress(address);
+      this.readdressed.add(address.linkIndex);
     }
   }
 
   private setLink(link: KernelLink): void {
     // Asking the driver waits for the kernel's lock, which is no thing to do when a link has just failed.
     const megabits = link.up ? addon().linkSpeed(this.channel.fd, link.index) : 0;
-    const addresses = this.facts.get(link.index)?.addresses ?? new Map();
-    this.facts.set(link.index, { link, speed: megabits > 0 ? megabits : undefined, addresses });
+    const { addresses = new Map(), usable = new Map() } = this.facts.get(link.index) ?? {};
+    this.facts.set(link.index, { link, speed: megabits > 0 ? megabits : undefined, addresses, usable });
   }
 
   private setAddress(address: KernelAddress): void {
@@ -118,12 +143,22 @@ export class KernelLinks implements Links {
       this.log.warn(fields, 'an address cannot be used, because another node on the link has it');
     }
     facts.addresses.set(address.key, address);
+    if (address.state !== 'usable') facts.usable.delete(address.key);
+    else facts.usable.set(address.key, { address: address.address, prefixLength: address.prefixLength });
+  }
+
+  private removeAddress({ linkIndex, key }: KernelAddress): void {
+    const facts = this.facts.get(linkIndex);
+    facts?.addresses.delete(key);
+    facts?.usable.delete(key);
+    this.hidden.addressRemoved();
   }
 
   private publish(index: number): void {
+    this.readdressed.delete(index);
     const facts = this.facts.get(index);
     const [before, after] = [this.published.get(index), facts && snapshot(facts)];
-    if (before?.up === after?.up && JSON.stringify(before) === JSON.stringify(after)) return;
+    if (before && after ? sameLink(before, after) : before === after) return;
     if (before && after && before.name !== after.name) this.announce(index, undefined);
     this.announce(index, after);
   }

@@ -43,6 +43,20 @@ test('an address is usable only once it has passed duplicate address detection',
   expect(JSON.stringify(await host.call('seen', 'links'))).not.toContain('fd00::2');
 });
 
+test('addresses are published by the batch, and no flap of the link among them is hidden', async (context) => {
+  const { near } = await joinedNamespaces(context);
+  const host = await near.host();
+  const add = (third) => Array.from({ length: 200 }, (_, i) => `addr add 10.0.${third}.${i}/32 dev e1`);
+  await host.whilePaused(() => near.ip(add(1), 'link set e1 down', 'link set e1 up', add(2)));
+  await eventually(() => host.call('link', 'e1')).toMatchObject({
+    up: true,
+    addresses: expect.arrayContaining(['10.0.1.0/32', '10.0.2.199/32']),
+  });
+  const changes = await host.call('seen', 'links');
+  expect(changes.length).toBeLessThan(20);
+  expect(changes.filter(([before, after]) => before.enabled !== after.enabled)).toHaveLength(2);
+});
+
 test('when link events overflow, the links are read again', async (context) => {
   const { near } = await joinedNamespaces(context);
   const host = await near.host();

@@ -93,12 +93,11 @@ export class Fib {
   private linkChanged(before: Link | undefined, after: Link | undefined): void {
     if (before?.up !== after?.up) this.table.checkNexthops();
     if (!before) return;
-    const lostAddress = !after || after.addresses.length < before.addresses.length;
-    if (lostAddress || before.up !== after.up || before.enabled !== after.enabled) this.suspectSilentLoss();
+    if (!after || before.up !== after.up || before.enabled !== after.enabled) this.suspectSilentLoss();
   }
 
   /** IPv4 routes go without an event when their link, source address or nexthop does. */
-  private suspectSilentLoss(): void {
+  suspectSilentLoss(): void {
     if (!this.foreign.isEmpty || !this.rivals.isEmpty) this.auditSoon();
   }
 

@@ -12,6 +12,8 @@ export interface Subscriber {
   /** The port whose own doings are of no interest. */
   readonly ignoredPort?: number;
   event(message: MessageReader): void;
+  /** Follows each buffer of events. */
+  batchEnded?(): void;
   /** Events were lost. Those that were still waiting are gone too, so a dump is newer than all of them. */
   overflow(): void;
 }
@@ -40,6 +42,7 @@ export class Subscription {
     }
     const message = this.reader.reset(checked(size, "read the kernel's events"));
     while (!this.closed && message.next()) this.subscriber.event(message);
+    if (!this.closed) this.subscriber.batchEnded?.();
     return size > 0;
   }
 
