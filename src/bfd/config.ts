@@ -1,0 +1,20 @@
+import type { Address } from '../net/address.ts';
+import type { BfdTimers } from '../protocol/bfd.ts';
+
+/** A session that the operator asked for, rather than a protocol. */
+export interface BfdSessionConfig {
+  readonly interface: string;
+  readonly destination: Address;
+  /** Without it, the interface's address that is nearest to the destination. */
+  readonly source?: Address;
+  readonly timers: BfdTimers;
+  readonly adminDown: boolean;
+}
+
+export interface BfdConfig {
+  /** The name of the `control-plane-protocol` entry that holds BFD. */
+  readonly protocolName: string;
+  readonly sessions: readonly BfdSessionConfig[];
+}
+
+export const DEFAULT_BFD_CONFIG: BfdConfig = { protocolName: 'bfd', sessions: [] };

@@ -1,0 +1,80 @@
+/** The operator's sessions: one more client of BFD, which follows interfaces by name. */
+import { type Address, isLinkLocal } from '../net/address.ts';
+import type { BfdSession } from '../protocol/bfd.ts';
+import type { Host, Link } from '../protocol/host.ts';
+import type { BfdConfig, BfdSessionConfig } from './config.ts';
+
+function commonBits(a: Address, b: Address): number {
+  let byte = 0;
+  while (byte < a.length && a[byte] === b[byte]) byte++;
+  return 8 * byte + (byte < a.length ? Math.clz32(a.charCodeAt(byte) ^ b.charCodeAt(byte)) - 24 : 0);
+}
+
+function sourceFor({ destination, source }: BfdSessionConfig, link: Link): Address | undefined {
+  // One that is configured may belong to another interface, as on an unnumbered link.
+  if (source) return source;
+  const rank = (address: Address): number =>
+    commonBits(address, destination) + (isLinkLocal(address) === isLinkLocal(destination) ? 256 : 0);
+  let best: Address | undefined;
+  for (const { address } of link.addresses) {
+    if (address.length === destination.length && (!best || rank(address) > rank(best))) best = address;
+  }
+  return best;
+}
+
+export class ConfiguredSessions {
+  /** By all that cannot change on an open session. */
+  private readonly opened = new Map<string, BfdSession>();
+  /** Why a session has not been opened. */
+  readonly faults = new Map<BfdSessionConfig, string>();
+  private readonly unwatch: () => void;
+
+  constructor(
+    readonly host: Pick<Host, 'bfd' | 'links'>,
+    public config: BfdConfig,
+  ) {
+    this.unwatch = host.links.watch((before, after) => {
+      const { name } = (after ?? before)!;
+      if (this.config.sessions.some((session) => session.interface === name)) this.reconcile();
+    });
+    this.reconcile();
+  }
+
+  /** A session that stays does not flap. */
+  reconfigure(config: BfdConfig): void {
+    this.config = config;
+    this.reconcile();
+  }
+
+  stop(): void {
+    this.unwatch();
+    this.reconfigure({ ...this.config, sessions: [] });
+  }
+
+  private reconcile(): void {
+    const links = new Map([...this.host.links.all()].map((link) => [link.name, link]));
+    const stale = new Map(this.opened);
+    this.opened.clear();
+    this.faults.clear();
+    for (const config of this.config.sessions) {
+      const { destination, timers, adminDown } = config;
+      const link = links.get(config.interface);
+      const source = link && sourceFor(config, link);
+      if (!link || !source) {
+        this.faults.set(
+          config,
+          link ? 'the interface has no address to send from' : 'there is no such interface',
+        );
+        continue;
+      }
+      const key = JSON.stringify([link.index, source, destination, adminDown]);
+      const kept = stale.get(key);
+      stale.delete(key);
+      kept?.setTimers(timers);
+      const request = { linkIndex: link.index, source, destination, timers, adminDown, changed: () => {} };
+      this.opened.set(key, kept ?? this.host.bfd.open(request));
+    }
+    // Last, so that a session whose source changes is never without a client.
+    for (const session of stale.values()) session.close();
+  }
+}
