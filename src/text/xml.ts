@@ -41,7 +41,11 @@ export function parseXml(text: string, fileName: string): XmlElement {
   const addText = (content: string): void => void (open.at(-1)!.text += content);
   // In a fragment, saxes takes a DTD for an error and never reads it.
   parser.on('error', ({ message }) =>
-    fail(/doctype/.test(message) ? 'a DTD is not allowed' : message.replace(/^\d+:\d+: |\.$/g, '')),
+    fail(
+      /doctype/.test(message)
+        ? 'a DTD is not allowed'
+        : message.replace(/^\d+:\d+: |(?<=prefix): .*|\.$/g, ''),
+    ),
   );
   parser.on('opentagstart', () => (line = parser.line - (parser.column === 0 ? 1 : 0)));
   parser.on('opentag', (tag) => {

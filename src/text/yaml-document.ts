@@ -6,6 +6,8 @@ import { loadYaml } from './on-demand.cjs';
 /** The parser needs about a hundred times the text's size in memory. */
 const MAX_YAML_LENGTH = 16 * MEBIBYTE;
 const MAX_ALIASED_NODES = 1_000_000;
+/** Where the library's messages repeat the file's text, which may be a secret. */
+const QUOTED_SOURCE = /(?<=escape sequence|extra characters|resolve tag|YAML token|YAML stream):? .*/s;
 const NULL = /^(|~|null|Null|NULL)$/;
 
 export function parseYaml(text: string, fileName: string): DocumentNode {
@@ -33,7 +35,9 @@ class YamlReader {
     const error = first!.errors[0];
     if (error) {
       const { line } = this.lines.linePos(error.pos[0]);
-      const cause = error.message.replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase());
+      const cause = error.message
+        .replace(QUOTED_SOURCE, '')
+        .replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase());
       // Text pasted from a page has these, and they look like spaces.
       const pasted = text.split('\n', line).at(-1)!.includes('\u00a0');
       this.fail(error.pos[0], pasted ? `${cause}; replace the no-break space (U+00A0) on this line` : cause);

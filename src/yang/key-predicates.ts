@@ -60,14 +60,15 @@ export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
     holds: (node) => node.parent!.text('tie-security', 'crypto-algorithm') !== undefined,
   },
   durationHasStart: {
-    expression: 'not(*[duration and not(start-date-time)])',
+    expression: 'not(*[duration][not(start-date-time)])',
     rule: 'a duration needs a start-date-time',
     holds: (node) =>
       periodsOf(node).every((period) => period.hasAny('start-date-time') || !period.hasAny('duration')),
   },
   endFollowsStart: {
     expression:
-      "not(*[translate(substring(end-date-time, 1, 19), '-T:', '') <= " +
+      'not(*[start-date-time][end-date-time]' +
+      "[translate(substring(end-date-time, 1, 19), '-T:', '') <= " +
       "translate(substring(start-date-time, 1, 19), '-T:', '')])",
     rule: 'end-date-time must be at least a second after start-date-time',
     holds: (node) =>

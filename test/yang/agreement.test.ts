@@ -50,7 +50,50 @@ const VALUES = [
   ],
   ...['static', 'direct', 'rift', 'ietf-rift:rift', 'riftd:kernel', 'iana-if-type:other', 'circle', 'shape'],
   ...['-1.50', '-1.51', '0.125', '+024', '18446744073709551615', '18446744073709551616', 'YWJj', 'YWI='],
+  ...[
+    3,
+    300,
+    301,
+    914,
+    915,
+    10914,
+    10915,
+    2 ** 24 - 1,
+    2 ** 24,
+    '0',
+    '255',
+    '256',
+    '16777216',
+    'c0:FF',
+    'c0:f',
+  ],
+  ...[
+    'public',
+    'private',
+    'strict',
+    'no-checking',
+    'links',
+    'origins',
+    'north',
+    'south',
+    'leaves',
+    'not-set',
+  ],
+  ...[
+    'ietf-key-chain:md5',
+    'ietf-key-chain:hmac-sha-1',
+    'riftd:hmac-sha-224',
+    '127.1',
+    '0.1',
+    '1.0',
+    '1.65536',
+  ],
+  ...['2026-06-01T00:00:00Z', '2027-01-02T02:00:00+02:00', '2028-02-29T23:59:59.25-08:00', '2027-01-01'],
 ];
+
+/** The modules cannot demand a secret, or replies would be invalid. */
+const MISSING_SECRET =
+  /security[^/]*\/key: is missing$|key-string: expected keystring or hexadecimal-string$/;
 
 /** Every place in a tree: the object or array, the key in it, and the schema of what is there. */
 function placesOf(holder, schema) {
@@ -115,6 +158,7 @@ function expectAgreement(corpus, root, source?) {
   corpus.forEach((text, index) => {
     const ours = verdict(text, root);
     const xml = printed[index];
+    if (typeof ours === 'string' && MISSING_SECRET.test(ours)) return;
     if (typeof ours === 'string') return expect.soft(xml, `${ours}\n${text}`).toBeUndefined();
     accepted++;
     // yanglint prints nothing for empty data too.

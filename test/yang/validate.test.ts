@@ -1,14 +1,11 @@
 import { expect, test } from 'vitest';
 import { schemaRoot } from '../../src/yang/schema.ts';
 import { validateText } from '../../src/yang/validate.ts';
+import { protocols, rift } from './snippets.ts';
 
 const PROTOCOL = '/ietf-routing:routing/control-plane-protocols/control-plane-protocol';
 const RIFT = `${PROTOCOL}[type='ietf-rift:rift'][name='p']/ietf-rift:rift[name='r']`;
 
-/** Puts the text on line 5. */
-const protocols = (text) =>
-  `ietf-routing:routing:\n control-plane-protocols:\n  control-plane-protocol: [\n\n    ${text}]`;
-const rift = (text) => protocols(`{type: 'ietf-rift:rift', name: p, 'ietf-rift:rift': [{${text}, name: r}]}`);
 const route = (text) =>
   protocols(
     `{type: static, name: s, static-routes: {'ietf-ipv6-unicast-routing:ipv6': {route: [{destination-prefix: '::/0', ${text}}]}}}`,
@@ -28,7 +25,7 @@ test.for([
   ['did you mean "ietf-routing:routing"?', 'routing:'],
   ['did you mean "leaf-only"?', rift('global: {node-capabilities: {hierarchy-indications: leaf}}')],
   ['did you mean "ietf-rift:rift"?', protocols('{type: rift, name: p}')],
-  ['"pod" is not supported by riftd', rift('global: {pod: 1}')],
+  ['"router-id" is not supported by riftd', 'ietf-routing:routing: {router-id: 192.0.2.1}'],
   ['"node-level" is not configuration', rift('global: {node-level: 1}')],
   ['not all zero', rift('global: {system-id: 0000.0000.0000.0000}')],
   ['600..604800, found "599"', rift('global: {adjusted-lifetime: 599}')],
@@ -41,8 +38,7 @@ test.for([
   ['the key "name" is missing', rift('interfaces: [{cost: 1}]')],
   ['"cost" is given twice', rift("interfaces: [{name: a, cost: 1, 'ietf-rift:cost': 2}]")],
   ['duplicate entry', rift("'riftd:prefix': [{prefix: 10.0.0.0/8}, {prefix: 10.0.0.1/8}]")],
-  ['more than one entry is not supported', rift('name: q}, {global: {}')],
-  ['a second protocol of one type', protocols('{type: static, name: a}, {type: static, name: b}')],
+  ['a second protocol of this type', protocols('{type: static, name: a}, {type: static, name: b}')],
   ['this type of protocol is not supported', protocols('{type: direct, name: a}')],
   [
     'only in a protocol of type ietf-rift:rift',

@@ -13,11 +13,10 @@ export function securityOf(
   checking: Checking | undefined,
   chains: KeyChains,
 ): Security {
-  if (!data) return NO_SECURITY;
+  const { 'key-chain': chain, 'crypto-algorithm': algorithm, key } = data ?? {};
+  if (chain === undefined && algorithm === undefined) return NO_SECURITY;
   const keys =
-    data['key-chain'] === undefined
-      ? [explicitKey(explicitId ?? DEFAULT_KEY_ID, data['crypto-algorithm']!, data.key!)]
-      : chains.get(data['key-chain'])!;
+    chain === undefined ? [explicitKey(explicitId ?? DEFAULT_KEY_ID, algorithm!, key!)] : chains.get(chain)!;
   return { keys, checking: checking ?? NO_SECURITY.checking };
 }
 
