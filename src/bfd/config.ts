@@ -17,4 +17,4 @@ export interface BfdConfig {
   readonly sessions: readonly BfdSessionConfig[];
 }
 
-export const DEFAULT_BFD_CONFIG: BfdConfig = { protocolName: 'bfd', sessions: [] };
+export const BFD_PROTOCOL_TYPE = 'ietf-bfd-types:bfdv1';

@@ -31,24 +31,24 @@ export class ConfiguredSessions {
 
   constructor(
     readonly host: Pick<Host, 'bfd' | 'links'>,
-    public config: BfdConfig,
+    public config: BfdConfig | undefined,
   ) {
     this.unwatch = host.links.watch((before, after) => {
       const { name } = (after ?? before)!;
-      if (this.config.sessions.some((session) => session.interface === name)) this.reconcile();
+      if (this.config?.sessions.some((session) => session.interface === name)) this.reconcile();
     });
     this.reconcile();
   }
 
   /** A session that stays does not flap. */
-  reconfigure(config: BfdConfig): void {
+  reconfigure(config: BfdConfig | undefined): void {
     this.config = config;
     this.reconcile();
   }
 
   stop(): void {
     this.unwatch();
-    this.reconfigure({ ...this.config, sessions: [] });
+    this.reconfigure(undefined);
   }
 
   private reconcile(): void {
@@ -56,7 +56,7 @@ export class ConfiguredSessions {
     const stale = new Map(this.opened);
     this.opened.clear();
     this.faults.clear();
-    for (const config of this.config.sessions) {
+    for (const config of this.config?.sessions ?? []) {
       const { destination, timers, adminDown } = config;
       const link = links.get(config.interface);
       const source = link && sourceFor(config, link);

@@ -1,4 +1,5 @@
 /** One router's settings, with every default filled in. `model/config.ts` makes them from YANG data. */
+import type { BfdConfig } from '../bfd/config.ts';
 import type { Address } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 import type { RiftConfig } from '../rift/config.ts';
@@ -24,4 +25,5 @@ export interface RiftProtocol {
 export interface RouterConfig {
   readonly rift: readonly RiftProtocol[];
   readonly staticRoutes: readonly StaticRoute[];
+  readonly bfd?: BfdConfig;
 }

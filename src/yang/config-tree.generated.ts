@@ -52,7 +52,7 @@ export type ConfigTree = {
   readonly "ietf-routing:routing"?: {
     readonly "control-plane-protocols"?: {
       readonly "control-plane-protocol"?: ReadonlyArray<{
-        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel";
+        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "ietf-bfd-types:bfdv1";
         readonly "name": string;
         readonly "description"?: string;
         readonly "static-routes"?: {
@@ -91,6 +91,22 @@ export type ConfigTree = {
                 };
               };
             }>;
+          };
+        };
+        readonly "ietf-bfd:bfd"?: {
+          readonly "ietf-bfd-ip-sh:ip-sh"?: {
+            readonly "sessions"?: {
+              readonly "session"?: ReadonlyArray<{
+                readonly "interface": string;
+                readonly "dest-addr": string;
+                readonly "source-addr"?: string;
+                readonly "local-multiplier"?: number;
+                readonly "desired-min-tx-interval"?: number;
+                readonly "required-min-rx-interval"?: number;
+                readonly "min-interval"?: number;
+                readonly "admin-down"?: boolean;
+              }>;
+            };
           };
         };
         readonly "ietf-rift:rift"?: ReadonlyArray<{

@@ -42,15 +42,35 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     rule: 'belongs only in a protocol of type ietf-rift:rift',
     holds: (node) => protocolIs(node, 'ietf-rift:rift'),
   },
+  bfdProtocol: {
+    expression: "derived-from-or-self(rt:type, 'bfd-types:bfdv1')",
+    rule: 'belongs only in a protocol of type ietf-bfd-types:bfdv1',
+    holds: (node) => protocolIs(node, 'ietf-bfd-types:bfdv1'),
+  },
+  bfdOverIp: {
+    expression: "../ip-encapsulation = 'true'",
+    rule: 'belongs only to a session over IP',
+    holds: (node) => node.parent!.text('ip-encapsulation') === 'true',
+  },
+  bfdSourceFamily: {
+    expression: "contains(., ':') = contains(../dest-addr, ':')",
+    rule: 'must be of the same address family as dest-addr',
+    holds: (node) => node.text()!.includes(':') === node.parent!.text('dest-addr')?.includes(':'),
+  },
   offerRemoved: {
     expression: "../removed-from-consideration='true'",
     rule: 'belongs only to an offer that was removed from consideration',
     holds: (node) => node.parent!.text('removed-from-consideration') === 'true',
   },
   supportedProtocol: {
-    expression: "derived-from-or-self(rt:type, 'rift:rift') or derived-from-or-self(rt:type, 'rt:static')",
-    rule: 'this type of protocol is not supported; expected ietf-rift:rift or ietf-routing:static',
-    holds: (node) => protocolIs(node, 'ietf-rift:rift') || protocolIs(node, 'ietf-routing:static'),
+    expression:
+      "derived-from-or-self(rt:type, 'rift:rift') or derived-from-or-self(rt:type, 'rt:static') or " +
+      "derived-from-or-self(rt:type, 'bfd-types:bfdv1')",
+    rule: 'this type of protocol is not supported; expected ietf-rift:rift, ietf-routing:static or ietf-bfd-types:bfdv1',
+    holds: (node) =>
+      ['ietf-rift:rift', 'ietf-routing:static', 'ietf-bfd-types:bfdv1'].some((type) =>
+        protocolIs(node, type),
+      ),
   },
   firstOfItsType: {
     expression:

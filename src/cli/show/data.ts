@@ -83,10 +83,10 @@ export interface Ribs {
 }
 
 const ROUTING = '/restconf/data/ietf-routing:routing';
-const PROTOCOLS = `${ROUTING}/control-plane-protocols/control-plane-protocol`;
+export const PROTOCOLS = `${ROUTING}/control-plane-protocols/control-plane-protocol`;
 
 /** A reply is an object of one member, which is the resource that was asked for. */
-async function resource<Value>(get: Get, path: string): Promise<Value | undefined> {
+export async function resource<Value>(get: Get, path: string): Promise<Value | undefined> {
   return Object.values((await get(path)) ?? {})[0];
 }
 

@@ -3,6 +3,7 @@
  * subject, so that more instances, RIBs or leaves never change the shape.
  */
 import { printable } from '../../text/printable.ts';
+import { bfdTables, fetchBfd } from './bfd.ts';
 import { fetchInstances, fetchRibs, type Get, type Instance, type Protocol } from './data.ts';
 import { databaseTable, interfaceTable, neighborTable, nodeTable } from './rift-tables.ts';
 import { routeTable } from './route-table.ts';
@@ -13,6 +14,11 @@ export interface View {
   tables(get: Get): Promise<string>;
 }
 
+function protocolsDocument(protocols: readonly object[]): object {
+  const list = protocols.length > 0 ? { 'control-plane-protocol': protocols } : {};
+  return { 'ietf-routing:routing': { 'control-plane-protocols': list } };
+}
+
 function riftView(
   summary: string,
   fetch: (get: Get) => Promise<Protocol[]>,
@@ -20,11 +26,7 @@ function riftView(
 ): View {
   return {
     summary,
-    async document(get) {
-      const protocols = await fetch(get);
-      const list = protocols.length > 0 ? { 'control-plane-protocol': protocols } : {};
-      return { 'ietf-routing:routing': { 'control-plane-protocols': list } };
-    },
+    document: async (get) => protocolsDocument(await fetch(get)),
     async tables(get) {
       const sections = (await fetch(get)).flatMap((protocol) =>
         protocol['ietf-rift:rift'].map((instance) => ({
@@ -73,5 +75,10 @@ export const VIEWS = {
         instances.flatMap(({ interfaces }) => interfaces ?? []),
       );
     },
+  },
+  bfd: {
+    summary: 'the BFD sessions, and the packets that were dropped',
+    document: async (get) => protocolsDocument(await fetchBfd(get)),
+    tables: async (get) => bfdTables(await fetchBfd(get)),
   },
 } satisfies Record<string, View>;

@@ -1,4 +1,5 @@
 /** From validated `ietf-routing` data to a router's settings. */
+import { bfdConfigOf } from '../../bfd/model/config.ts';
 import { address } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { keyChainsOf } from '../../protocol/key-chains.ts';
@@ -17,6 +18,7 @@ export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig
       })),
     ),
     staticRoutes: protocols.flatMap(staticRoutesOf),
+    bfd: bfdConfigOf(tree),
   };
 }
 
