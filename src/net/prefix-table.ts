@@ -26,6 +26,10 @@ export class PrefixTable<Value> {
     if (this.values.delete(prefix)) this.count(prefix, -1);
   }
 
+  keys(): IterableIterator<Prefix> {
+    return this.values.keys();
+  }
+
   [Symbol.iterator](): IterableIterator<[Prefix, Value]> {
     return this.values.entries();
   }
@@ -43,6 +47,15 @@ export class PrefixTable<Value> {
   /** The values of the shorter prefixes that cover this one, longest first. */
   covering(prefix: Prefix): Iterable<Value> {
     return this.matches(prefixAddress(prefix), prefixLength(prefix) - 1);
+  }
+
+  /** The length of the longest of those, or -1. */
+  coverLength(prefix: Prefix): number {
+    const counts = this.countByLength[prefixFamily(prefix)];
+    let length = prefixLength(prefix) - 1;
+    while (length >= 0 && !(counts[length] && this.values.has(prefixOf(prefixAddress(prefix), length))))
+      length--;
+    return length;
   }
 
   private *matches(address: Address, longest: number): Generator<Value> {

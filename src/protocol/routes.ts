@@ -15,6 +15,8 @@ export interface RouteSink {
   set(prefix: Prefix, route: Route | undefined): void;
   /** Sends what was set to the kernel. Routes that move together should be committed together. */
   commit(): void;
+  /** Withdraws every route of the owner. It does not commit. */
+  clear(): void;
 }
 
 export type RouteSource = 'connected' | 'kernel' | 'static' | 'rift';

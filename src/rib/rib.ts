@@ -51,7 +51,11 @@ export class Rib {
   constructor(private readonly forwarding: ForwardingTable) {}
 
   sinkFor(owner: Owner): RouteSink {
-    return { set: (prefix, route) => this.set(owner, prefix, route), commit: () => this.commit() };
+    return {
+      set: (prefix, route) => this.set(owner, prefix, route),
+      commit: () => this.commit(),
+      clear: () => this.routes.forEach((_, prefix) => this.set(owner, prefix, undefined)),
+    };
   }
 
   /** Each prefix with its active route. */

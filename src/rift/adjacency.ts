@@ -22,6 +22,8 @@ export interface Neighbor {
   readonly addresses: Partial<Record<Family, Address>>;
   /** Its latest. */
   lie: LIEPacket;
+  /** The outer key of that LIE. */
+  keyId: number;
 }
 
 /** Our end of a link. Its index is its link ID, which so outlives a restart. */
@@ -29,6 +31,9 @@ export interface Port {
   readonly link: Link;
   readonly settings: InterfaceSettings;
   readonly transport: Transport;
+  readonly bfd: { readonly isUp: boolean | undefined };
+  /** The child on this link is asked to flood more slowly (section 6.3.5). */
+  readonly isOverrun: boolean;
   /** Ends the adjacency, which then forms anew. */
   reset(): void;
 }
@@ -43,7 +48,7 @@ export interface Adjacency {
 
 /** Mbit/s. */
 export function bandwidthOf(port: Port): number {
-  return port.link.speed ?? DEFAULT_BANDWIDTH;
+  return port.settings.bandwidth ?? port.link.speed ?? DEFAULT_BANDWIDTH;
 }
 
 /** The gateway for a family's traffic, if the adjacency carries it (section 6.2, table 2). */

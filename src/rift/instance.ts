@@ -5,23 +5,34 @@
  *   origination/            describes the node and its prefixes in TIEs
  *   flooding/               keeps the database in step with the neighbors'
  *   routing/                turns the database into routes, and decides what to advertise south
+ *   key-value/              chooses and passes on keys
  *
  * This file only connects them.
  */
-import type { Host, Link } from '../protocol/host.ts';
-import { matchesPattern } from '../protocol/name-pattern.ts';
+import type { Host } from '../protocol/host.ts';
 import type { RouteSink, WatchRoutes } from '../protocol/routes.ts';
-import type { InterfaceSettings, RiftConfig } from './config.ts';
+import { sameValue } from '../protocol/same-value.ts';
+import type { RiftConfig } from './config.ts';
 import { Database } from './flooding/database.ts';
 import { Flooder } from './flooding/flooder.ts';
-import { type AdjacencyObserver, RiftInterface } from './interface.ts';
+import { passedOver, pseudoRandomOf } from './flooding/repeaters.ts';
+import type { AdjacencyObserver, RiftInterface } from './interface.ts';
+import { Interfaces } from './interfaces.ts';
+import { KeyValueStore } from './key-value/store.ts';
 import { LocalNode } from './local-node.ts';
 import { LocalPrefixes } from './origination/local-prefixes.ts';
 import { NodeTies } from './origination/node-ties.ts';
 import { OwnTies } from './origination/own-ties.ts';
 import { PrefixTies } from './origination/prefix-ties.ts';
 import { Routing } from './routing/routing.ts';
+import { parentsOf, type Survey } from './routing/survey.ts';
+import { TIETypeType } from './wire/schema.generated.ts';
 import { Ztp, type ZtpChange } from './ztp/ztp.ts';
+
+/** The settings that may change any route without changing a path. */
+function selectionOf({ allPaths, maximumClockDeltaMs, fabricPrefix }: RiftConfig): unknown {
+  return [allPaths, maximumClockDeltaMs, fabricPrefix];
+}
 
 export class RiftInstance {
   readonly node: LocalNode;
@@ -29,76 +40,94 @@ export class RiftInstance {
   readonly database: Database;
   readonly flooder: Flooder;
   readonly routing: Routing;
-  /** By link index. */
-  readonly interfaces = new Map<number, RiftInterface>();
+  readonly keyValues: KeyValueStore;
 
+  private readonly links: Interfaces;
   private readonly ownTies: OwnTies;
   private readonly nodeTies: NodeTies;
   private readonly prefixTies: PrefixTies;
   private readonly localPrefixes: LocalPrefixes;
-  private readonly unwatchLinks: () => void;
+  private readonly pseudoRandom: number;
 
   constructor(host: Host, config: RiftConfig, sink: RouteSink, watchRoutes: WatchRoutes) {
-    const node = (this.node = new LocalNode(host, config));
+    const node = (this.node = new LocalNode(host, config, () => this.selfChanged()));
+    this.pseudoRandom = pseudoRandomOf(config.systemId, BigInt(Math.floor(host.random() * 2 ** 53)));
     this.ztp = new Ztp(node, (changes) => this.ztpChanged(changes));
-    this.database = new Database(node, (key, id, element) => this.routing.tieChanged(key, id, element));
+    this.database = new Database(node, (key, id, element) => {
+      if (id.tietype === TIETypeType.KeyValueTIEType) this.keyValues.tieChanged(key, id, element?.keyvalues);
+      else this.routing.tieChanged(key, id, element);
+    });
     this.flooder = new Flooder(node, this.database, {
       bumpOwnTie: (header) => this.ownTies.bump(header),
       liesSouth: (systemId) => this.routing.liesSouth(systemId),
+      inrushChanged: () => this.interfaces.forEach(({ lie }) => lie.push('SendLie')),
     });
     this.ownTies = new OwnTies(node, this.database, (tie) => this.flooder.flood(tie));
     this.nodeTies = new NodeTies(node, this.ownTies);
-    this.localPrefixes = new LocalPrefixes(node, (prefix) => {
+    this.localPrefixes = new LocalPrefixes(node, watchRoutes, (prefix) => {
       this.prefixTies.localChanged(prefix);
       this.routing.localChanged(prefix);
     });
     this.prefixTies = new PrefixTies(node, this.ownTies, this.localPrefixes);
     this.routing = new Routing(node, this.localPrefixes, sink, {
       advertiseSouth: (prefix, advert) => this.prefixTies.advertiseSouth(prefix, advert),
-      surveyed: (survey) => this.nodeTies.setSamePlaneTops(survey.samePlaneTops),
+      surveyed: (survey) => this.surveyed(survey),
     });
+    this.keyValues = new KeyValueStore(node, this.ownTies, this.routing);
+    this.links = new Interfaces(node, this.ztp, this.adjacencies);
 
-    this.localPrefixes.start(watchRoutes);
-    for (const link of host.links.all()) this.linkChanged(undefined, link);
-    this.unwatchLinks = host.links.watch((before, after) => this.linkChanged(before, after));
+    this.localPrefixes.start();
+    this.keyValues.update();
+    this.links.start();
+  }
+
+  /** By link index. */
+  get interfaces(): ReadonlyMap<number, RiftInterface> {
+    return this.links.running;
   }
 
   stop(): void {
-    this.unwatchLinks();
-    for (const riftInterface of this.interfaces.values()) riftInterface.stop();
+    const {
+      links,
+      ztp,
+      localPrefixes,
+      routing,
+      keyValues,
+      nodeTies,
+      prefixTies,
+      ownTies,
+      flooder,
+      database,
+    } = this;
     const parts = [
-      this.ztp,
-      this.localPrefixes,
-      this.routing,
-      this.nodeTies,
-      this.prefixTies,
-      this.ownTies,
-      this.database,
+      links,
+      ztp,
+      localPrefixes,
+      routing,
+      keyValues,
+      nodeTies,
+      prefixTies,
+      ownTies,
+      flooder,
+      database,
     ];
-    for (const part of parts) part.stop();
+    for (const part of [...parts, this.node.overload]) part.stop();
   }
 
-  private settingsFor({ name, loopback }: Link): InterfaceSettings | undefined {
-    const { interfaces, interfacePatterns } = this.node.config;
-    if (loopback) return undefined;
-    return (
-      interfaces.get(name) ?? interfacePatterns.find(({ pattern }) => matchesPattern(pattern, name))?.settings
-    );
-  }
-
-  private linkChanged(before: Link | undefined, after: Link | undefined): void {
-    const running = before && this.interfaces.get(before.index);
-    if (running && after) return running.linkChanged(after);
-    if (running) {
-      this.interfaces.delete(before.index);
-      return running.stop();
-    }
-    const settings = after && this.settingsFor(after);
-    if (settings)
-      this.interfaces.set(
-        after.index,
-        new RiftInterface(this.node, after, settings, this.ztp, this.adjacencies),
-      );
+  /** Disturbs only what has changed. The system ID must stay the same. */
+  reconfigure(config: RiftConfig): void {
+    const { node } = this;
+    const before = node.config;
+    node.config = config;
+    node.overload.configure(config.overload);
+    if (before.level !== config.level || before.hierarchy !== config.hierarchy)
+      this.ztp.configuredLevelChanged();
+    if (before.tieLifetime !== config.tieLifetime) this.ownTies.reissueAll();
+    if (!sameValue(selectionOf(before), selectionOf(config))) this.routing.reconsider();
+    this.ownTies.followKeys();
+    this.localPrefixes.reconfigure();
+    this.links.reconfigure(before);
+    this.selfChanged();
   }
 
   private readonly adjacencies: AdjacencyObserver = {
@@ -113,14 +142,46 @@ export class RiftInstance {
       this.adjacenciesChanged();
     },
     changed: () => this.adjacenciesChanged(),
+    heard: (adjacency) => this.flooder.followElection(adjacency),
+    isOverrun: (adjacency) => this.flooder.isOverrun(adjacency),
+    cablingChanged: () => this.nodeTies.update(),
     receive: (adjacency, received) => this.flooder.receive(adjacency, received),
   };
 
-  private adjacenciesChanged(): void {
+  private selfChanged(): void {
     this.nodeTies.update();
     this.routing.update();
+  }
+
+  private adjacenciesChanged(): void {
+    this.selfChanged();
     this.prefixTies.updateAudience();
     this.ztp.adjacenciesChanged();
+  }
+
+  private surveyed(survey: Survey): void {
+    this.nodeTies.setSamePlaneTops(survey.samePlaneTops);
+    this.keyValues.update();
+
+    const { node, pseudoRandom } = this;
+    const { floodReduction, floodRedundancy: redundancy, floodSimilarity: similarity } = node.config;
+    const before = node.passedOver;
+    node.passedOver = passedOver(floodReduction ? parentsOf(survey) : [], {
+      pseudoRandom,
+      redundancy,
+      similarity,
+    });
+    // New repeaters are told before the old ones are relieved (section 6.3.9, rule 2).
+    for (const [from, to] of [
+      [before, node.passedOver],
+      [node.passedOver, before],
+    ] as const) {
+      if (from.size === 0) continue;
+      for (const { lie } of this.interfaces.values()) {
+        if (lie.neighbor && from.has(lie.neighbor.systemId) && !to.has(lie.neighbor.systemId))
+          lie.push('FloodLeadersChanged');
+      }
+    }
   }
 
   private ztpChanged(changes: readonly ZtpChange[]): void {
@@ -128,9 +189,8 @@ export class RiftInstance {
       this.node.host.log.info({ nodeLevel: this.node.level ?? 'undefined' }, 'level changed');
       // Section 6.7.4, steps 6 and 8.
       this.database.removeOthers();
-      this.nodeTies.update();
+      this.selfChanged();
       this.ownTies.reissueAll();
-      this.routing.update();
     }
     for (const { lie } of this.interfaces.values()) for (const change of changes) lie.push(change);
   }

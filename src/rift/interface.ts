@@ -3,9 +3,9 @@ import { formatSystemId } from '../net/system-id.ts';
 import type { Link, Timer } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import { type Adjacency, directionOf, type Port } from './adjacency.ts';
+import { BfdGuard } from './bfd-guard.ts';
 import type { InterfaceSettings } from './config.ts';
 import { LieMachine } from './lie/machine.ts';
-import type { LieEvent, LieState } from './lie/transitions.ts';
 import type { LocalNode } from './local-node.ts';
 import { type Received, Transport } from './transport.ts';
 import { DEFAULT_LIE_TX_INTERVAL } from './wire/schema.generated.ts';
@@ -15,6 +15,10 @@ export interface AdjacencyObserver {
   up(adjacency: Adjacency): void;
   changed(adjacency: Adjacency): void;
   down(adjacency: Adjacency): void;
+  /** A LIE has arrived, with its word on flooding. */
+  heard(adjacency: Adjacency): void;
+  isOverrun(adjacency: Adjacency): boolean;
+  cablingChanged(): void;
   /** A TIE, TIDE or TIRE. */
   receive(adjacency: Adjacency, received: Received): void;
 }
@@ -26,6 +30,7 @@ const TICK_JITTER = 0.1;
 export class RiftInterface implements Port {
   readonly transport: Transport;
   readonly lie: LieMachine;
+  readonly bfd: BfdGuard;
   adjacency: Adjacency | undefined;
   private socketFault: string | undefined;
   private loggedRejection: string | undefined;
@@ -34,23 +39,32 @@ export class RiftInterface implements Port {
   constructor(
     private readonly node: LocalNode,
     public link: Link,
-    readonly settings: InterfaceSettings,
+    public settings: InterfaceSettings,
     ztp: Ztp,
     private readonly observer: AdjacencyObserver,
   ) {
-    this.transport = new Transport(node, link.name, (received) => this.receive(received));
+    this.transport = new Transport(node, this, (received) => this.receive(received));
     this.lie = new LieMachine(node, this, ztp, {
-      stateChanged: (state, _previous, event) => this.stateChanged(state, event),
-      neighborChanged: () => observer.changed(this.adjacency!),
+      stateChanged: (_state, _previous, event) => this.updateAdjacency(event),
+      neighborChanged: () => this.updateAdjacency('the neighbor changed'),
+    });
+    this.bfd = new BfdGuard(node.host, this, (failed) => {
+      this.updateAdjacency('BFD is down');
+      if (failed) this.lie.reset();
     });
     this.tick = node.host.clock.timer(() => this.onTick());
     this.onTick();
   }
 
-  /** Why no LIE can be sent, if none can. */
+  get isOverrun(): boolean {
+    return this.adjacency !== undefined && this.observer.isOverrun(this.adjacency);
+  }
+
+  /** What keeps the link from being used, apart from the neighbor's LIEs. */
   get fault(): string | undefined {
     if (!this.link.up)
       return this.link.enabled ? 'the link has no carrier' : 'the link is administratively down';
+    if (this.lie.state === 'three-way' && this.bfd.blocks(this.lie.neighbor!)) return 'BFD is not up';
     const hasAddress = this.transport.families.length > 0;
     return (
       this.socketFault ?? (hasAddress ? undefined : 'the link has no usable IPv4 or IPv6 link-local address')
@@ -61,13 +75,20 @@ export class RiftInterface implements Port {
     const before = this.link;
     this.link = link;
     // RFC 9692 section 6.2: an adjacency does not outlive a change of the addresses that it was formed on.
-    if (!link.up || link.mtu !== before.mtu || !this.transport.isValidOn(link)) {
+    if (!link.up || link.mtu !== before.mtu || !this.transport.isValid) {
       this.transport.close();
       this.lie.reset();
     } else if (this.adjacency && link.speed !== before.speed) {
       this.observer.changed(this.adjacency);
     }
     if (this.openFamilies()) this.lie.push('SendLie');
+  }
+
+  /** For settings that leave the sockets as they are. */
+  reconfigure(settings: InterfaceSettings): void {
+    this.settings = settings;
+    this.updateAdjacency('the configuration changed');
+    this.onTick();
   }
 
   reset(): void {
@@ -78,6 +99,7 @@ export class RiftInterface implements Port {
     this.tick.stop();
     this.lie.stop();
     this.transport.close();
+    this.setMiscabled(false);
   }
 
   private onTick(): void {
@@ -86,6 +108,16 @@ export class RiftInterface implements Port {
     if (this.socketFault !== undefined || this.transport.families.length === 0) this.openFamilies();
     this.transport.nonces.advanceIfDue();
     this.lie.push('TimerTick');
+    // Judged only at ticks, so that the moments in which ZTP has not settled are not flooded.
+    this.setMiscabled(this.lie.isMiscabled);
+  }
+
+  private setMiscabled(miscabled: boolean): void {
+    const { miscabledLinks } = this.node;
+    if (miscabled === miscabledLinks.has(this.link.index)) return;
+    if (miscabled) miscabledLinks.add(this.link.index);
+    else miscabledLinks.delete(this.link.index);
+    this.observer.cablingChanged();
   }
 
   /** Tells whether any was opened. One that fails is tried again at each tick. */
@@ -94,7 +126,7 @@ export class RiftInterface implements Port {
     let fault: string | undefined;
     for (const family of this.link.up ? this.settings.families : []) {
       try {
-        opened = this.transport.open(this.link, this.settings, family) || opened;
+        opened = this.transport.open(family) || opened;
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
         fault = error.message;
@@ -112,6 +144,7 @@ export class RiftInterface implements Port {
     if (content.lie) {
       this.lie.receive(received);
       this.logRejection();
+      if (this.adjacency) this.observer.heard(this.adjacency);
     } else if (!this.adjacency) {
       this.transport.drop('not-three-way');
     } else if (!content.tie && header.sender !== this.adjacency.neighbor.systemId) {
@@ -131,16 +164,20 @@ export class RiftInterface implements Port {
     this.loggedRejection = rejection?.reason;
   }
 
-  private stateChanged(state: LieState, event: LieEvent): void {
+  private updateAdjacency(reason: string): void {
     const { host, level } = this.node;
-    const lost = this.adjacency;
-    if (lost) {
+    const neighbor = this.lie.state === 'three-way' ? this.lie.neighbor : undefined;
+    this.bfd.follow(neighbor);
+    // Without a level, the LevelChanged that says so is next in the queue.
+    const usable = neighbor && level !== undefined && !this.bfd.blocks(neighbor);
+    const held = this.adjacency;
+    if (held && usable) {
+      this.observer.changed(held);
+    } else if (held) {
       this.adjacency = undefined;
-      this.observer.down(lost);
-      host.log.info({ ...this.describe(lost), reason: this.fault ?? event }, 'adjacency down');
-    } else if (state === 'three-way' && level !== undefined) {
-      // Without a level, the LevelChanged that says so is next in the queue.
-      const neighbor = this.lie.neighbor!;
+      this.observer.down(held);
+      host.log.info({ ...this.describe(held), reason: this.fault ?? reason }, 'adjacency down');
+    } else if (usable) {
       const adjacency = {
         port: this,
         neighbor,

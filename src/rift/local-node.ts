@@ -1,6 +1,8 @@
+import type { SystemId } from '../net/system-id.ts';
 import type { Host } from '../protocol/host.ts';
 import type { Adjacency } from './adjacency.ts';
 import type { Hierarchy, RiftConfig } from './config.ts';
+import { OverloadFlag } from './overload.ts';
 import {
   HierarchyIndications,
   LEAF_LEVEL,
@@ -26,11 +28,19 @@ export class LocalNode {
   /** LEVEL_VALUE of RFC 9692 section 6.7.1, as ZTP last announced it. */
   level: number | undefined;
   readonly adjacencies = new Set<Adjacency>();
+  /** By link ID. */
+  readonly miscabledLinks = new Set<number>();
+  /** The parents that are not our flood repeaters (section 6.3.9). */
+  passedOver: ReadonlySet<SystemId> = new Set();
+  readonly overload: OverloadFlag;
 
   constructor(
     readonly host: Host,
-    readonly config: RiftConfig,
+    public config: RiftConfig,
+    overloadExpired: () => void,
   ) {
+    this.overload = new OverloadFlag(host.clock, overloadExpired);
+    this.overload.configure(config.overload);
     this.level = this.configuredLevel;
   }
 
@@ -59,7 +69,7 @@ export class LocalNode {
 
   /** A leaf always is (section 6.8.2). */
   get overloaded(): boolean {
-    return this.isLeaf;
+    return this.isLeaf || this.overload.isSet;
   }
 
   /** The same in LIEs and Node TIEs, as section 7.1 demands. */
@@ -67,7 +77,7 @@ export class LocalNode {
     const { hierarchy } = this.config;
     return {
       protocol_minor_version: PROTOCOL_MINOR_VERSION,
-      flood_reduction: false,
+      flood_reduction: this.config.floodReduction,
       hierarchy_indications: hierarchy && HIERARCHY_ON_WIRE[hierarchy],
     };
   }

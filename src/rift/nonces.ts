@@ -1,15 +1,18 @@
-import type { Host } from '../protocol/host.ts';
-import {
-  MAXIMUM_VALID_NONCE_DELTA,
-  NONCE_REGENERATION_INTERVAL,
-  UNDEFINED_NONCE,
-} from './wire/schema.generated.ts';
+import type { LocalNode } from './local-node.ts';
+import { UNDEFINED_NONCE } from './wire/schema.generated.ts';
 
 /** Nonces and packet numbers are 16 bits wide and skip 0, which means undefined. */
 const CYCLE = 0xffff;
+const LONGEST_GAP = 1024;
 
 export function nextSerial(serial: number): number {
   return (serial % CYCLE) + 1;
+}
+
+/** How many serials were left out between two. A long gap is a restart or a late packet, and counts as none. */
+export function serialsSkipped(previous: number, next: number): number {
+  const skipped = (next - previous - 1 + CYCLE) % CYCLE;
+  return previous > 0 && next > 0 && skipped < LONGEST_GAP ? skipped : 0;
 }
 
 /** The weak nonces of one interface (RFC 9692 section 6.9.4). */
@@ -17,25 +20,43 @@ export class Nonces {
   local: number;
   /** Undefined unless the state is TwoWay or ThreeWay. */
   remote: number = UNDEFINED_NONCE;
+  /** The state is ThreeWay, in which a secure neighbor must reflect our nonce. */
+  established = false;
   private advancedAt: number;
+  private farewell: number = UNDEFINED_NONCE;
 
-  constructor(private readonly host: Host) {
+  constructor(private readonly node: LocalNode) {
+    const { host } = node;
     this.local = nextSerial(Math.floor(host.random() * CYCLE));
     this.advancedAt = host.clock.now();
   }
 
   advance(): void {
     this.local = nextSerial(this.local);
-    this.advancedAt = this.host.clock.now();
+    this.advancedAt = this.node.host.clock.now();
   }
 
   /** Called at least once a second, so it acts a second early. */
   advanceIfDue(): void {
-    if (this.host.clock.now() - this.advancedAt >= (NONCE_REGENERATION_INTERVAL - 1) * 1000) this.advance();
+    if (this.node.host.clock.now() - this.advancedAt >= (this.node.config.nonceInterval - 1) * 1000)
+      this.advance();
+  }
+
+  /** A secure neighbor in ThreeWay would not believe a goodbye without its nonce, so one more LIE has it. */
+  forgetRemote(): void {
+    this.farewell = this.established ? this.remote : UNDEFINED_NONCE;
+    this.remote = UNDEFINED_NONCE;
+  }
+
+  /** The remote nonce for the next packet. */
+  reflect(): number {
+    const reflected = this.remote || this.farewell;
+    this.farewell = UNDEFINED_NONCE;
+    return reflected;
   }
 
   isRecent(reflected: number): boolean {
     const distance = Math.abs(reflected - this.local);
-    return Math.min(distance, CYCLE - distance) <= MAXIMUM_VALID_NONCE_DELTA;
+    return Math.min(distance, CYCLE - distance) <= this.node.config.maximumNonceDelta;
   }
 }

@@ -1,5 +1,6 @@
-import { type Address, addressFamily, type Family, isLinkLocal } from '../net/address.ts';
-import type { Datagram, Link, UdpSocket } from '../protocol/host.ts';
+import { type Address, address, addressFamily, type Family, isLinkLocal } from '../net/address.ts';
+import { covers, prefixOf } from '../net/prefix.ts';
+import type { Datagram, Link, LinkAddress, UdpSocket } from '../protocol/host.ts';
 import type { InterfaceSettings } from './config.ts';
 import type { LocalNode } from './local-node.ts';
 
@@ -11,12 +12,27 @@ export interface SocketPair extends Readonly<Record<Channel, UdpSocket>> {
 }
 
 /** The addresses that LIEs could come from, best first. */
-export function sourceAddresses(link: Link, family: Family): Address[] {
+export function sourceAddresses(link: Link, settings: InterfaceSettings, family: Family): Address[] {
   const addresses = link.addresses
     .map(({ address }) => address)
     .filter((each) => addressFamily(each) === family);
+  const chosen = settings.source[family];
+  if (chosen) return addresses.filter((each) => each === chosen);
   // A neighbor takes the source as its gateway, and only a link-local one is sure to be on the link.
   return family === 6 ? addresses.filter(isLinkLocal) : addresses;
+}
+
+const BROADCASTS = [address('255.255.255.255'), address('ff02::2')];
+
+/** The addresses of RFC 9692 section 6.2 for platforms without multicast. */
+export function isBroadcast(link: Link, destination: Address): boolean {
+  const isOfSubnet = ({ address: own, prefixLength }: LinkAddress): boolean =>
+    addressFamily(own) === 4 &&
+    prefixLength < 31 &&
+    covers(prefixOf(own, prefixLength), prefixOf(destination)) &&
+    [...destination].reduce((bits, byte) => (bits << 8) | byte.charCodeAt(0), 0) << prefixLength ===
+      -1 << prefixLength;
+  return BROADCASTS.includes(destination) || link.addresses.some(isOfSubnet);
 }
 
 export function openSockets(

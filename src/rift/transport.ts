@@ -1,11 +1,18 @@
 /** One interface's packets on their way in and out: sockets, the security envelope, and what is dropped. */
 import { type Address, addressFamily, type Family } from '../net/address.ts';
-import type { Datagram, Link } from '../protocol/host.ts';
-import type { Neighbor } from './adjacency.ts';
-import type { InterfaceSettings } from './config.ts';
+import type { Datagram } from '../protocol/host.ts';
+import type { Neighbor, Port } from './adjacency.ts';
 import type { LocalNode } from './local-node.ts';
 import { nextSerial, Nonces } from './nonces.ts';
-import { type Channel, closeSockets, openSockets, type SocketPair, sourceAddresses } from './sockets.ts';
+import { currentSigner, fingerprintFault } from './security.ts';
+import {
+  type Channel,
+  closeSockets,
+  isBroadcast,
+  openSockets,
+  type SocketPair,
+  sourceAddresses,
+} from './sockets.ts';
 import { type Envelope, readEnvelope, writeEnvelope } from './wire/envelope.ts';
 import { MalformedPacket } from './wire/malformed.ts';
 import { decodePacket, encodePacket } from './wire/packet.ts';
@@ -19,6 +26,9 @@ export type DropReason =
   | 'destination'
   | 'malformed'
   | 'nonce'
+  | 'outer-fingerprint'
+  | 'origin-fingerprint'
+  | 'database-full'
   | 'wrong-port'
   | 'not-three-way'
   | 'wrong-sender'
@@ -41,10 +51,10 @@ export class Transport {
 
   constructor(
     private readonly node: LocalNode,
-    private readonly interfaceName: string,
+    private readonly port: Pick<Port, 'link' | 'settings'>,
     private readonly deliver: (received: Received) => void,
   ) {
-    this.nonces = new Nonces(node.host);
+    this.nonces = new Nonces(node);
   }
 
   get families(): Family[] {
@@ -56,13 +66,17 @@ export class Transport {
   }
 
   /** Whether the link still has every address that we send from. */
-  isValidOn(link: Link): boolean {
-    return [...this.sockets].every(([family, { source }]) => sourceAddresses(link, family).includes(source));
+  get isValid(): boolean {
+    const { link, settings } = this.port;
+    return [...this.sockets].every(([family, { source }]) =>
+      sourceAddresses(link, settings, family).includes(source),
+    );
   }
 
   /** Opens a family if the link has an address for it, and tells whether it did. */
-  open(link: Link, settings: InterfaceSettings, family: Family): boolean {
-    const source = this.sockets.has(family) ? undefined : sourceAddresses(link, family)[0];
+  open(family: Family): boolean {
+    const { link, settings } = this.port;
+    const source = this.sockets.has(family) ? undefined : sourceAddresses(link, settings, family)[0];
     if (source === undefined) return false;
     const receive = (channel: Channel, datagram: Datagram): void => this.receive(channel, datagram);
     this.sockets.set(family, openSockets(this.node, link, settings, source, receive));
@@ -96,18 +110,49 @@ export class Transport {
     record.loggedAt = clock.now();
     // Flooding that overtakes the handshake is ordinary (RFC 9692 section 6.3.3.1).
     const level = reason === 'not-three-way' ? 'debug' : 'warn';
-    log[level]({ interface: this.interfaceName, reason, detail, packets: record.packets }, 'packet dropped');
+    log[level]({ interface: this.port.link.name, reason, detail, packets: record.packets }, 'packet dropped');
   }
 
   private seal(kind: PacketKind, content: Uint8Array, remainingLifetime?: number): Uint8Array {
     const packetNumber = (this.packetNumbers[kind] = nextSerial(this.packetNumbers[kind]));
-    const { local: localNonce, remote: remoteNonce } = this.nonces;
-    return writeEnvelope({ packetNumber, localNonce, remoteNonce, remainingLifetime }, content);
+    const fields = {
+      packetNumber,
+      localNonce: this.nonces.local,
+      remoteNonce: this.nonces.reflect(),
+      remainingLifetime,
+    };
+    return writeEnvelope(
+      fields,
+      content,
+      currentSigner(this.port.settings.security, this.node.host.clock.wallTime()),
+    );
   }
 
   private receive(channel: Channel, datagram: Datagram): void {
     const received = this.unpack(channel, datagram);
     if (received) this.deliver(received);
+  }
+
+  private isLieDestination(destination: Address): boolean {
+    const { link, settings } = this.port;
+    if (destination === this.node.config.receiveGroup[addressFamily(destination)]) return true;
+    return settings.acceptsBroadcast && isBroadcast(link, destination);
+  }
+
+  /** The cheapest check comes first, and all come before the body is decoded (sections 6.9.3 and 6.9.4). */
+  private authenticate({ remoteNonce, outer, origin }: Envelope): [DropReason, string] | undefined {
+    const { security } = this.port.settings;
+    if (remoteNonce === UNDEFINED_NONCE) {
+      const isSecure = security.keys.length > 0 && security.checking === 'strict';
+      if (isSecure && this.nonces.established) return ['nonce', 'it reflects no nonce'];
+    } else if (!this.nonces.isRecent(remoteNonce)) {
+      return ['nonce', 'it reflects an old nonce'];
+    }
+    const now = this.node.host.clock.wallTime();
+    const inOuter = fingerprintFault(outer, security, now);
+    if (inOuter) return ['outer-fingerprint', inOuter];
+    const inOrigin = origin && fingerprintFault(origin, this.node.config.tieSecurity, now);
+    return inOrigin ? ['origin-fingerprint', inOrigin] : undefined;
   }
 
   private unpack(
@@ -116,13 +161,13 @@ export class Transport {
   ): Received | undefined {
     // Sections 6.2 and 6.3.1.
     if (hopLimit !== 1 && hopLimit !== 255) return this.drop('hop-limit', `${hopLimit} is neither 1 nor 255`);
-    if (channel === 'lie' && destination !== this.node.config.receiveGroup[addressFamily(destination)]) {
+    if (channel === 'lie' && !this.isLieDestination(destination)) {
       return this.drop('destination', 'not sent to the LIE group');
     }
     try {
       const envelope = readEnvelope(payload);
-      const reflected = envelope.remoteNonce;
-      if (reflected !== UNDEFINED_NONCE && !this.nonces.isRecent(reflected)) return this.drop('nonce');
+      const refusal = this.authenticate(envelope);
+      if (refusal) return this.drop(...refusal);
 
       const packet = decodePacket(envelope.body);
       const [kind, another] = PACKET_KINDS.filter((each) => packet.content[each] !== undefined);

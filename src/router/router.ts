@@ -9,7 +9,7 @@ import { ribsState } from '../rib/model/state.ts';
 import { Rib } from '../rib/rib.ts';
 import { RiftInstance } from '../rift/instance.ts';
 import { riftState } from '../rift/model/state.ts';
-import type { RouterConfig } from './config.ts';
+import type { RiftProtocol, RouterConfig } from './config.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 
 const PREFERENCE: Record<RouteSource, number> = { connected: 0, kernel: 1, static: 5, rift: 20 };
@@ -26,29 +26,70 @@ function tableReplacer(sink: RouteSink): (routes: Map<Prefix, Route>) => void {
   };
 }
 
+function withdraw(sink: RouteSink): void {
+  sink.clear();
+  sink.commit();
+}
+
+interface RunningRift {
+  readonly protocolName: string;
+  readonly instance: RiftInstance;
+  readonly sink: RouteSink;
+}
+
 export class Router {
   readonly rib: Rib;
-  readonly rift: readonly { readonly protocolName: string; readonly instance: RiftInstance }[];
-  private readonly stoppers: (() => void)[] = [];
+  rift: readonly RunningRift[] = [];
+  private readonly linkRoutes: SlicedWork;
+  private readonly unwatchLinks: () => void;
+  private kernelRoutes: { readonly sink: RouteSink; stop(): void } | undefined;
 
   constructor(
     private readonly host: Host,
-    private readonly config: RouterConfig,
+    private config: RouterConfig,
   ) {
     this.rib = new Rib(host.forwarding);
-    this.followLinks();
-    if (config.rift.some((rift) => rift.config.redistribute.some(({ source }) => source === 'kernel')))
-      this.followKernelRoutes();
-    this.rift = config.rift.map(({ protocolName, config: riftConfig }) => {
-      const sink = this.sinkFor('rift', `${protocolName}/${riftConfig.name}`);
-      return { protocolName, instance: new RiftInstance(host, riftConfig, sink, this.rib.watch) };
+    const replaceConnected = tableReplacer(this.sinkFor('connected'));
+    const replaceStatic = tableReplacer(this.sinkFor('static'));
+    this.linkRoutes = new SlicedWork(host.clock, () => {
+      const links = [...host.links.all()];
+      replaceConnected(connectedRoutes(links));
+      replaceStatic(staticRoutes(this.config.staticRoutes, links));
     });
+    this.unwatchLinks = host.links.watch(() => this.linkRoutes.request());
+    this.reconfigure(config);
   }
 
   /** The routes stay in the Host's table, which removes or keeps them. */
   stop(): void {
-    for (const stop of this.stoppers) stop();
+    this.unwatchLinks();
+    this.linkRoutes.stop();
+    this.kernelRoutes?.stop();
     for (const { instance } of this.rift) instance.stop();
+  }
+
+  /** Disturbs only what has changed. */
+  reconfigure(config: RouterConfig): void {
+    this.config = config;
+    this.linkRoutes.request();
+    this.followKernelRoutes(
+      config.rift.some((rift) => rift.config.redistribute.some(({ source }) => source === 'kernel')),
+    );
+
+    const isSame = ({ protocolName, instance }: RunningRift, wanted: RiftProtocol): boolean =>
+      protocolName === wanted.protocolName &&
+      instance.node.config.name === wanted.config.name &&
+      instance.node.config.systemId === wanted.config.systemId;
+    for (const running of this.rift) {
+      if (config.rift.some((wanted) => isSame(running, wanted))) continue;
+      running.instance.stop();
+      withdraw(running.sink);
+    }
+    this.rift = config.rift.map((wanted) => {
+      const running = this.rift.find((each) => isSame(each, wanted));
+      running?.instance.reconfigure(wanted.config);
+      return running ?? this.startRift(wanted);
+    });
   }
 
   state(): StateNode {
@@ -72,28 +113,28 @@ export class Router {
     return this.rib.sinkFor({ source, name, preference: PREFERENCE[source], foreign });
   }
 
-  private followLinks(): void {
-    const replaceConnected = tableReplacer(this.sinkFor('connected'));
-    const replaceStatic = tableReplacer(this.sinkFor('static'));
-    const work = new SlicedWork(this.host.clock, () => {
-      const links = [...this.host.links.all()];
-      replaceConnected(connectedRoutes(links));
-      replaceStatic(staticRoutes(this.config.staticRoutes, links));
-    });
-    work.request();
-    this.stoppers.push(
-      this.host.links.watch(() => work.request()),
-      () => work.stop(),
-    );
+  private startRift({ protocolName, config }: RiftProtocol): RunningRift {
+    const sink = this.sinkFor('rift', `${protocolName}/${config.name}`);
+    return { protocolName, sink, instance: new RiftInstance(this.host, config, sink, this.rib.watch) };
   }
 
-  private followKernelRoutes(): void {
+  private followKernelRoutes(wanted: boolean): void {
+    if (!wanted && this.kernelRoutes) {
+      this.kernelRoutes.stop();
+      withdraw(this.kernelRoutes.sink);
+      this.kernelRoutes = undefined;
+    }
+    if (!wanted || this.kernelRoutes) return;
     const sink = this.sinkFor('kernel');
     const commit = new SlicedWork(this.host.clock, () => sink.commit());
     const unwatch = this.host.foreignRoutes.watch((prefix, present) => {
       sink.set(prefix, present ? KERNEL_ROUTE : undefined);
       commit.request();
     });
-    this.stoppers.push(unwatch, () => commit.stop());
+    const stop = (): void => {
+      unwatch();
+      commit.stop();
+    };
+    this.kernelRoutes = { sink, stop };
   }
 }

@@ -4,10 +4,15 @@ import { readTopology } from '../../src/topology/read.ts';
 import { differences, readScenario, scenarioPath } from '../support/forwarding.ts';
 import { needs, shared } from '../support/needs.ts';
 
-test.for(['clos-intact', 'clos-spine-leaf-cut', 'clos-tof-pod-cut'])(
-  '%s gives the listed forwarding',
-  (name, context) => {
-    needs(context, shared('rift/scenarios'));
-    expect(differences(readScenario(name), convergedRoutes(readTopology(scenarioPath(name))))).toEqual([]);
-  },
-);
+test.for([
+  'clos-intact',
+  'clos-spine-leaf-cut',
+  'clos-tof-pod-cut',
+  'planes-intact',
+  'planes-leaf-cut',
+  'planes-split-leaves',
+  'planes-blind-ring',
+])('%s gives the listed forwarding', (name, context) => {
+  needs(context, shared('rift/scenarios'));
+  expect(differences(readScenario(name), convergedRoutes(readTopology(scenarioPath(name))))).toEqual([]);
+});

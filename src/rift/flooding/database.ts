@@ -2,7 +2,7 @@
 import type { Timer } from '../../protocol/host.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { TIEElement, TIEID } from '../wire/schema.generated.ts';
-import type { Tie, TieKey } from './tie.ts';
+import { isNodeTie, type Tie, type TieKey } from './tie.ts';
 
 /** Hears of other nodes' TIEs. The element is decoded once, handed over here, and not kept. */
 export type ContentListener = (key: TieKey, id: TIEID, element: TIEElement | undefined) => void;
@@ -16,7 +16,19 @@ const SHORTEST_SWEEP_INTERVAL_MS = 1000;
 /** Far below what a timer can hold, which lifetimes exceed. */
 const LONGEST_SWEEP_INTERVAL_MS = 3_600_000;
 
+/** What a TIE costs beyond its bytes. */
+const TIE_OVERHEAD = 256;
+/** Node TIEs and new versions may pass the limit by this factor, so that failures still get through. */
+const HEADROOM = 1.125;
+const FULL_FOR_MS = 10_000;
+
+const costOf = (content: Uint8Array | undefined): number => TIE_OVERHEAD + (content?.length ?? 0);
+
 export class Database {
+  /** What counts against the limit. */
+  bytes = 0;
+  refused = 0;
+  private refusedAt = -Infinity;
   private readonly ties = new Map<TieKey, Tie>();
   private keys: TieKey[] = [];
   private readonly sweeper: Timer;
@@ -31,6 +43,22 @@ export class Database {
 
   get size(): number {
     return this.ties.size;
+  }
+
+  /** Neighbors repeat what was refused, so this lasts for as long as anything is missing. */
+  get isFull(): boolean {
+    return this.node.host.clock.now() - this.refusedAt < FULL_FOR_MS;
+  }
+
+  /** Whether there is room for what a neighbor brings. A refusal is counted. */
+  admits(key: TieKey, id: TIEID, content?: Uint8Array): boolean {
+    const held = this.ties.get(key);
+    const growth = costOf(content) - (held ? costOf(held.content) : 0);
+    const limit = this.node.config.databaseLimit * (held || isNodeTie(id) ? HEADROOM : 1);
+    if (growth <= 0 || this.bytes + growth <= limit) return true;
+    this.refused++;
+    this.refusedAt = this.node.host.clock.now();
+    return false;
   }
 
   get(key: TieKey): Tie | undefined {
@@ -52,7 +80,9 @@ export class Database {
 
   /** Without an element, routes go on using the content that they had until the real thing arrives. */
   store(tie: Tie, element?: TIEElement): void {
-    if (!this.ties.has(tie.key)) this.keys.splice(this.positionOf(tie.key), 0, tie.key);
+    const held = this.ties.get(tie.key);
+    this.bytes += costOf(tie.content) - (held ? costOf(held.content) : 0);
+    if (!held) this.keys.splice(this.positionOf(tie.key), 0, tie.key);
     this.ties.set(tie.key, tie);
     this.sweepBy(this.removalTime(tie));
     if (element) this.contentChanged(tie.key, tie.header.tieid, element);
@@ -103,6 +133,7 @@ export class Database {
     for (const [key, tie] of this.ties) {
       if (!unwanted(tie)) continue;
       this.ties.delete(key);
+      this.bytes -= costOf(tie.content);
       if (!this.isOwn(tie.header.tieid)) this.contentChanged(key, tie.header.tieid, undefined);
     }
     if (this.keys.length > this.ties.size) this.keys = this.keys.filter((key) => this.ties.has(key));

@@ -7,11 +7,13 @@ import type {
   TIDEPacket,
   TIEHeader,
   TIEHeaderWithLifeTime,
+  TIEID,
   TIEPacket,
   TIREPacket,
 } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
 import { FloodQueues } from './queues.ts';
+import type { Reduction } from './reduction.ts';
 import { describes, type End, floods, requests } from './scope.ts';
 import { TideSender } from './tide-sender.ts';
 import {
@@ -30,7 +32,9 @@ export interface ExchangeContext {
   /** bump_own_tie: a version of a TIE in our name is about that we must supersede. */
   bumpOwnTie(header: TIEHeader): void;
   liesSouth(systemId: SystemId): boolean;
-  flood(tie: Tie, from: Exchange): void;
+  readonly reduction: Reduction;
+  /** To every neighbor but one, or with `onlyNorth`, to the parents. */
+  flood(tie: Tie, from: Adjacency, onlyNorth?: boolean): void;
   /** A header from the north is newer than anything that came from the south. */
   passHeadersSouth(): void;
 }
@@ -74,12 +78,28 @@ export class Exchange {
     return true;
   }
 
+  /** For a TIE that the neighbor turns out to lack. */
+  private answer(tie: Tie): void {
+    if (!this.context.reduction.ignoresRequest(tie, this.adjacency)) this.offer(tie);
+  }
+
+  private admits(key: TieKey, id: TIEID, content?: Uint8Array): boolean {
+    if (this.database.admits(key, id, content)) return true;
+    this.adjacency.port.transport.drop(
+      'database-full',
+      `its limit is ${this.node.config.databaseLimit} bytes`,
+    );
+    return false;
+  }
+
   receiveTie({ header, element }: TIEPacket, envelope: Envelope): void {
     const now = this.node.host.clock.now();
     const key = keyOf(header.tieid);
     const version = { header, remaining_lifetime: envelope.remainingLifetime! };
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, now) : -1;
+    // Left without an acknowledgement, the neighbor tries again at a slow pace.
+    if (order <= 0 && !this.admits(key, header.tieid, envelope.content)) return;
     const level = element.node?.level;
     const { neighbor } = this.adjacency;
     if (
@@ -100,6 +120,8 @@ export class Exchange {
       this.queues.acknowledge(key, held!.content ? version : versionOf(held!, now));
       if (this.adjacency.direction === 'south') this.tides.sendSoon();
     } else if (order === 0 && held!.content) {
+      if (this.context.reduction.releases(held!, this.adjacency))
+        this.context.flood(held!, this.adjacency, true);
       this.queues.acknowledge(key, version);
     } else if (this.database.isOwn(header.tieid)) {
       this.queues.acknowledge(key, version);
@@ -108,7 +130,7 @@ export class Exchange {
       const expiresAt = now + version.remaining_lifetime * 1000;
       const content = new Uint8Array(envelope.content);
       const tie = { key, header, expiresAt, content, originatorLevel: level };
-      this.context.flood(tie, this);
+      this.context.flood(tie, this.adjacency);
       this.database.store(tie, element);
       this.queues.acknowledge(key, version);
     }
@@ -124,7 +146,7 @@ export class Exchange {
     for (const tie of this.database.from(startKey)) {
       if (tie.key > endKey) break;
       while (listed < keys.length && keys[listed]! < tie.key) listed++;
-      if (keys[listed] !== tie.key && tie.key !== startKey) this.offer(tie);
+      if (keys[listed] !== tie.key && tie.key !== startKey) this.answer(tie);
     }
     headers.forEach((version, i) => this.compareListed(keys[i]!, version));
     return true;
@@ -140,7 +162,7 @@ export class Exchange {
       const isRequest =
         version.remaining_lifetime === 0 && compareSequence(held.header.seq_nr, version.header.seq_nr) === 0;
       const order = isRequest ? 1 : compareVersions(held, version, now);
-      if (order > 0) this.offer(held);
+      if (order > 0) this.answer(held);
       else this.queues.delivered(key);
       if (order < 0) this.obtain(key, version, held);
     }
@@ -150,7 +172,7 @@ export class Exchange {
     if (!isLegal(version.header.tieid)) return;
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, this.node.host.clock.now()) : -1;
-    if (order > 0) this.offer(held!);
+    if (order > 0) this.answer(held!);
     else this.queues.delivered(key);
     if (order < 0) this.obtain(key, version, held);
     else if (order === 0 && !held!.content) this.request(version.header);
@@ -163,6 +185,7 @@ export class Exchange {
     held?: Tie,
   ): void {
     const { tieid: id } = header;
+    if (!held && !this.admits(key, id)) return;
     if (this.database.isOwn(id)) return this.context.bumpOwnTie(header);
     if (!isNorth(id) || this.adjacency.direction !== 'north') return this.request(header);
     // North TIEs never come south, so only the header can tell the originator (section 6.3.10). The RFC

@@ -2,10 +2,13 @@
 import { formatSystemId } from '../../net/system-id.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
+import { serialsSkipped } from '../nonces.ts';
 import type { Received } from '../transport.ts';
 import type { PacketHeader, TIEPacket } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
 import { Exchange, type ExchangeContext } from './exchange.ts';
+import { InrushMeter } from './inrush.ts';
+import { Reduction } from './reduction.ts';
 import { ELEMENT_OF_TYPE, isLegal, isNodeTie, type Tie } from './tie.ts';
 
 function tieFault(
@@ -21,18 +24,36 @@ function tieFault(
   return undefined;
 }
 
+/** TIEs lost in a second on one link, above which the child is asked to slow down. */
+const TOLERATED_LOSSES = 64;
+
+/** What is known of a child's flooding. */
+interface Inflow {
+  readonly losses: InrushMeter;
+  packetNumber: number;
+  wasRepeater: boolean;
+}
+
+export interface FlooderNeeds extends Pick<ExchangeContext, 'bumpOwnTie' | 'liesSouth'> {
+  inrushChanged(): void;
+}
+
 export class Flooder {
   readonly exchanges = new Map<Adjacency, Exchange>();
+  private readonly inflows = new Map<Adjacency, Inflow>();
+  private readonly inrush: InrushMeter;
   private readonly context: ExchangeContext;
 
   constructor(
     private readonly node: LocalNode,
     private readonly database: Database,
-    needs: Pick<ExchangeContext, 'bumpOwnTie' | 'liesSouth'>,
+    private readonly needs: FlooderNeeds,
   ) {
+    this.inrush = new InrushMeter(node.host.clock, () => node.config.inrushThreshold, needs.inrushChanged);
     this.context = {
       ...needs,
-      flood: (tie, from) => this.flood(tie, from),
+      reduction: new Reduction(node),
+      flood: (tie, from, onlyNorth) => this.flood(tie, from, onlyNorth),
       passHeadersSouth: () => {
         for (const { adjacency, tides } of this.exchanges.values())
           if (adjacency.direction === 'south') tides.sendSoon();
@@ -40,28 +61,66 @@ export class Flooder {
     };
   }
 
+  stop(): void {
+    this.inrush.stop();
+  }
+
   add(adjacency: Adjacency): void {
     this.exchanges.set(adjacency, new Exchange(this.node, adjacency, this.database, this.context));
+    if (adjacency.direction !== 'south') return;
+    const losses = new InrushMeter(this.node.host.clock, () => TOLERATED_LOSSES, this.needs.inrushChanged);
+    this.inflows.set(adjacency, { losses, packetNumber: 0, wasRepeater: true });
   }
 
   remove(adjacency: Adjacency): void {
     this.exchanges.get(adjacency)!.stop();
     this.exchanges.delete(adjacency);
+    this.inflows.get(adjacency)?.losses.stop();
+    this.inflows.delete(adjacency);
+  }
+
+  /** Only children are asked to slow down (section 6.3.5). */
+  isOverrun(adjacency: Adjacency): boolean {
+    const inflow = this.inflows.get(adjacency);
+    return inflow !== undefined && (this.inrush.exceeded || inflow.losses.exceeded);
+  }
+
+  /** A child that makes us its repeater may have lost the one that was to pass on its latest TIEs. */
+  followElection(adjacency: Adjacency): void {
+    const inflow = this.inflows.get(adjacency);
+    const { reduction } = this.context;
+    if (!inflow || inflow.wasRepeater === reduction.isRepeaterFor(adjacency)) return;
+    inflow.wasRepeater = !inflow.wasRepeater;
+    if (!inflow.wasRepeater) return;
+    for (const tie of this.database.from())
+      if (reduction.isOwed(tie, adjacency)) this.flood(tie, adjacency, true);
   }
 
   /** Offers a new version to every neighbor that cannot have it yet. */
-  flood(tie: Tie, from?: Exchange): void {
+  flood(tie: Tie, from?: Adjacency, onlyNorth = false): void {
+    const withheld = from && this.context.reduction.withholds(tie, from);
     for (const exchange of this.exchanges.values()) {
-      const { systemId } = exchange.adjacency.neighbor;
-      if (systemId !== from?.adjacency.neighbor.systemId && systemId !== tie.header.tieid.originator)
+      const { direction, neighbor } = exchange.adjacency;
+      if (direction === 'north' ? withheld : onlyNorth) continue;
+      if (neighbor.systemId !== from?.neighbor.systemId && neighbor.systemId !== tie.header.tieid.originator)
         exchange.offer(tie);
     }
+  }
+
+  private measure(adjacency: Adjacency, packetNumber: number): void {
+    const inflow = this.inflows.get(adjacency);
+    if (!inflow) return;
+    const lost = serialsSkipped(inflow.packetNumber, packetNumber);
+    inflow.packetNumber = packetNumber;
+    if (lost > 0) inflow.losses.add(lost);
+    this.inrush.add(1);
   }
 
   receive(adjacency: Adjacency, { packet: { header, content }, envelope }: Received): void {
     const { port } = adjacency;
     const exchange = this.exchanges.get(adjacency)!;
     if (content.tie) {
+      this.measure(adjacency, envelope.packetNumber);
       const fault = tieFault(header, content.tie);
       const { originator } = content.tie.header.tieid;
       if (fault) port.transport.drop('invalid-tie', `a TIE of ${formatSystemId(originator)}: ${fault}`);

@@ -13,6 +13,8 @@ import { isNodeTie, keyOf, lifetimeOf, type Tie, type TieKey } from './tie.ts';
 const WINDOW = 64;
 const FIRST_RETRANSMISSION_MS = 250;
 const LONGEST_RETRANSMISSION_MS = 2000;
+/** The pace for a parent that says that we send too quickly (section 6.3.5). */
+const SLOW = { ties: 10, intervalMs: 20 };
 
 export class FloodQueues {
   /** TIES_TX. Node TIEs go first, so that news of a failure never waits behind prefixes. */
@@ -25,6 +27,7 @@ export class FloodQueues {
 
   private readonly sender: SlicedWork;
   private readonly retransmitter: Timer;
+  private readonly pause: Timer;
   private retransmissionMs = FIRST_RETRANSMISSION_MS;
 
   constructor(
@@ -34,6 +37,7 @@ export class FloodQueues {
   ) {
     this.sender = new SlicedWork(node.host.clock, () => this.send());
     this.retransmitter = node.host.clock.timer(() => this.retransmit());
+    this.pause = node.host.clock.timer(() => this.sender.request());
   }
 
   /** TIEs that the neighbor does not have yet. */
@@ -43,6 +47,7 @@ export class FloodQueues {
 
   stop(): void {
     this.sender.stop();
+    this.pause.stop();
     this.retransmitter.stop();
   }
 
@@ -90,7 +95,13 @@ export class FloodQueues {
     this.sendReplies();
     // The wider window keeps room for Node TIEs when prefixes have filled their own.
     this.sendTies(this.nodeTies, 2 * WINDOW);
-    this.sendTies(this.otherTies, WINDOW);
+    const { direction, neighbor } = this.adjacency;
+    if (direction !== 'north' || !neighbor.lie.you_are_sending_too_quickly) {
+      this.sendTies(this.otherTies, WINDOW);
+    } else if (!this.pause.running && this.otherTies.size > 0) {
+      this.sendTies(this.otherTies, Math.min(WINDOW, this.unacknowledged.size + SLOW.ties));
+      this.pause.start(SLOW.intervalMs);
+    }
     if (this.unacknowledged.size > 0 && !this.retransmitter.running)
       this.retransmitter.start(this.retransmissionMs);
   }

@@ -2,6 +2,7 @@
 import type { Port } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
 import {
+  DEFAULT_FABRIC_ID,
   DEFAULT_MTU_SIZE,
   HierarchyIndications,
   ILLEGAL_SYSTEM_ID,
@@ -16,6 +17,8 @@ export interface Rejection {
   readonly reason: string;
   /** Only the levels are at fault, so the LIE still is a ZTP offer (section 6.7.1). */
   readonly offersLevel: boolean;
+  /** The two ends should not have been joined. */
+  readonly miscabled: boolean;
 }
 
 export function advertisedMtu({ settings, link }: Port): number {
@@ -30,14 +33,27 @@ function headerFault(node: LocalNode, { sender, level }: PacketHeader): string |
   return undefined;
 }
 
+function placeFault({ config }: LocalNode, lie: LIEPacket): string | undefined {
+  const { fabric_id: fabricId = DEFAULT_FABRIC_ID, pod, instance_name: instanceName } = lie;
+  if (fabricId !== config.fabricId)
+    return `the neighbor is in fabric ${fabricId} and we are in ${config.fabricId}`;
+  if (pod && config.pod && pod !== config.pod)
+    return `the neighbor is in PoD ${pod} and we are in ${config.pod}`;
+  const namesDiffer = instanceName && config.instanceName && instanceName !== config.instanceName;
+  return namesDiffer ? 'the neighbor has another instance name' : undefined;
+}
+
 function levelFault(
   node: LocalNode,
+  port: Port,
   level: number | undefined,
   lie: LIEPacket,
   hat: number | undefined,
 ): string | undefined {
   if (level === undefined) return 'the neighbor has no level yet';
   if (node.level === undefined) return 'this node has no level yet';
+  if (level === node.level && !port.settings.allowsEastWest)
+    return 'east-west adjacencies are not allowed here';
   if (node.isLeaf && level === LEAF_LEVEL) {
     const agreed =
       lie.node_capabilities.hierarchy_indications ===
@@ -63,8 +79,8 @@ export function rejectionOf(
   lie: LIEPacket,
   hat: number | undefined,
 ): Rejection | undefined {
-  const inHeader = headerFault(node, header);
-  if (inHeader) return { event: 'UnacceptableHeader', reason: inHeader, offersLevel: false };
+  const inHeader = headerFault(node, header) ?? placeFault(node, lie);
+  if (inHeader) return { event: 'UnacceptableHeader', reason: inHeader, offersLevel: false, miscabled: true };
 
   const [theirs, ours] = [lie.link_mtu_size ?? DEFAULT_MTU_SIZE, advertisedMtu(port)];
   if (theirs !== ours) {
@@ -72,8 +88,12 @@ export function rejectionOf(
       event: 'MTUMismatch',
       reason: `the neighbor's MTU is ${theirs} and ours is ${ours}`,
       offersLevel: false,
+      miscabled: false,
     };
   }
-  const inLevels = levelFault(node, header.level, lie, hat);
-  return inLevels ? { event: 'UnacceptableHeader', reason: inLevels, offersLevel: true } : undefined;
+  const inLevels = levelFault(node, port, header.level, lie, hat);
+  const miscabled = header.level !== undefined && node.level !== undefined;
+  return inLevels
+    ? { event: 'UnacceptableHeader', reason: inLevels, offersLevel: true, miscabled }
+    : undefined;
 }

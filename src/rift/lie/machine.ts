@@ -11,7 +11,6 @@ import {
   DEFAULT_LIE_HOLDTIME,
   type LIEPacket,
   MULTIPLE_NEIGHBORS_LIE_HOLDTIME_MULTIPLIER,
-  UNDEFINED_NONCE,
 } from '../wire/schema.generated.ts';
 import type { Ztp } from '../ztp/ztp.ts';
 import { advertisedMtu, type Rejection, rejectionOf } from './acceptance.ts';
@@ -31,6 +30,7 @@ function differsInMinorFields(a: LIEPacket, b: LIEPacket): boolean {
     a.flood_port !== b.flood_port ||
     a.name !== b.name ||
     a.local_id !== b.local_id ||
+    a.link_capabilities?.bfd !== b.link_capabilities?.bfd ||
     a.link_capabilities?.ipv4_forwarding_capable !== b.link_capabilities?.ipv4_forwarding_capable
   );
 }
@@ -40,6 +40,7 @@ export class LieMachine {
   /** What became of the latest LIE; `undefined` before the first. */
   verdict: Rejection | 'accepted' | undefined;
   lastSent: LIEPacket | undefined;
+  private verdictExpiresAt = 0;
 
   private readonly machine: StateMachine<LieState, LieEvent, LieAction>;
   private readonly sender: Throttle;
@@ -85,6 +86,12 @@ export class LieMachine {
     return this.machine.state;
   }
 
+  get isMiscabled(): boolean {
+    if (this.state === 'multiple-neighbors-wait') return true;
+    const isCurrent = this.port.link.up && this.node.host.clock.now() < this.verdictExpiresAt;
+    return isCurrent && typeof this.verdict === 'object' && this.verdict.miscabled;
+  }
+
   push(event: LieEvent): void {
     this.machine.push(event);
   }
@@ -115,9 +122,10 @@ export class LieMachine {
     if (state !== 'multiple-neighbors-wait') this.waitTimer.stop();
     if (state === 'one-way' || state === 'multiple-neighbors-wait') {
       this.neighbor = undefined;
-      nonces.remote = UNDEFINED_NONCE;
+      nonces.forgetRemote();
       this.holdTimer.stop();
     }
+    nonces.established = state === 'three-way';
     this.observer.stateChanged(state, previous, event);
     // With several neighbors on the link, no offer on it can be trusted.
     if (state === 'multiple-neighbors-wait' || event === 'HoldtimeExpired') this.ztp.withdrawOffer(this.port);
@@ -127,6 +135,7 @@ export class LieMachine {
     const lie = content.lie!;
     const rejection = rejectionOf(this.node, this.port, header, lie, this.ztp.hat);
     this.verdict = rejection ?? 'accepted';
+    this.verdictExpiresAt = this.node.host.clock.now() + lie.holdtime * 1000;
     this.push('UpdateZTPOffer');
     if (rejection) {
       this.push(rejection.event);
@@ -151,9 +160,11 @@ export class LieMachine {
       level: header.level!,
       minorVersion: header.minor_version,
       addresses: {},
+      keyId: envelope.outer.keyId,
       lie,
     };
     this.neighbor.lie = lie;
+    this.neighbor.keyId = envelope.outer.keyId;
     this.neighbor.addresses[family] = source;
     this.forgetOtherFamily(this.neighbor, family);
     this.port.transport.nonces.remote = envelope.localNonce;
@@ -188,7 +199,7 @@ export class LieMachine {
   private meetAnother(other: bigint): void {
     const systems = `${formatSystemId(this.neighbor!.systemId)} and ${formatSystemId(other)}`;
     const reason = `more than one neighbor is on the link: ${systems}`;
-    this.verdict = { event: 'UnacceptableHeader', reason, offersLevel: false };
+    this.verdict = { event: 'UnacceptableHeader', reason, offersLevel: false, miscabled: true };
     this.push('MultipleNeighbors');
   }
 
@@ -203,6 +214,7 @@ export class LieMachine {
   private sendLie(): void {
     if (this.state === 'multiple-neighbors-wait') return;
     const { node, port, neighbor } = this;
+    const isParent = neighbor !== undefined && neighbor.level > (node.level ?? Infinity);
     this.lastSent = {
       name: node.name,
       local_id: port.link.index,
@@ -212,12 +224,18 @@ export class LieMachine {
       neighbor: neighbor && { originator: neighbor.systemId, remote_id: neighbor.lie.local_id },
       node_capabilities: node.capabilities,
       link_capabilities: {
-        bfd: false,
+        bfd: port.settings.bfd !== undefined,
         // Section 6.2: whoever sends IPv4 LIEs forwards IPv4.
         ipv4_forwarding_capable: port.settings.ipv4Forwarding || port.transport.sourceOf(4) !== undefined,
       },
       holdtime: port.settings.holdtime,
       not_a_ztp_offer: this.ztp.levelCameFrom(port),
+      you_are_flood_repeater: isParent ? !node.passedOver.has(neighbor.systemId) : undefined,
+      you_are_sending_too_quickly: port.isOverrun || undefined,
+      pod: node.config.pod,
+      label: port.settings.label,
+      instance_name: node.config.instanceName,
+      fabric_id: node.config.fabricId,
     };
     port.transport.sendLie(this.lastSent);
   }

@@ -15,6 +15,7 @@ import type {
   PrefixAttributes,
   PrefixTIEElement,
 } from '../wire/schema.generated.ts';
+import { pairState } from './key-value-state.ts';
 import { hierarchyName, modelLevel, TIE_TYPE_NAMES, wireFamilyNames } from './names.ts';
 
 /** A neighbor may repeat a key, which a list may not. */
@@ -84,8 +85,12 @@ function prefixesState({ prefixes }: PrefixTIEElement): StateNode {
 
 function contentState({ header, content }: Tie): StateNode {
   const member = ELEMENT_OF_TYPE[header.tieid.tietype];
-  if (!content || !member || member === 'keyvalues') return {};
+  if (!content || !member) return {};
   const { element } = decodePacket(bodyOfTie(content)).content.tie!;
+  if (member === 'keyvalues') {
+    const pairs = distinctBy(element.keyvalues!.keyvalues, ([key]) => key);
+    return { 'riftd:key-values': pairs.map(([key, pair]) => pairState(key, pair)) };
+  }
   return member === 'node'
     ? { node: nodeState(element.node!) }
     : { prefixes: prefixesState(element[member]!) };
@@ -113,6 +118,9 @@ function* nameableTies(database: Database): Generator<Tie> {
 
 export function databaseState(database: Database, now: number): StateNode {
   return {
+    'riftd:size': String(database.bytes),
+    'riftd:full': database.isFull,
+    'riftd:refused-ties': String(database.refused),
     ties: lazily(
       () => nameableTies(database),
       (tie) => ({ ...tieHeaderState(tie, now), ...contentState(tie) }),

@@ -71,6 +71,8 @@ function neighborState(instance: RiftInstance, port: RiftInterface, neighbor: Ne
     'received-in-lies': lieElements(lie),
     'nbr-flood-port': lie.flood_port,
     'tx-flood-port': port.settings.floodPort,
+    'bfd-state': port.bfd.isUp ? 'up' : 'down',
+    'outer-security-key-id': neighbor.keyId,
     'local-nonce': transport.nonces.local,
     'remote-nonce': transport.nonces.remote,
   };

@@ -6,6 +6,7 @@ import type { RiftInstance } from '../instance.ts';
 import { PROTOCOL_MAJOR_VERSION, PROTOCOL_MINOR_VERSION } from '../wire/schema.generated.ts';
 import { databaseState } from './database-state.ts';
 import { absentInterfaceState, interfaceState } from './interface-state.ts';
+import { keyValueState } from './key-value-state.ts';
 
 function globalState({ node, ztp }: RiftInstance): StateNode {
   const { hal, hat } = ztp.result;
@@ -19,6 +20,8 @@ function globalState({ node, ztp }: RiftInstance): StateNode {
       hal.level === undefined
         ? undefined
         : { 'hal-value': hal.level, 'system-ids': [...hal.systems].map(formatSystemId) },
+    'miscabled-links': [...node.miscabledLinks],
+    'riftd:overloaded': node.overloaded,
     'riftd:highest-adjacency': hat,
     'riftd:ztp-state': ztp.state,
   };
@@ -39,5 +42,6 @@ export function riftState(instance: RiftInstance): StateNode {
     global: globalState(instance),
     interfaces: { [Symbol.iterator]: () => interfacesState(instance) },
     database: databaseState(instance.database, instance.node.host.clock.now()),
+    'riftd:key-value-store': keyValueState(instance.keyValues),
   };
 }

@@ -2,6 +2,7 @@
 import { FAMILIES } from '../../net/address.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
+import { sameValue } from '../../protocol/same-value.ts';
 import { type Adjacency, type Bundle, bundlesOf, gatewayOf } from '../adjacency.ts';
 import { TIE_ELEMENT_ROOM } from '../flooding/packet-size.ts';
 import type { LocalNode } from '../local-node.ts';
@@ -18,19 +19,26 @@ import {
 import type { OwnTies } from './own-ties.ts';
 import { Packer } from './packer.ts';
 
-/** What a Node TIE says of another node. A top node may be both a neighbor and in the same plane. */
+/**
+ * What a Node TIE says of another node, by its system ID, or of a miscabled link, by its negated ID. A top
+ * node may be both a neighbor and in the same plane.
+ */
 interface Mention {
   readonly neighbor?: NodeNeighborsTIEElement;
   readonly samePlane?: boolean;
+  readonly miscabled?: number;
 }
 
 const SYSTEM_ID_SIZE = 8;
+/** With the set's own header, which is absent while no link is miscabled. */
+const MISCABLED_SIZE = 12;
 const FAMILY_ON_WIRE = { 4: AddressFamilyType.IPv4, 6: AddressFamilyType.IPv6 };
 
 function linkIdPair(adjacency: Adjacency): LinkIDPair {
   return {
     local_id: adjacency.port.link.index,
     remote_id: adjacency.neighbor.lie.local_id,
+    bfd_up: adjacency.port.bfd.isUp,
     address_families: FAMILIES.filter((family) => gatewayOf(adjacency, family)).map(
       (family) => FAMILY_ON_WIRE[family],
     ),
@@ -42,7 +50,8 @@ function neighborElement({ level, cost, bandwidth, adjacencies }: Bundle): NodeN
   return { level, cost, bandwidth, link_ids: adjacencies.map(linkIdPair) };
 }
 
-function sizeOf(_systemId: SystemId, { neighbor, samePlane }: Mention): number {
+function sizeOf(_systemId: SystemId, { neighbor, samePlane, miscabled }: Mention): number {
+  if (miscabled !== undefined) return MISCABLED_SIZE;
   const asNeighbor = neighbor ? SYSTEM_ID_SIZE + encodedSize(writeNodeNeighborsTIEElement, neighbor) : 0;
   return asNeighbor + (samePlane ? SYSTEM_ID_SIZE : 0);
 }
@@ -53,17 +62,19 @@ export class NodeTies {
   private readonly work: SlicedWork;
   private samePlaneTops: readonly SystemId[] = [];
   private room = 0;
+  /** What every one of the TIEs says. */
+  private common: NodeTIEElement | undefined;
 
   constructor(
     private readonly node: LocalNode,
     ownTies: OwnTies,
   ) {
     const packer = (direction: number): Packer<SystemId, Mention> =>
-      new Packer(ownTies, {
+      new Packer<SystemId, Mention>(ownTies, {
         firstId: { direction, originator: node.config.systemId, tietype: TIETypeType.NodeTIEType, tie_nr: 1 },
         room: () => this.room,
         sizeOf,
-        equal: (a, b) => JSON.stringify(a) === JSON.stringify(b),
+        equal: sameValue,
         element: (mentions) => ({ node: this.element([...mentions]) }),
       });
     this.north = packer(TieDirectionType.North);
@@ -91,8 +102,15 @@ export class NodeTies {
     for (const [id, bundle] of bundlesOf(node.adjacencies))
       mentions.set(id, { neighbor: neighborElement(bundle) });
     for (const id of this.samePlaneTops) mentions.set(id, { ...mentions.get(id), samePlane: true });
+    for (const id of node.miscabledLinks) mentions.set(-BigInt(id), { miscabled: id });
 
-    this.room = TIE_ELEMENT_ROOM - encodedSize(writeTIEElement, { node: this.element([]) });
+    const common = this.element([]);
+    if (!sameValue(common, this.common)) {
+      this.common = common;
+      this.room = TIE_ELEMENT_ROOM - encodedSize(writeTIEElement, { node: common });
+      this.north.republish();
+      this.south.republish();
+    }
     this.north.replace(mentions);
     // A leaf has nobody to send South TIEs to, unless it may have leaves for neighbors (section 8.1).
     this.south.replace(node.isLeaf && !node.supportsLeafToLeaf ? new Map() : mentions);
@@ -100,12 +118,16 @@ export class NodeTies {
 
   private element(mentions: [SystemId, Mention][]): NodeTIEElement {
     const { node } = this;
+    const miscabled = mentions.flatMap(([, mention]) => mention.miscabled ?? []);
     return {
       level: node.level ?? 0,
       neighbors: mentions.flatMap(([id, { neighbor }]) => (neighbor ? [[id, neighbor]] : [])),
       capabilities: node.capabilities,
       flags: { overload: node.overloaded },
       name: node.name,
+      pod: node.config.pod,
+      fabric_id: node.config.fabricId,
+      miscabled_links: miscabled.length > 0 ? miscabled : undefined,
       same_plane_tofs: node.isTopOfFabric
         ? mentions.filter(([, { samePlane }]) => samePlane).map(([id]) => id)
         : undefined,

@@ -1,5 +1,7 @@
 /** The life of this node's TIEs: sequence numbers, refreshing and purging (RFC 9692 section 6.3.7). */
 import type { Timer } from '../../protocol/host.ts';
+import { type Key, sendingKey } from '../../protocol/keys.ts';
+import { sameValue } from '../../protocol/same-value.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle } from '../../protocol/throttle.ts';
 import type { Database } from '../flooding/database.ts';
@@ -13,12 +15,14 @@ import {
   type TieKey,
 } from '../flooding/tie.ts';
 import type { LocalNode } from '../local-node.ts';
+import { currentSigner } from '../security.ts';
 import { withOriginHeader } from '../wire/envelope.ts';
 import { encodePacket } from '../wire/packet.ts';
 import { PURGE_LIFETIME, type TIEElement, type TIEHeader, type TIEID } from '../wire/schema.generated.ts';
 
 const ORIGINATION_RATE = { burst: 32, intervalMs: 20 };
 const OUTBIDS_OF_A_TWIN = 10;
+const KEY_POLL_MS = 1000;
 const TIES_PER_SLICE = 64;
 const FIRST_SEQUENCE_NUMBERS = 2 ** 30;
 /** Every TIE is issued anew after this share of its lifetime, less a jitter of up to a fifth. */
@@ -34,6 +38,8 @@ export class OwnTies {
   private readonly issuer: SlicedWork;
   private readonly throttle: Throttle;
   private readonly refresher: Timer;
+  private readonly keyWatch: Timer;
+  private key: Key | undefined;
   private timesOutbid = 0;
 
   constructor(
@@ -45,10 +51,13 @@ export class OwnTies {
     this.issuer = new SlicedWork(clock, () => this.issueDue());
     this.throttle = new Throttle(clock, ORIGINATION_RATE, () => this.issuer.request());
     this.refresher = clock.timer(() => this.reissueAll());
+    this.keyWatch = clock.timer(() => this.followKeys());
     this.reissueAll();
+    this.followKeys();
   }
 
   stop(): void {
+    this.keyWatch.stop();
     this.issuer.stop();
     this.throttle.stop();
     this.refresher.stop();
@@ -74,6 +83,15 @@ export class OwnTies {
     for (const [key, { id }] of this.sources) this.schedule(key, id);
     this.throttle.request();
     this.refresher.start(config.tieLifetime * 1000 * REFRESH_AFTER * (1 - host.random() / 5));
+  }
+
+  /** A TIE must not outlive the key that signed it. The wall clock may step, so it is polled. */
+  followKeys(): void {
+    const { host, config } = this.node;
+    const key = sendingKey(config.tieSecurity.keys, host.clock.wallTime());
+    if (!sameValue(key, this.key)) this.reissueAll();
+    this.key = key;
+    if (config.tieSecurity.keys.length > 1) this.keyWatch.start(KEY_POLL_MS);
   }
 
   /** A restart outbids a TIE once or twice. Two nodes with one system ID outbid each other for ever. */
@@ -114,7 +132,10 @@ export class OwnTies {
       key,
       header,
       expiresAt: host.clock.now() + (source ? config.tieLifetime : PURGE_LIFETIME) * 1000,
-      content: withOriginHeader(encodePacket(this.node.packet({ tie: { header, element } }))),
+      content: withOriginHeader(
+        encodePacket(this.node.packet({ tie: { header, element } })),
+        currentSigner(config.tieSecurity, host.clock.wallTime()),
+      ),
       originatorLevel: level,
     };
     this.database.store(tie);

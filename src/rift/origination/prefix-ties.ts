@@ -14,7 +14,7 @@ import type { LocalPrefix, LocalPrefixes } from './local-prefixes.ts';
 import type { OwnTies } from './own-ties.ts';
 import { Packer } from './packer.ts';
 
-export type AdvertKind = 'default' | 'positive' | 'positive-external';
+export type AdvertKind = 'default' | 'positive' | 'positive-external' | 'negative';
 
 /** A prefix that routing wants advertised south. */
 export interface SouthAdvert {
@@ -89,7 +89,7 @@ export class PrefixTies {
       external: packer(North, TIETypeType.ExternalPrefixTIEType),
     };
     this.south = {
-      // Number 1 holds the defaults alone, so that they change without the rest.
+      // Number 1 holds the defaults and the fabric prefix alone, so that they change without the rest.
       internal: packer(South, TIETypeType.PrefixTIEType, 2),
       external: packer(South, TIETypeType.ExternalPrefixTIEType),
     };
@@ -97,6 +97,7 @@ export class PrefixTies {
       default: packer(South, TIETypeType.PrefixTIEType),
       positive: packer(South, TIETypeType.PositiveDisaggregationPrefixTIEType),
       'positive-external': packer(South, TIETypeType.PositiveExternalDisaggregationPrefixTIEType),
+      negative: packer(South, TIETypeType.NegativeDisaggregationPrefixTIEType),
     };
     this.resend = new SlicedWork(node.host.clock, () => this.repackSouth());
   }

@@ -1,15 +1,16 @@
 /** What becomes of one prefix: its route, and what this node says of it to the south. */
-import { type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
-import { DISCARD, type NextHopSet } from '../../protocol/forwarding.ts';
+import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
+import { DISCARD, type NextHopSet, nextHopSet } from '../../protocol/forwarding.ts';
 import type { Route } from '../../protocol/routes.ts';
 import { isNorth } from '../flooding/tie.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { LocalPrefixes } from '../origination/local-prefixes.ts';
 import type { SouthAdvert } from '../origination/prefix-ties.ts';
-import { DEFAULT_DISTANCE, RouteType, TIETypeType } from '../wire/schema.generated.ts';
-import type { Destination, Offer } from './destinations.ts';
+import { DEFAULT_DISTANCE, INFINITE_DISTANCE, RouteType, TIETypeType } from '../wire/schema.generated.ts';
+import { weightedHops } from './bandwidth.ts';
+import type { Destination, Destinations, Offer } from './destinations.ts';
 import type { HopSet, Paths } from './paths.ts';
-import { bestOffers, distanceOf, usableOffers } from './selection.ts';
+import { bestOffers, distanceOf, offersIn, type Role } from './selection.ts';
 import { EMPTY_SURVEY, type Survey } from './survey.ts';
 
 export interface Decision {
@@ -23,6 +24,8 @@ const DEFAULT_ADVERT: SouthAdvert = {
   kind: 'default',
   attributes: { metric: DEFAULT_DISTANCE, directly_attached: false },
 };
+/** It carries no other attribute (RFC 9692 sections 6.4 and 6.8.4). */
+const NEGATIVE_ADVERT: SouthAdvert = { kind: 'negative', attributes: { metric: INFINITE_DISTANCE } };
 
 /** Routes are named after the TIE that they came in. */
 function typeName({ tie: { id } }: Offer): string {
@@ -38,8 +41,12 @@ function typeName({ tie: { id } }: Offer): string {
   }
 }
 
+const leadsNorth = (offers: readonly Offer[]): boolean => offers.some(({ tie }) => !isNorth(tie.id));
+
 export class Decider {
   survey: Survey = EMPTY_SURVEY;
+  /** A child may have no default from anyone, so every route that leads south is disaggregated. */
+  rescuing = false;
   /** Neighboring prefixes mostly get equal routes, and then share one object. */
   private latestRoute = DISCARD_ROUTE;
 
@@ -47,45 +54,118 @@ export class Decider {
     private readonly node: LocalNode,
     private readonly local: LocalPrefixes,
     private readonly paths: Paths,
+    private readonly destinations: Destinations,
   ) {}
 
-  decide(destination: Destination): Decision {
+  /** Undefined if the outcome depends on the prefixes that cover this one: see `inherit`. */
+  decide(destination: Destination): Decision | undefined {
     const { prefix } = destination;
+    const isDefault = prefixLength(prefix) === 0;
     const local = this.local.get(prefix);
     // As an external prefix, a way out of the fabric would lose to a peer's default that only discards.
-    if (local?.external && prefixLength(prefix) === 0 && this.survey.offersDefault) {
+    if (local?.external && isDefault && this.survey.offersDefault)
       return { route: undefined, advert: DEFAULT_ADVERT };
-    }
     // Traffic for an unused part of our own prefix must not follow the default back to where it came from.
     if (local) return local.aggregate ? { route: DISCARD_ROUTE, advert: undefined } : NOTHING;
 
-    const usable = usableOffers(destination);
-    const decision = this.choose(prefix, bestOffers(usable));
-    return this.originatesDefault(prefix, usable)
-      ? { route: decision.route ?? DISCARD_ROUTE, advert: DEFAULT_ADVERT }
-      : decision;
+    const direct = this.offers('direct', destination);
+    if (isDefault || prefix === this.node.config.fabricPrefix) return this.decideSummary(prefix, direct);
+    if (direct.length > 0) return this.choose(prefix, direct);
+    if (this.offers('fallen', destination).length > 0) return this.unreachable('fallen-leaf');
+    return this.offers('sideways', destination).length + this.offers('negative', destination).length > 0
+      ? undefined
+      : NOTHING;
   }
 
-  /** RFC 9692 section 6.3.8, for each family by itself. */
-  private originatesDefault(prefix: Prefix, usable: readonly Offer[]): boolean {
-    if (prefixLength(prefix) > 0 || !this.survey.offersDefault) return false;
-    return this.survey.isLastResort || usable.some(({ tie }) => !isNorth(tie.id));
+  /** To be called once every shorter prefix is decided. */
+  inherit(destination: Destination): Decision {
+    const { prefix } = destination;
+    const covers = [...this.destinations.table.covering(prefix)];
+    const localLength = this.local.coverLength(prefix);
+
+    // Section 6.4.1: east and west are the last resort for a specific prefix.
+    const sideways = this.offers('sideways', destination);
+    const supersumes = (cover: Destination): boolean =>
+      prefixLength(cover.prefix) > 0 &&
+      ((cover.advert && cover.advert.kind !== 'negative') || leadsNorth(this.offers('direct', cover)));
+    if (sideways.length > 0 && localLength <= 0 && !covers.some(supersumes))
+      return this.choose(prefix, sideways);
+
+    // Section 6.6: a negative prefix has the next hops of its cover, less those that disowned it.
+    const negative = this.offers('negative', destination);
+    const cover = covers.find(({ route }) => route);
+    if (negative.length === 0 || localLength >= (cover ? prefixLength(cover.prefix) : 0)) return NOTHING;
+    const inherited = cover?.route!.nextHops ?? DISCARD;
+    const left = this.viaOf(negative).removedFrom(inherited);
+    if (left.hops.length === 0) return this.unreachable('negative-disaggregation');
+    if (left === inherited) return NOTHING;
+    return { route: this.routeOf(left, cover!.route!.metric, 'negative-disaggregation'), advert: undefined };
   }
 
-  private choose(prefix: Prefix, best: readonly Offer[]): Decision {
+  private offers(role: Role, destination: Destination | undefined): Offer[] {
+    return destination ? offersIn(role, destination, this.survey) : [];
+  }
+
+  /** Section 6.3.8, for each family by itself. A fabric prefix is also justified by the default. */
+  private decideSummary(prefix: Prefix, direct: Offer[]): Decision {
+    const decision = this.choose(prefix, direct, this.node.config.bandwidthBalancing);
+    const ofDefault = this.offers(
+      'direct',
+      this.destinations.table.get(DEFAULT_PREFIX[prefixFamily(prefix)]),
+    );
+    const hasWayNorth = leadsNorth(direct) || leadsNorth(ofDefault);
+    if (!this.survey.offersDefault || !(hasWayNorth || this.survey.isLastResort)) return decision;
+    return { route: decision.route ?? (hasWayNorth ? undefined : DISCARD_ROUTE), advert: DEFAULT_ADVERT };
+  }
+
+  /** Sections 6.5.2.2 and 6.5.2.3. */
+  private unreachable(type: string): Decision {
+    return {
+      route: this.routeOf(DISCARD, 0, type),
+      advert: this.survey.offersDefault ? NEGATIVE_ADVERT : undefined,
+    };
+  }
+
+  private viaOf(offers: readonly Offer[]): HopSet {
+    if (offers.length === 1) return offers[0]!.tie.node.path!.via;
+    return this.paths.union(offers.map(({ tie }) => tie.node.path!.via));
+  }
+
+  private choose(prefix: Prefix, offers: Offer[], balanced = false): Decision {
+    const best = bestOffers(offers, this.node.config);
     const [first] = best;
     if (!first) return NOTHING;
-    const via =
-      best.length === 1
-        ? first.tie.node.path!.via
-        : this.paths.union(best.map(({ tie }) => tie.node.path!.via));
-    const route = this.routeOf(via.nextHops(prefixFamily(prefix)), distanceOf(first), typeName(first));
-    return { route, advert: this.disaggregation(first, via) };
+    const via = this.viaOf(best);
+    const nextHops =
+      (balanced ? this.balance(prefix, best) : undefined) ?? via.nextHops(prefixFamily(prefix));
+    return {
+      route: this.routeOf(nextHops, distanceOf(first), typeName(first)),
+      advert: this.disaggregation(first, via),
+    };
+  }
+
+  /** Section 6.8.7.1. Undefined where the parents are alike. */
+  private balance(prefix: Prefix, best: readonly Offer[]): NextHopSet | undefined {
+    const { magnitudes } = this.survey;
+    const largest = Math.max(...magnitudes.values());
+    const uplinks = [...new Map(best.map((offer) => [offer.tie.node, offer.attributes.metric]))].map(
+      ([parent, metric]) => ({
+        distance: metric * (1 + largest - (magnitudes.get(parent) ?? NaN)),
+        hops: parent.path!.via.nextHops(prefixFamily(prefix)).hops,
+      }),
+    );
+    const differ = uplinks.some(
+      ({ distance }) => distance > uplinks[0]!.distance || distance < uplinks[0]!.distance,
+    );
+    return differ && uplinks.every(({ distance }) => distance > 0)
+      ? nextHopSet(weightedHops(uplinks))
+      : undefined;
   }
 
   /** Section 6.5.1. An overloaded node draws no traffic to itself (section 6.8.2). */
   private disaggregation(offer: Offer, via: HopSet): SouthAdvert | undefined {
-    if (!via.unsharedWithPeer || this.node.overloaded) return undefined;
+    const needed = via.unsharedWithPeer || (this.rescuing && via.direction === 'south');
+    if (!needed || this.node.overloaded) return undefined;
     const { tags, monotonic_clock } = offer.attributes;
     return {
       kind: offer.tie.routeType === RouteType.NorthExternalPrefix ? 'positive-external' : 'positive',

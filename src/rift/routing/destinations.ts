@@ -36,6 +36,8 @@ export class Destination {
   advert: SouthAdvert | undefined;
   /** It is waiting to be decided anew. */
   stale = false;
+  /** Its route depends on the prefixes that cover it. */
+  isHeir = false;
 
   constructor(readonly prefix: Prefix) {}
 }
@@ -50,6 +52,7 @@ const SOUTH_ROUTE_TYPES: Readonly<Record<number, number | undefined>> = {
   [TIETypeType.PositiveDisaggregationPrefixTIEType]: RouteType.SouthPrefix,
   [TIETypeType.ExternalPrefixTIEType]: RouteType.SouthExternalPrefix,
   [TIETypeType.PositiveExternalDisaggregationPrefixTIEType]: RouteType.SouthExternalPrefix,
+  [TIETypeType.NegativeDisaggregationPrefixTIEType]: RouteType.NegativeSouthPrefix,
 };
 
 export function routeTypeOf(id: TIEID): number | undefined {

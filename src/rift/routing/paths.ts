@@ -5,6 +5,7 @@
 import { FAMILIES, type Family } from '../../net/address.ts';
 import { type NextHop, type NextHopSet, nextHopSet } from '../../protocol/forwarding.ts';
 import { type Direction, gatewayOf } from '../adjacency.ts';
+import { reweighted } from './bandwidth.ts';
 import type { SpfResult } from './spf.ts';
 import type { Confirmed, Peer, Survey } from './survey.ts';
 import type { FabricNode } from './topology.ts';
@@ -21,6 +22,7 @@ export interface Gateway {
 
 export class HopSet {
   private readonly resolved: Partial<Record<Family, NextHopSet>> = {};
+  private complements: WeakMap<NextHopSet, NextHopSet> | undefined;
 
   constructor(
     readonly gateways: readonly Gateway[],
@@ -35,6 +37,20 @@ export class HopSet {
   /** Has no hops if none of the links carries the family. */
   nextHops(family: Family): NextHopSet {
     return (this.resolved[family] ??= nextHopSet(this.gateways.flatMap(({ hops }) => hops[family])));
+  }
+
+  /** What is left of a set without the links to these neighbors: the same object, if it has none of them. */
+  removedFrom(set: NextHopSet): NextHopSet {
+    let complement = (this.complements ??= new WeakMap()).get(set);
+    if (!complement) {
+      const links = new Set(
+        FAMILIES.flatMap((family) => this.nextHops(family).hops.map(({ linkIndex }) => linkIndex)),
+      );
+      const left = set.hops.filter(({ linkIndex }) => !links.has(linkIndex));
+      complement = left.length === set.hops.length ? set : nextHopSet(reweighted(left));
+      this.complements.set(set, complement);
+    }
+    return complement;
   }
 }
 
@@ -95,7 +111,10 @@ export class Paths {
         distance === 0
           ? undefined
           : (sets[set] ??= this.hopSetOf(result.hopSets[set]!.map((hop) => gateways[hop]!)));
-      if (via === node.path?.via && distance === (node.path?.distance ?? 0)) continue;
+      const fallen = distance === 0 && result.overRing[index] === 1;
+      if (via === node.path?.via && distance === (node.path?.distance ?? 0) && fallen === node.fallen)
+        continue;
+      node.fallen = fallen;
       node.path = via && { distance, via };
       changed(node);
     }

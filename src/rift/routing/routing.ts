@@ -3,9 +3,11 @@
  *
  * A change of adjacencies or Node TIEs runs SPF, which gives each node a path. The prefixes on nodes whose
  * path changed, and those in a changed Prefix TIE, become stale, and each stale prefix is decided anew.
+ * Negative prefixes come last, because they inherit from the prefixes that cover them.
  */
 import { DEFAULT_PREFIX, type Prefix } from '../../net/prefix.ts';
 import type { SystemId } from '../../net/system-id.ts';
+import type { Timer } from '../../protocol/host.ts';
 import type { Route, RouteSink } from '../../protocol/routes.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle } from '../../protocol/throttle.ts';
@@ -16,6 +18,7 @@ import type { SouthAdvert } from '../origination/prefix-ties.ts';
 import type { PrefixTIEElement, TIEElement, TIEID } from '../wire/schema.generated.ts';
 import { Decider, type Decision } from './decision.ts';
 import { type Destination, Destinations, routeTypeOf } from './destinations.ts';
+import { Heirs } from './heirs.ts';
 import { Paths } from './paths.ts';
 import { SPF, type SpfResult } from './spf.ts';
 import { type Survey, surveyOf } from './survey.ts';
@@ -28,6 +31,8 @@ export interface RoutingObserver {
 
 const SPF_RATE = { burst: 32, intervalMs: 20 };
 const PREFIXES_PER_SLICE = 4096;
+/** A default that is only late, as at every start, should not set off a rescue. */
+const RESCUE_DELAY_MS = 1000;
 
 function sameRoute(a: Route | undefined, b: Route | undefined): boolean {
   return a === b || (a?.nextHops.key === b?.nextHops.key && a?.metric === b?.metric && a?.type === b?.type);
@@ -39,7 +44,9 @@ export class Routing {
   spfRuns = 0;
 
   private readonly paths = new Paths();
+  private readonly heirs = new Heirs();
   private readonly decider: Decider;
+  private readonly rescue: Timer;
   private readonly spf: Throttle;
   private readonly deciding: SlicedWork;
   private pool: 'idle' | 'computing' | 'outdated' | 'stopped' = 'idle';
@@ -52,13 +59,19 @@ export class Routing {
     private readonly sink: RouteSink,
     private readonly observer: RoutingObserver,
   ) {
-    this.decider = new Decider(node, local, this.paths);
+    this.decider = new Decider(node, local, this.paths, this.destinations);
+    this.rescue = node.host.clock.timer(() => this.setRescuing(true));
     this.spf = new Throttle(node.host.clock, SPF_RATE, () => this.startSpf());
     this.deciding = new SlicedWork(node.host.clock, () => this.decideStale());
   }
 
+  get survey(): Survey {
+    return this.decider.survey;
+  }
+
   stop(): void {
     this.pool = 'stopped';
+    this.rescue.stop();
     this.spf.stop();
     this.deciding.stop();
   }
@@ -71,6 +84,13 @@ export class Routing {
   update(): void {
     if (this.pool === 'computing') this.pool = 'outdated';
     else if (this.pool === 'idle') this.spf.request();
+  }
+
+  /** For a change of settings that may touch any route. */
+  reconsider(): void {
+    for (const [, destination] of this.destinations.table) this.destinations.markStale(destination);
+    this.pathsChanged = true;
+    this.deciding.request();
   }
 
   tieChanged(key: TieKey, id: TIEID, element: TIEElement | undefined): void {
@@ -90,9 +110,10 @@ export class Routing {
 
   localChanged(prefix: Prefix): void {
     const { destinations } = this;
-    const destination = this.local.get(prefix)?.aggregate
-      ? destinations.obtain(prefix)
-      : destinations.table.get(prefix);
+    const destination =
+      this.local.get(prefix)?.aggregate || this.heirs.size > 0
+        ? destinations.obtain(prefix)
+        : destinations.table.get(prefix);
     if (!destination) return;
     destinations.markStale(destination);
     this.deciding.request();
@@ -107,10 +128,12 @@ export class Routing {
       cost: bundle.cost,
       descends: bundle.direction === 'south',
     }));
-    const input = { graph: topology.store.graph, firstHops };
+    const ring = survey.ring.map(({ node }) => node.index);
+    const input = { graph: topology.store.graph, firstHops, ring, allPaths: node.config.allPaths };
     // One hop, or a small graph, is computed in less time than the trip to the pool takes.
     const inPlace =
-      !firstHops.some(({ descends }) => descends) || topology.store.links < node.config.poolThreshold;
+      (ring.length === 0 && !firstHops.some(({ descends }) => descends)) ||
+      topology.store.links < node.config.poolThreshold;
     if (inPlace) return this.applySpf(survey, SPF.run(input));
 
     this.pool = 'computing';
@@ -124,15 +147,17 @@ export class Routing {
 
   private applySpf(survey: Survey, result: SpfResult): void {
     const { destinations, topology } = this;
-    const hadPartialPeers = this.decider.survey.partialPeers.length > 0;
+    const before = this.survey;
     this.spfRuns++;
     this.decider.survey = survey;
     this.paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
     topology.retireUnused();
 
     // Whether a peer shares a union of paths can change while each of the paths stays as it was.
-    if (hadPartialPeers || survey.partialPeers.length > 0)
+    if (before.partialPeers.length > 0 || survey.partialPeers.length > 0)
       destinations.contested.forEach((each) => destinations.markStale(each));
+    for (const healer of [...before.healers, ...survey.healers]) destinations.markStaleOn(healer);
+    if (before.offersDefault !== survey.offersDefault) this.reconsider();
     for (const prefix of Object.values(DEFAULT_PREFIX)) destinations.markStale(destinations.obtain(prefix));
     this.pathsChanged = true;
     this.deciding.request();
@@ -142,15 +167,48 @@ export class Routing {
   private *decideStale(): Generator<void> {
     const together = this.pathsChanged;
     this.pathsChanged = false;
+    const { destinations, decider, heirs } = this;
+    const { fabricPrefix } = this.node.config;
+    if (fabricPrefix) destinations.markStale(destinations.obtain(fabricPrefix));
+
+    const stale = destinations.takeStale();
     let decided = 0;
-    for (const destination of this.destinations.takeStale()) {
+    for (const destination of stale) {
       destination.stale = false;
-      this.carryOut(destination, this.decider.decide(destination));
+      const decision = decider.decide(destination);
+      if (destination.isHeir !== !decision) heirs.set(destination, !decision);
+      if (decision) this.carryOut(destination, decision);
       if (++decided % PREFIXES_PER_SLICE > 0) continue;
       if (!together) this.sink.commit();
       yield;
     }
+    for (const heir of heirs.affectedBy(stale)) {
+      // One that has become stale meanwhile may be no heir any more.
+      if (!heir.stale) this.carryOut(heir, decider.inherit(heir));
+      if (++decided % PREFIXES_PER_SLICE === 0) yield;
+    }
     this.sink.commit();
+    this.considerRescue();
+  }
+
+  /**
+   * Section 6.3.8 withholds the default whenever a peer has a link north, even from children that the peer
+   * does not serve. They would lose the prefixes below us too, so those are disaggregated.
+   */
+  private considerRescue(): void {
+    const { offersDefault, isReliedOn } = this.survey;
+    const withholds = Object.values(DEFAULT_PREFIX).every(
+      (prefix) => this.destinations.table.get(prefix)?.advert?.kind !== 'default',
+    );
+    if (!offersDefault || !isReliedOn || !withholds) this.setRescuing(false);
+    else if (!this.decider.rescuing && !this.rescue.running) this.rescue.start(RESCUE_DELAY_MS);
+  }
+
+  private setRescuing(rescuing: boolean): void {
+    this.rescue.stop();
+    if (rescuing === this.decider.rescuing) return;
+    this.decider.rescuing = rescuing;
+    this.reconsider();
   }
 
   private carryOut(destination: Destination, { route, advert }: Decision): void {

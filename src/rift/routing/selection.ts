@@ -1,35 +1,61 @@
-/** Which offers of a prefix win (RFC 9692 sections 6.6 and 6.8.1). */
+/** What each offer of a prefix is good for, and which of them win (RFC 9692 sections 6.4, 6.6 and 6.8.1). */
 import { type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
+import type { RiftConfig } from '../config.ts';
 import { isNorth } from '../flooding/tie.ts';
-import { INFINITE_DISTANCE, TIETypeType } from '../wire/schema.generated.ts';
+import { INFINITE_DISTANCE, RouteType, TIETypeType } from '../wire/schema.generated.ts';
 import type { Destination, Offer } from './destinations.ts';
+import { isNewer } from './mobility.ts';
 import { isUsableMetric } from './node-view.ts';
+import type { Survey } from './survey.ts';
+
+/**
+ * `direct`: a way to the prefix. `sideways`: a way east or west, of last resort. `negative`: a neighbor's
+ * word that it has no way. `fallen`: from a node that only another plane reaches.
+ */
+export type Role = 'direct' | 'sideways' | 'negative' | 'fallen';
 
 export function distanceOf({ tie, attributes }: Offer): number {
   return tie.node.path!.distance + attributes.metric;
 }
 
-/** An overloaded parent carries only the traffic that is for itself (sections 6.4 and 6.8.2). */
+/** A default, or a fabric prefix, which stands for whatever lies further north. */
+function isSummary({ tie, attributes }: Offer, prefix: Prefix): boolean {
+  const passedOn = tie.id.tietype === TIETypeType.PrefixTIEType && attributes.directly_attached === false;
+  return passedOn || prefixLength(prefix) === 0;
+}
+
+/** An overloaded neighbor carries only the traffic that is for itself (sections 6.4 and 6.8.2). */
 function isHostedByOriginator({ tie, attributes }: Offer, prefix: Prefix): boolean {
   const ownPrefixes =
     tie.id.tietype === TIETypeType.PrefixTIEType || tie.id.tietype === TIETypeType.ExternalPrefixTIEType;
   return ownPrefixes && attributes.directly_attached !== false && prefixLength(prefix) > 0;
 }
 
-function isUsable(offer: Offer, prefix: Prefix): boolean {
-  const via = offer.tie.node.path?.via;
-  if (!via || !isUsableMetric(offer.attributes.metric) || distanceOf(offer) >= INFINITE_DISTANCE)
-    return false;
-  if (via.nextHops(prefixFamily(prefix)).hops.length === 0) return false;
-  // North TIEs attach to what S-SPF reached, and South TIEs to what N-SPF reached.
-  if (isNorth(offer.tie.id)) return via.direction === 'south';
-  return via.direction === 'north' && (!via.gateways[0]!.overloaded || isHostedByOriginator(offer, prefix));
+function roleOf(offer: Offer, prefix: Prefix, survey: Survey): Role | undefined {
+  const { id, node, routeType } = offer.tie;
+  const via = node.path?.via;
+  if (routeType === RouteType.NegativeSouthPrefix) {
+    return via?.direction === 'north' || survey.healers.has(node) ? 'negative' : undefined;
+  }
+  if (!isUsableMetric(offer.attributes.metric)) return undefined;
+  if (!via) return node.fallen && isNorth(id) ? 'fallen' : undefined;
+  if (distanceOf(offer) >= INFINITE_DISTANCE || via.nextHops(prefixFamily(prefix)).hops.length === 0)
+    return undefined;
+
+  // North TIEs attach to what S-SPF reached, which includes a leaf beside us (section 6.8.9).
+  const liesSouth = via.direction === 'south' || (via.direction === 'east-west' && survey.isLeaf);
+  if (isNorth(id) || liesSouth) return isNorth(id) && liesSouth ? 'direct' : undefined;
+  if (via.gateways[0]!.overloaded && !isHostedByOriginator(offer, prefix)) return undefined;
+  if (via.direction === 'north') return 'direct';
+  if (!isSummary(offer, prefix)) return 'sideways';
+  return survey.healers.has(node) ? 'direct' : undefined;
 }
 
-export function usableOffers({ prefix, offers }: Destination): Offer[] {
-  const usable: Offer[] = [];
-  for (let offer = offers; offer; offer = offer.next) if (isUsable(offer, prefix)) usable.push(offer);
-  return usable;
+export function offersIn(role: Role, { prefix, offers }: Destination, survey: Survey): Offer[] {
+  const found: Offer[] = [];
+  for (let offer = offers; offer; offer = offer.next)
+    if (roleOf(offer, prefix, survey) === role) found.push(offer);
+  return found;
 }
 
 function lowestBy(offers: Offer[], rank: (offer: Offer) => number): Offer[] {
@@ -37,11 +63,23 @@ function lowestBy(offers: Offer[], rank: (offer: Offer) => number): Offer[] {
   return offers.filter((offer) => rank(offer) === lowest);
 }
 
-/** The type decides first, then the distance. All that remain share the traffic. */
-export function bestOffers(usable: Offer[]): Offer[] {
-  if (usable.length <= 1) return usable;
-  return lowestBy(
-    lowestBy(usable, ({ tie }) => tie.routeType),
-    distanceOf,
+/** Section 6.8.4.3. Clocks that each beat the next in a circle count as equal. */
+function newest(offers: Offer[], deltaMs: number): Offer[] {
+  const clocks = offers.flatMap(({ attributes }) => attributes.monotonic_clock ?? []);
+  const unbeaten = offers.filter(
+    ({ attributes }) => !clocks.some((clock) => isNewer(clock, attributes.monotonic_clock, deltaMs)),
   );
+  return unbeaten.length > 0 ? unbeaten : offers.filter(({ attributes }) => attributes.monotonic_clock);
+}
+
+/** The type decides first, then the clock, then the distance. All that remain share the traffic, the nearest first. */
+export function bestOffers(offers: Offer[], config: RiftConfig): Offer[] {
+  if (offers.length <= 1) return offers;
+  const current = newest(
+    lowestBy(offers, ({ tie }) => tie.routeType),
+    config.maximumClockDeltaMs,
+  );
+  return config.allPaths
+    ? current.sort((a, b) => distanceOf(a) - distanceOf(b))
+    : lowestBy(current, distanceOf);
 }

@@ -28,6 +28,10 @@ export interface FirstHop {
 export interface SpfInput {
   readonly graph: Graph;
   readonly firstHops: readonly FirstHop[];
+  /** At the top of the fabric, the neighbors to the east and west. */
+  readonly ring: readonly number[];
+  /** Every path south counts, whatever its length. */
+  readonly allPaths: boolean;
 }
 
 export interface SpfResult {
@@ -37,9 +41,12 @@ export interface SpfResult {
   readonly hopSet: Uint32Array;
   /** Each a sorted list of indexes into `firstHops`. */
   readonly hopSets: readonly (readonly number[])[];
+  /** By node, 1 if it is reached over the ring. Empty without a ring. */
+  readonly overRing: Uint8Array;
 }
 
 const INFINITE_DISTANCE = 0x7fff_ffff;
+const TOP_OF_FABRIC_LEVEL = 24;
 const LEVELS = 256;
 const NONE = -1;
 
@@ -65,7 +72,27 @@ class HopSets {
   }
 }
 
-export function shortestPaths({ graph, firstHops }: SpfInput): SpfResult {
+/** Section 6.5.2.3: along the ring and then south, through overloaded nodes too. */
+function reachedOverRing(
+  { nodeCount, level, firstLink, linkCount, linkTarget }: Graph,
+  ring: readonly number[],
+): Uint8Array {
+  const reached = new Uint8Array(ring.length > 0 ? nodeCount : 0);
+  const waiting = [...ring];
+  for (const node of ring) reached[node] = 1;
+  for (let node = waiting.pop(); node !== undefined; node = waiting.pop()) {
+    const end = firstLink[node]! + linkCount[node]!;
+    for (let link = firstLink[node]!; link < end; link++) {
+      const target = linkTarget[link]!;
+      if (reached[target] || (level[target] === level[node] && level[node] !== TOP_OF_FABRIC_LEVEL)) continue;
+      reached[target] = 1;
+      waiting.push(target);
+    }
+  }
+  return reached;
+}
+
+export function shortestPaths({ graph, firstHops, ring, allPaths }: SpfInput): SpfResult {
   const { nodeCount, level, overloaded, firstLink, linkCount, linkTarget, linkCost } = graph;
   const distance = new Uint32Array(nodeCount);
   const hopSet = new Uint32Array(nodeCount);
@@ -97,7 +124,8 @@ export function shortestPaths({ graph, firstHops }: SpfInput): SpfResult {
         // East-West links are never used (section 6.4.2).
         if (level[target]! >= current || isFinal[target] || offered >= INFINITE_DISTANCE) continue;
         const known = distance[target]!;
-        if (known === offered) {
+        if (known === offered || (allPaths && known > 0)) {
+          distance[target] = Math.min(known, offered);
           hopSet[target] = sets.union(hopSet[target]!, hopSet[node]!);
         } else if (known === 0 || offered < known) {
           if (known === 0) enqueue(target);
@@ -107,7 +135,7 @@ export function shortestPaths({ graph, firstHops }: SpfInput): SpfResult {
       }
     }
   }
-  return { distance, hopSet, hopSets: sets.members };
+  return { distance, hopSet, hopSets: sets.members, overRing: reachedOverRing(graph, ring) };
 }
 
 export const SPF: Computation<SpfInput, SpfResult> = { name: 'rift-spf', run: shortestPaths };

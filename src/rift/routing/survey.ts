@@ -1,7 +1,9 @@
 /** What this node's surroundings look like: its confirmed neighbors, and the other nodes of its level. */
 import type { SystemId } from '../../net/system-id.ts';
-import { type Bundle, bundlesOf } from '../adjacency.ts';
+import { type Bundle, bundlesOf, type Direction } from '../adjacency.ts';
+import type { Parent } from '../flooding/repeaters.ts';
 import type { LocalNode } from '../local-node.ts';
+import { magnitudeOf } from './bandwidth.ts';
 import { confirms, hasNorthLinks, isUsableMetric, type NodeView } from './node-view.ts';
 import type { FabricNode, Topology } from './topology.ts';
 
@@ -20,7 +22,15 @@ export interface Peer {
 }
 
 export interface Survey {
+  readonly isLeaf: boolean;
+  /** Those that traffic may be sent to. */
   readonly neighbors: readonly Confirmed[];
+  /** At the top, those to the east and west, which carry no traffic (section 6.4.4). */
+  readonly ring: readonly Confirmed[];
+  /** Those to the east and west whose default is used (section 6.4.1). */
+  readonly healers: ReadonlySet<FabricNode>;
+  /** M_N_u of each parent that is not overloaded (section 6.8.7.1). */
+  readonly magnitudes: ReadonlyMap<FabricNode, number>;
   /** The peers that lack one of our children. */
   readonly partialPeers: readonly Peer[];
   readonly samePlaneTops: readonly SystemId[];
@@ -28,14 +38,20 @@ export interface Survey {
   readonly offersDefault: boolean;
   /** Section 6.3.8: it does so even without having one, as no peer can do better. */
   readonly isLastResort: boolean;
+  /** If this node originates no default, a child may get none from anyone. */
+  readonly isReliedOn: boolean;
 }
 
 function confirmedNeighbors(local: LocalNode, level: number, topology: Topology): Confirmed[] {
   const confirmed: Confirmed[] = [];
   for (const bundle of bundlesOf(local.adjacencies).values()) {
     const node = topology.get(bundle.systemId);
-    if (!node || bundle.direction === 'east-west' || !isUsableMetric(bundle.cost)) continue;
-    const view = bundle.direction === 'south' ? node.north : node.south;
+    if (!node || !isUsableMetric(bundle.cost)) continue;
+    // East-west links carry North TIEs at the top and between leaves, and South TIEs elsewhere.
+    const sendsNorthTies =
+      bundle.direction === 'south' ||
+      (bundle.direction === 'east-west' && (local.isTopOfFabric || local.isLeaf));
+    const view = sendsNorthTies ? node.north : node.south;
     if (confirms(view, bundle.level, local.config.systemId, level)) confirmed.push({ node, bundle, view });
   }
   return confirmed;
@@ -65,29 +81,60 @@ function findPeers(
 }
 
 export const EMPTY_SURVEY: Survey = {
+  isLeaf: false,
   neighbors: [],
+  ring: [],
+  healers: new Set(),
+  magnitudes: new Map(),
   partialPeers: [],
   samePlaneTops: [],
   offersDefault: false,
   isLastResort: false,
+  isReliedOn: false,
 };
+
+const leadsNorth = ({ view }: { view: NodeView }): boolean => !view.overloaded && hasNorthLinks(view);
 
 export function surveyOf(local: LocalNode, topology: Topology, previous: Survey): Survey {
   const { level } = local;
   if (level === undefined) return EMPTY_SURVEY;
-  const neighbors = confirmedNeighbors(local, level, topology);
-  const children = neighbors.filter(({ bundle }) => bundle.direction === 'south');
+  const confirmed = confirmedNeighbors(local, level, topology);
+  const lying = (direction: Direction): Confirmed[] =>
+    confirmed.filter(({ bundle }) => bundle.direction === direction);
+  const [parents, children, sideways] = [lying('north'), lying('south'), lying('east-west')];
+  const neighbors = local.isTopOfFabric ? children : confirmed;
+  // Unconfirmed ones count, since our Node TIEs list them and the neighbors judge by those.
+  const hasParents = [...local.adjacencies].some(({ direction }) => direction === 'north');
   const { peers, unheard } = findPeers(local.config.systemId, level, children, topology);
 
   const offersDefault = !local.overloaded && neighbors.some(({ bundle }) => bundle.direction !== 'north');
-  const noPeerLeadsNorth = [...peers.values()].every(({ view }) => view.overloaded || !hasNorthLinks(view));
+  const peersWithNorth = [...peers.values()].filter(leadsNorth);
   // A node that has just started would draw traffic into its discard route before it has heard of its peers.
   const isSure = !unheard || previous.isLastResort || local.isTopOfFabric;
   return {
+    isLeaf: local.isLeaf,
     neighbors,
+    ring: local.isTopOfFabric ? sideways : [],
+    healers: new Set(hasParents ? [] : sideways.filter(leadsNorth).map(({ node }) => node)),
+    magnitudes: new Map(
+      parents
+        .filter(({ view }) => !view.overloaded)
+        .map(({ node, bundle, view }) => [node, magnitudeOf(bundle, view, local.config.oversubscription)]),
+    ),
     partialPeers: [...peers.values()].filter((peer) => peer.children.size < children.length),
     samePlaneTops: local.isTopOfFabric ? [...peers.keys()].sort() : [],
     offersDefault,
-    isLastResort: offersDefault && noPeerLeadsNorth && isSure,
+    isLastResort: offersDefault && peersWithNorth.length === 0 && isSure,
+    isReliedOn:
+      hasParents || children.some(({ node }) => !peersWithNorth.some((peer) => peer.children.has(node))),
   };
+}
+
+export function parentsOf({ neighbors }: Survey): Parent[] {
+  return neighbors
+    .filter(({ bundle }) => bundle.direction === 'north')
+    .map(({ node, view }) => ({
+      systemId: node.systemId,
+      grandparents: [...view.neighbors].filter(([, { level }]) => level > view.level).map(([id]) => id),
+    }));
 }

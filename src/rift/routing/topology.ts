@@ -17,6 +17,8 @@ export class FabricNode {
   south: NodeView | undefined;
   /** How the latest SPF reached it. */
   path: Path | undefined;
+  /** Only a way over the top's ring leads to it (RFC 9692 section 6.5.2.3). */
+  fallen = false;
   readonly nodeTies = new Map<TieKey, { side: Side; view: NodeView }>();
   readonly prefixTies = new Map<TieKey, PrefixTie>();
 

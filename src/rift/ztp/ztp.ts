@@ -70,6 +70,10 @@ export class Ztp {
     this.holdDown.stop();
   }
 
+  configuredLevelChanged(): void {
+    this.machine.push('ChangeLocalConfiguredLevel');
+  }
+
   receiveOffer(port: Port, offer: Offer): void {
     if (this.offers.store(port, offer)) this.machine.push('NeighborOffer');
   }

@@ -51,7 +51,9 @@ describe('ThreeWay ends', () => {
     expect(puppet.interface.lie.state).toBe('three-way');
     puppet.fabric.clock.advance(20);
     expect(puppet.interface.lie.state).toBe('one-way');
-    expect(puppet.take('lie').at(-1).envelope.remoteNonce).toBe(0);
+    expect(puppet.take('lie').at(-1).envelope.remoteNonce).toBe(77);
+    puppet.fabric.clock.advance(1000);
+    expect(puppet.take('lie')[0].envelope.remoteNonce).toBe(0);
   });
 
   test.for([

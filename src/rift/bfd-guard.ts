@@ -1,0 +1,64 @@
+/** One interface's BFD session (RFC 9692 section 6.8.6), and whether it allows the adjacency to be used. */
+import type { SystemId } from '../net/system-id.ts';
+import type { BfdSession } from '../protocol/bfd.ts';
+import type { Host } from '../protocol/host.ts';
+import type { Neighbor, Port } from './adjacency.ts';
+
+export class BfdGuard {
+  private session: BfdSession | undefined;
+  /** What the session was opened for. */
+  private peer: string | undefined;
+  /** The neighbor whose session fell, and has not been up since. */
+  private failedWith: SystemId | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly port: Port,
+    private readonly changed: (failed: boolean) => void,
+  ) {}
+
+  /** Undefined without a session. */
+  get isUp(): boolean | undefined {
+    return this.session && this.session.state === 'up';
+  }
+
+  /**
+   * After a failure the LIEs may reach ThreeWay again, for only then does a neighbor start its end of the
+   * session. It is the use of the adjacency that waits.
+   */
+  blocks({ systemId }: Neighbor): boolean {
+    if (this.isUp) return false;
+    return this.port.settings.bfd?.strict === true || (this.isUp === false && this.failedWith === systemId);
+  }
+
+  /** `neighbor` is given while the state is ThreeWay. */
+  follow(neighbor: Neighbor | undefined): void {
+    const { link, settings, transport } = this.port;
+    const timers = neighbor?.lie.link_capabilities?.bfd === false ? undefined : settings.bfd;
+    const family = neighbor?.addresses[6] ? 6 : 4;
+    const [source, destination] = [transport.sourceOf(family), neighbor?.addresses[family]];
+    if (!neighbor || !timers || !source || !destination) return this.close();
+
+    const peer = `${neighbor.lie.local_id}/${destination}`;
+    if (peer === this.peer) return this.session!.setTimers(timers);
+    this.close();
+    this.peer = peer;
+    this.session = this.host.bfd.open({
+      linkIndex: link.index,
+      source,
+      destination,
+      timers,
+      discriminator: link.index,
+      changed: (state, failed) => {
+        if (failed) this.failedWith = neighbor.systemId;
+        else if (state === 'up') this.failedWith = undefined;
+        this.changed(failed);
+      },
+    });
+  }
+
+  private close(): void {
+    this.session?.close();
+    this.session = this.peer = undefined;
+  }
+}

@@ -1,0 +1,80 @@
+/** The links that an instance runs on: those that its configuration names, for as long as they exist. */
+import type { Link } from '../protocol/host.ts';
+import { matchesPattern } from '../protocol/name-pattern.ts';
+import { sameValue } from '../protocol/same-value.ts';
+import type { InterfaceSettings, RiftConfig } from './config.ts';
+import { type AdjacencyObserver, RiftInterface } from './interface.ts';
+import type { LocalNode } from './local-node.ts';
+import type { Ztp } from './ztp/ztp.ts';
+
+/** What cannot change under an adjacency (RFC 9692 section 6.2), or under its sockets. */
+function foundationOf(config: RiftConfig, settings: InterfaceSettings): unknown {
+  const { hopLimit, liePort, receiveGroup } = config;
+  const { floodPort, families, source, mtu, ipv4Forwarding } = settings;
+  return [hopLimit, liePort, receiveGroup, floodPort, families, source, mtu, ipv4Forwarding];
+}
+
+export class Interfaces {
+  /** By link index. */
+  readonly running = new Map<number, RiftInterface>();
+  private unwatch: (() => void) | undefined;
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly ztp: Ztp,
+    private readonly observer: AdjacencyObserver,
+  ) {}
+
+  start(): void {
+    const { links } = this.node.host;
+    for (const link of links.all()) this.add(link);
+    this.unwatch = links.watch((before, after) => {
+      const running = before && this.running.get(before.index);
+      if (!after) this.remove(running);
+      else if (running) running.linkChanged(after);
+      else this.add(after);
+    });
+  }
+
+  stop(): void {
+    this.unwatch?.();
+    for (const running of this.running.values()) this.remove(running);
+  }
+
+  reconfigure(before: RiftConfig): void {
+    const { host, config } = this.node;
+    for (const link of host.links.all()) {
+      const [running, settings] = [this.running.get(link.index), this.settingsFor(link)];
+      if (
+        running &&
+        settings &&
+        sameValue(foundationOf(before, running.settings), foundationOf(config, settings))
+      ) {
+        running.reconfigure(settings);
+      } else {
+        this.remove(running);
+        this.add(link);
+      }
+    }
+  }
+
+  private settingsFor({ name, loopback }: Link): InterfaceSettings | undefined {
+    const { interfaces, interfacePatterns } = this.node.config;
+    if (loopback) return undefined;
+    return (
+      interfaces.get(name) ?? interfacePatterns.find(({ pattern }) => matchesPattern(pattern, name))?.settings
+    );
+  }
+
+  private add(link: Link): void {
+    const settings = this.settingsFor(link);
+    if (settings)
+      this.running.set(link.index, new RiftInterface(this.node, link, settings, this.ztp, this.observer));
+  }
+
+  private remove(running: RiftInterface | undefined): void {
+    if (!running) return;
+    this.running.delete(running.link.index);
+    running.stop();
+  }
+}
