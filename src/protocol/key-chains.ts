@@ -1,5 +1,6 @@
 /** From validated `ietf-key-chain` data (RFC 8177) to key chains. */
 import type { ConfigTree, Entry, KeyChainData, Member } from '../yang/config-tree.ts';
+import { millisecondsOf } from '../yang/date-and-time.ts';
 import { ALWAYS, type HashName, type Key, type KeyChain, type Period } from './keys.ts';
 
 /** By name. */
@@ -48,7 +49,7 @@ function hashOf(algorithm: string): HashName {
 
 function periodOf(data: PeriodData = {}): Period {
   const { 'start-date-time': start, 'end-date-time': end, duration } = data;
-  const from = start === undefined ? ALWAYS.from : Date.parse(start);
+  const from = start === undefined ? ALWAYS.from : millisecondsOf(start);
   if (duration !== undefined) return { from, until: from + duration * 1000 };
-  return { from, until: end === undefined ? ALWAYS.until : Date.parse(end) };
+  return { from, until: end === undefined ? ALWAYS.until : millisecondsOf(end) };
 }

@@ -1,6 +1,7 @@
 /** String typedefs that have more to them than their patterns say. */
 import { formatAddress, parseAddress } from '../net/address.ts';
 import { formatPrefix, parsePrefix } from '../net/prefix.ts';
+import { canonicalTime } from './date-and-time.ts';
 
 export interface Format {
   /** Completes "expected ...". Only values of a type that has one are quoted in errors: others may be secrets. */
@@ -20,15 +21,6 @@ function canonicalAddress(text: string): string | undefined {
 function canonicalPrefix(text: string): string | undefined {
   const prefix = parsePrefix(text);
   return prefix && formatPrefix(prefix);
-}
-
-/** In UTC (RFC 6991 section 3). The pattern alone lets February have 31 days. */
-function canonicalTime(text: string): string | undefined {
-  const [, local = '', fraction = '', zone = ''] = /^(.{19})(\.\d+)?(.*)$/.exec(text) ?? [];
-  const inUtc = (offset: string): string | undefined =>
-    (new Date(local + offset).toJSON() as string | null)?.match(/^\d{4}-.{14}/)?.[0];
-  const time = inUtc('Z') === local ? inUtc(zone) : undefined;
-  return time && `${time}${fraction}+00:00`;
 }
 
 const MAX_VALUE_BYTES = 1000;
