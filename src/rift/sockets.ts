@@ -1,6 +1,7 @@
 import { type Address, address, addressFamily, type Family, isLinkLocal } from '../net/address.ts';
 import { covers, prefixOf } from '../net/prefix.ts';
 import type { Datagram, Link, LinkAddress, UdpSocket } from '../protocol/host.ts';
+import type { Neighbor } from './adjacency.ts';
 import type { InterfaceSettings } from './config.ts';
 import type { LocalNode } from './local-node.ts';
 
@@ -22,6 +23,18 @@ export function sourceAddresses(link: Link, settings: InterfaceSettings, family:
   return family === 6 ? addresses.filter(isLinkLocal) : addresses;
 }
 
+function inSubnet({ address: own, prefixLength }: LinkAddress, other: Address): boolean {
+  return covers(prefixOf(own, prefixLength), prefixOf(other));
+}
+
+/**
+ * Any source of the neighbor's LIEs will do (RFC 9692 section 6.2). `rp_filter` may drop IPv4 from outside
+ * the link's subnets, and rift-python hears no IPv6 at a link-local address when it has another one.
+ */
+export function floodAddress(link: Link, { 4: ipv4, 6: ipv6 }: Neighbor['addresses']): Address {
+  return ipv4 && link.addresses.some((own) => inSubnet(own, ipv4)) ? ipv4 : (ipv6 ?? ipv4)!;
+}
+
 const BROADCASTS = [address('255.255.255.255'), address('ff02::2')];
 
 /** The addresses of RFC 9692 section 6.2 for platforms without multicast. */
@@ -29,7 +42,7 @@ export function isBroadcast(link: Link, destination: Address): boolean {
   const isOfSubnet = ({ address: own, prefixLength }: LinkAddress): boolean =>
     addressFamily(own) === 4 &&
     prefixLength < 31 &&
-    covers(prefixOf(own, prefixLength), prefixOf(destination)) &&
+    inSubnet({ address: own, prefixLength }, destination) &&
     [...destination].reduce((bits, byte) => (bits << 8) | byte.charCodeAt(0), 0) << prefixLength ===
       -1 << prefixLength;
   return BROADCASTS.includes(destination) || link.addresses.some(isOfSubnet);

@@ -8,6 +8,7 @@ import { currentSigner, fingerprintFault } from './security.ts';
 import {
   type Channel,
   closeSockets,
+  floodAddress,
   isBroadcast,
   openSockets,
   type SocketPair,
@@ -94,9 +95,8 @@ export class Transport {
     for (const [family, sockets] of this.sockets) sockets.lie.send(payload, sendGroup[family], liePort);
   }
 
-  /** IPv6 is preferred, as `rp_filter` cannot get in its way. */
   flood(neighbor: Neighbor, kind: Exclude<PacketKind, 'lie'>, content: Uint8Array, lifetime?: number): void {
-    const destination = (neighbor.addresses[6] ?? neighbor.addresses[4])!;
+    const destination = floodAddress(this.port.link, neighbor.addresses);
     const socket = this.sockets.get(addressFamily(destination))?.flood;
     socket?.send(this.seal(kind, content, lifetime), destination, neighbor.lie.flood_port);
   }
