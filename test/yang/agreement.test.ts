@@ -10,6 +10,7 @@ import { validateText } from '../../src/yang/validate.ts';
 import { needs, tool } from '../support/needs.ts';
 import { reprint, YANGLINT } from './yanglint.ts';
 
+// yanglint 2.1 reads a 64-bit value with a leading zero as octal, so none here goes above 07.
 const VALUES = [
   ...[0, 1, 2, 16, 24, 25, 255, 256, 599, 600, 65535, 65536, 2 ** 31 - 1, 2 ** 32, -1, 1.5, true, false],
   ...[
@@ -49,7 +50,7 @@ const VALUES = [
     'prohibit',
   ],
   ...['static', 'direct', 'rift', 'ietf-rift:rift', 'riftd:kernel', 'iana-if-type:other', 'circle', 'shape'],
-  ...['-1.50', '-1.51', '0.125', '+024', '18446744073709551615', '18446744073709551616', 'YWJj', 'YWI='],
+  ...['-1.50', '-1.51', '0.125', '+07', '18446744073709551615', '18446744073709551616', 'YWJj', 'YWI='],
   ...[
     3,
     300,

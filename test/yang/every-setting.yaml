@@ -201,3 +201,17 @@ ietf-routing:routing:
                   next-hop-list:
                     next-hop:
                       - { index: a, next-hop-address: 'fe80::2', outgoing-interface: eth4 }
+      - type: ietf-bfd-types:bfdv1
+        name: bfd
+        ietf-bfd:bfd:
+          ietf-bfd-ip-sh:ip-sh:
+            sessions:
+              session:
+                - interface: eth3
+                  dest-addr: 192.0.2.1
+                  source-addr: 192.0.2.7
+                  local-multiplier: 4
+                  desired-min-tx-interval: 50000
+                  required-min-rx-interval: 60000
+                  admin-down: true
+                - { interface: eth4, dest-addr: 'fe80::2', min-interval: 70000 }
