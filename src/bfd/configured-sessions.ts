@@ -23,21 +23,18 @@ function sourceFor({ destination, source }: BfdSessionConfig, link: Link): Addre
 }
 
 export class ConfiguredSessions {
+  config: BfdConfig | undefined;
   /** By all that cannot change on an open session. */
   private readonly opened = new Map<string, BfdSession>();
   /** Why a session has not been opened. */
   readonly faults = new Map<BfdSessionConfig, string>();
   private readonly unwatch: () => void;
 
-  constructor(
-    readonly host: Pick<Host, 'bfd' | 'links'>,
-    public config: BfdConfig | undefined,
-  ) {
+  constructor(readonly host: Pick<Host, 'bfd' | 'links'>) {
     this.unwatch = host.links.watch((before, after) => {
       const { name } = (after ?? before)!;
       if (this.config?.sessions.some((session) => session.interface === name)) this.reconcile();
     });
-    this.reconcile();
   }
 
   /** A session that stays does not flap. */

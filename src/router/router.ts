@@ -1,4 +1,6 @@
 /** One router: protocol instances around a RIB, on any Host. */
+import { ConfiguredSessions } from '../bfd/configured-sessions.ts';
+import { bfdProtocolState } from '../bfd/model/state.ts';
 import type { Prefix } from '../net/prefix.ts';
 import { DISCARD } from '../protocol/forwarding.ts';
 import type { Host } from '../protocol/host.ts';
@@ -40,6 +42,7 @@ interface RunningRift {
 export class Router {
   readonly rib: Rib;
   rift: readonly RunningRift[] = [];
+  private readonly bfd: ConfiguredSessions;
   private readonly linkRoutes: SlicedWork;
   private readonly unwatchLinks: () => void;
   private kernelRoutes: { readonly sink: RouteSink; stop(): void } | undefined;
@@ -57,6 +60,7 @@ export class Router {
       replaceStatic(staticRoutes(this.config.staticRoutes, links));
     });
     this.unwatchLinks = host.links.watch(() => this.linkRoutes.request());
+    this.bfd = new ConfiguredSessions(host);
     this.reconfigure(config);
   }
 
@@ -65,6 +69,7 @@ export class Router {
     this.unwatchLinks();
     this.linkRoutes.stop();
     this.kernelRoutes?.stop();
+    this.bfd.stop();
     for (const { instance } of this.rift) instance.stop();
   }
 
@@ -72,6 +77,7 @@ export class Router {
   reconfigure(config: RouterConfig): void {
     this.config = config;
     this.linkRoutes.request();
+    this.bfd.reconfigure(config.bfd);
     this.followKernelRoutes(
       config.rift.some((rift) => rift.config.redistribute.some(({ source }) => source === 'kernel')),
     );
@@ -102,7 +108,9 @@ export class Router {
     }));
     return {
       'ietf-routing:routing': {
-        'control-plane-protocols': { 'control-plane-protocol': protocols },
+        'control-plane-protocols': {
+          'control-plane-protocol': [...protocols, ...bfdProtocolState(this.bfd)],
+        },
         ribs: ribsState(this.rib, this.host.links),
       },
     };

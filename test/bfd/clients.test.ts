@@ -70,7 +70,8 @@ describe('a configured session', () => {
         { interface: 'eth0', destination: a.destination, timers: FAST, adminDown: false, ...changes },
       ],
     });
-    const sessions = new ConfiguredSessions(a.host, configOf());
+    const sessions = new ConfiguredSessions(a.host);
+    sessions.reconfigure(configOf());
     const peer = b.open();
     clock.advance(1000);
     expect(b.told.splice(0).at(-1)).toBe('up');
