@@ -7,7 +7,7 @@ import { closTopology, TEN_SWITCHES } from '../src/topology/clos.ts';
 import { shortestPathFaults } from '../src/topology/shortest-paths.ts';
 import type { Routes, TopologyLink } from '../src/topology/topology.ts';
 import { type Contender, RIFTD } from './contender.ts';
-import { FRR_BGP } from './frr-bgp.ts';
+import { frrBgp } from './frr-bgp.ts';
 import { describeMachine } from './machine.ts';
 import { summarize, type Summary } from './statistics.ts';
 
@@ -23,7 +23,25 @@ interface Result extends Summary {
   samples: number[];
 }
 
-async function measure(contender: Contender, rounds: number): Promise<Result> {
+export interface BenchOptions {
+  rounds: number;
+  peers: boolean;
+  json?: true;
+}
+
+/** A way for a link to fail. */
+export interface Fault {
+  /** Causes it, and gives the milliseconds to the last change, once `faults` finds the tables right. */
+  time(lab: Lab, link: TopologyLink, faults: (routes: Routes) => string[]): Promise<number>;
+  mend(lab: Lab, link: TopologyLink): Promise<void>;
+}
+
+const LINK_DOWN: Fault = {
+  time: async (lab, link, faults) => (await timeFailover(lab, link, faults, QUIET_MS)).milliseconds,
+  mend: (lab, link) => lab.restore(...link),
+};
+
+async function measure(contender: Contender, fault: Fault, rounds: number): Promise<Result> {
   const times: number[] = [];
   const build = (): Promise<Lab> => Lab.up(FABRIC, contender.labOptions(FABRIC));
   const faultsAfterCut = (routes: Routes): string[] =>
@@ -32,12 +50,12 @@ async function measure(contender: Contender, rounds: number): Promise<Result> {
     const faults = async (): Promise<string[]> => shortestPathFaults(FABRIC, await lab.routes());
     for (let round = 0; round <= rounds; round++) {
       await lab.waitUntil(`${contender.name} to converge`, faults, { seconds: 60, intervalMs: 300 });
-      const { milliseconds } = await timeFailover(lab, UPLINK, faultsAfterCut, QUIET_MS);
+      const milliseconds = await fault.time(lab, UPLINK, faultsAfterCut);
       times.push(milliseconds);
       console.error(
         `${contender.name}, failure ${round + 1} of ${rounds + 1}: ${milliseconds.toFixed(1)} ms`,
       );
-      await lab.restore(...UPLINK);
+      await fault.mend(lab, UPLINK);
     }
     await lab.down();
   });
@@ -55,13 +73,23 @@ function resultsTable(results: Result[]): string {
   return formatTable(['DAEMON', 'FIRST', 'MEDIAN', 'LEAST', 'MOST', 'FIRST / RIFTD', 'MEDIAN / RIFTD'], rows);
 }
 
-export async function benchFailover(options: { rounds: number; peers: boolean; json?: true }): Promise<void> {
+/** The first contender is riftd. */
+export async function compare(
+  name: string,
+  contenders: Contender[],
+  fault: Fault,
+  options: BenchOptions,
+): Promise<void> {
   const results: Result[] = [];
-  for (const contender of options.peers ? [RIFTD, FRR_BGP] : [RIFTD]) {
+  for (const contender of options.peers ? contenders : contenders.slice(0, 1)) {
     const missing = contender.missing();
     if (missing) console.error(`${contender.name} is left out: it needs ${missing}.`);
-    else results.push(await measure(contender, options.rounds));
+    else results.push(await measure(contender, fault, options.rounds));
   }
-  if (options.json) console.log(JSON.stringify({ machine: describeMachine(), failover: results }, null, 2));
+  if (options.json) console.log(JSON.stringify({ machine: describeMachine(), [name]: results }, null, 2));
   else console.log(`${describeMachine()}\n\n${resultsTable(results)}`);
+}
+
+export function benchFailover(options: BenchOptions): Promise<void> {
+  return compare('failover', [RIFTD, frrBgp()], LINK_DOWN, options);
 }

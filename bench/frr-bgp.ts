@@ -23,6 +23,10 @@ run() {
 }
 run zebra &
 until [ -S zserv ]; do kill -0 $!; sleep 0.02; done
+if [ -f bfdd.conf ]; then
+  run bfdd --bfdctl "$PWD/bfdd.sock" &
+  until [ -S bfdd.vty ]; do kill -0 $!; sleep 0.02; done
+fi
 run bgpd`;
 
 /** One AS for the top, one for the spines of each PoD, and one for each leaf. */
@@ -44,7 +48,11 @@ function zebraConfig(interfaces: string[]): string[] {
   ];
 }
 
-function bgpConfig(node: TopologyNode, topology: Topology, interfaces: string[]): string[] {
+function bfdConfig(intervalMs: number): string[] {
+  return ['bfd', ' profile fabric', `  transmit-interval ${intervalMs}`, `  receive-interval ${intervalMs}`];
+}
+
+function bgpConfig(node: TopologyNode, topology: Topology, interfaces: string[], bfd: boolean): string[] {
   const routerId = formatAddress(prefixAddress(ipv4Prefix(topology.nodes.indexOf(node) + 1, 32)));
   return [
     `router bgp ${autonomousSystem(node, topology)}`,
@@ -53,6 +61,7 @@ function bgpConfig(node: TopologyNode, topology: Topology, interfaces: string[])
     ' neighbor fabric peer-group',
     ' neighbor fabric remote-as external',
     ' neighbor fabric timers connect 1',
+    ...(bfd ? [' neighbor fabric bfd', ' neighbor fabric bfd profile fabric'] : []),
     ...interfaces.map((name) => ` neighbor ${name} interface peer-group fabric`),
     ...FAMILIES.flatMap((family) => [
       ` address-family ipv${family} unicast`,
@@ -65,8 +74,8 @@ function bgpConfig(node: TopologyNode, topology: Topology, interfaces: string[])
   ];
 }
 
-/** It takes topologies from `closTopology`, whose links name the upper node first. */
-export const FRR_BGP: Contender = {
+/** It takes topologies from `closTopology`, whose links name the upper node first. With an interval, it runs BFD. */
+export const frrBgp = (bfdIntervalMs?: number): Contender => ({
   name: 'FRR BGP',
   missing() {
     if (!existsSync(join(DAEMONS, 'bgpd'))) return 'the frr package';
@@ -79,9 +88,10 @@ export const FRR_BGP: Contender = {
           writeFileSync(join(files.directory, name), `${lines.join('\n')}\n`);
         write('group', ['root:x:0:', 'frrvty:x:1:root']);
         write('zebra.conf', zebraConfig(interfaces));
-        write('bgpd.conf', bgpConfig(node, topology, interfaces));
+        write('bgpd.conf', bgpConfig(node, topology, interfaces, bfdIntervalMs !== undefined));
+        if (bfdIntervalMs !== undefined) write('bfdd.conf', bfdConfig(bfdIntervalMs));
         return ['sh', '-c', START];
       },
     }),
   }),
-};
+});

@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { runCommand } from '../src/cli/run.ts';
+import { benchBfd } from './bfd.ts';
 import { benchFailover } from './failover.ts';
 
 function rounds(text: string): number {
@@ -9,12 +10,16 @@ function rounds(text: string): number {
 
 const program = new Command('bench').description('Measures riftd beside the peers that are installed.');
 
-program
-  .command('failover', { isDefault: true })
-  .description("ten switches, a leaf's uplink goes down: to the last kernel change anywhere")
-  .option('--rounds <n>', 'failures after the first one', rounds, 10)
-  .option('--no-peers', 'measure only riftd')
-  .option('--json', 'print JSON, with every sample')
-  .action(benchFailover);
+function failureCommand(name: string, failure: string, isDefault = false): Command {
+  return program
+    .command(name, { isDefault })
+    .description(`ten switches, a leaf's uplink ${failure}: to the last kernel change anywhere`)
+    .option('--rounds <n>', 'failures after the first one', rounds, 10)
+    .option('--no-peers', 'measure only riftd')
+    .option('--json', 'print JSON, with every sample');
+}
+
+failureCommand('failover', 'goes down', true).action(benchFailover);
+failureCommand('bfd', 'silently drops packets, under BFD at 3 x 50 ms').action(benchBfd);
 
 await runCommand(program);
