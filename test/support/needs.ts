@@ -39,3 +39,10 @@ export function needs(context: { skip(note: string): void }, ...wanted: Need[]) 
   if (process.env.RIFTD_FORBID_SKIPS) throw new Error(note);
   context.skip(note);
 }
+
+/** The command that starts rift-python. No package provides it, so this skip is allowed everywhere. */
+export function needsRiftPython(context: { skip(note: string): void }): string {
+  const command = process.env.RIFT_PYTHON;
+  if (!command) context.skip('missing: RIFT_PYTHON, a command that starts rift-python');
+  return command;
+}
