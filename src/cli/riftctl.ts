@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { restconfGet } from '../management/client.ts';
 import { DEFAULT_SOCKET } from '../management/socket-path.ts';
+import type { DecodeOptions } from './decode/decode.ts';
 import { runCommand } from './run.ts';
 import { VIEWS } from './show/views.ts';
 import { VERSION } from './version.ts';
@@ -24,5 +25,18 @@ for (const [name, view] of Object.entries(VIEWS)) {
       process.stdout.write(`${text}\n`);
     });
 }
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+program
+  .command('decode')
+  .description('print the RIFT packets of a capture; needs no daemon')
+  .argument('<file>', 'pcap or pcapng, or - for standard input')
+  .option('--json', 'print every field, as one JSON object a line')
+  .option('--config <file>', "check fingerprints with the keys of a daemon's configuration", repeated)
+  .option('--key-file <file>', 'check them with the keys in a file, one a line', repeated)
+  .option('--key <id:algorithm:secret>', 'check them with this key, which other users can see', repeated)
+  .action(async (file: string, options: DecodeOptions) =>
+    (await import('./decode/decode.ts')).decode(file, options),
+  );
 
 await runCommand(program);
