@@ -8,7 +8,8 @@ export class BfdGuard {
   private session: BfdSession | undefined;
   /** What the session was opened for. */
   private peer: string | undefined;
-  /** The neighbor whose session fell, and has not been up since. */
+  private neighborId: SystemId | undefined;
+  /** The neighbor whose session fell or was cut short, and has not been up since. */
   private failedWith: SystemId | undefined;
 
   constructor(
@@ -37,6 +38,9 @@ export class BfdGuard {
     const timers = neighbor?.lie.link_capabilities?.bfd === false ? undefined : settings.bfd;
     const family = neighbor?.addresses[6] ? 6 : 4;
     const [source, destination] = [transport.sourceOf(family), neighbor?.addresses[family]];
+    // The end that notices a failure first resets the adjacency, so the other may never see its session fall.
+    if (!neighbor && link.up && this.isUp) this.failedWith = this.neighborId;
+    this.neighborId = neighbor?.systemId;
     if (!neighbor || !timers || !source || !destination) return this.close();
 
     const peer = `${neighbor.lie.local_id}/${destination}`;

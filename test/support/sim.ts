@@ -35,6 +35,14 @@ export function running(nodes: Record<string, NodeSpec>, links: string) {
   return fabricOf(nodes, links).start().settle();
 }
 
+/** Takes effect now if the node runs, and at its next start. */
+export function reconfigure(fabric: SimFabric, name: string, changes: NodeSpec) {
+  const node = fabric.node(name);
+  node.config = { ...node.config, ...changes };
+  node.router?.reconfigure({ rift: [{ protocolName: 'rift', config: node.config }], staticRoutes: [] });
+  return fabric;
+}
+
 export function everyInterface(settings: Partial<InterfaceSettings>): NodeSpec {
   return { interfacePatterns: [{ pattern: '*', settings: { ...DEFAULT_INTERFACE, ...settings } }] };
 }
