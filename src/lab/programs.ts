@@ -20,7 +20,13 @@ export function searchPath(): string {
   return `${process.env.PATH ?? '/usr/bin:/bin'}:/usr/sbin:/sbin:${dirname(process.execPath)}`;
 }
 
-const PACKAGES = { ip: 'iproute2', ping: 'iputils-ping', nsenter: 'util-linux', unshare: 'util-linux' };
+const PACKAGES = {
+  ip: 'iproute2',
+  ping: 'iputils-ping',
+  nsenter: 'util-linux',
+  unshare: 'util-linux',
+  nft: 'nftables',
+};
 
 export function requirePrograms(...programs: (keyof typeof PACKAGES)[]): void {
   const folders = searchPath().split(':');
