@@ -147,6 +147,20 @@ test('show database', async () => {
   `);
 });
 
+test('show keys', async () => {
+  const store = {
+    south: [{ key: 0x027f0001, originator: id(2), value: 'CgAB', targeted: false }],
+    north: [{ key: 0x04000102, originator: id(3), value: btoa('rack 7') }],
+  };
+  expect(await table('keys', { name: 'a', 'riftd:key-value-store': store })).toMatchInlineSnapshot(`
+    "
+    DIRECTION  TYPE  IDENTIFIER  FROM                 FOR THIS NODE  VALUE
+    south      2     127.1       0000.0000.0000.0002  no             0x0a0001
+    north      4     258         0000.0000.0000.0003  yes            "rack 7"
+    "
+  `);
+});
+
 test('show routes', async () => {
   expect(await table('routes', INSTANCE)).toMatchInlineSnapshot(`
     "

@@ -46,11 +46,19 @@ export interface Tie {
   prefixes?: { prefixes?: { prefix: string }[] };
 }
 
+export interface KeyValue {
+  key: number;
+  originator: string;
+  value?: string;
+  targeted?: boolean;
+}
+
 export interface Instance {
   name: string;
   global?: Global;
   interfaces?: Interface[];
   database?: { ties?: Tie[] };
+  'riftd:key-value-store'?: { north?: KeyValue[]; south?: KeyValue[] };
 }
 
 export interface Protocol {

@@ -5,6 +5,7 @@
 import { printable } from '../../text/printable.ts';
 import { bfdTables, fetchBfd } from './bfd.ts';
 import { fetchInstances, fetchRibs, type Get, type Instance, type Protocol } from './data.ts';
+import { keyTable } from './key-table.ts';
 import { databaseTable, interfaceTable, neighborTable, nodeTable } from './rift-tables.ts';
 import { routeTable } from './route-table.ts';
 
@@ -64,6 +65,7 @@ export const VIEWS = {
   neighbors: riftView('the RIFT adjacencies', fetchNeighbors, neighborTable),
   interfaces: riftView('the RIFT interfaces, and their faults', fetchPart('interfaces'), interfaceTable),
   database: riftView('the TIEs that this node holds', fetchPart('database'), databaseTable),
+  keys: riftView('the key-value store', fetchPart('riftd:key-value-store'), keyTable),
   routes: {
     summary: 'the RIB, and what of it the kernel has',
     document: async (get) => ({ 'ietf-routing:routing': { ribs: await fetchRibs(get) } }),
