@@ -46,7 +46,7 @@ export class UdpSockets {
     const { family, linkIndex, port, hopLimit, group = '' } = options;
     const fd = addon().openUdp(family, linkIndex, port, hopLimit, Buffer.from(group, 'latin1'));
     if (fd < 0) {
-      const cause = CURES.has(-fd) ? `${errnoText(-fd)} (${CURES.get(-fd)})` : errnoText(-fd);
+      const cause = this.explain(-fd, options);
       throw new Failure(`cannot open UDP port ${port} for IPv${family} on ${this.nameOf(options)}: ${cause}`);
     }
     const socket: OpenSocket = {
@@ -69,6 +69,14 @@ export class UdpSockets {
 
   closeAll(): void {
     for (const socket of this.sockets) this.close(socket);
+  }
+
+  private explain(errno: number, { linkIndex, family, port }: UdpOptions): string {
+    const rival = [...this.sockets].find(
+      (other) => other.linkIndex === linkIndex && other.family === family && other.port === port,
+    );
+    if (rival?.owner) return `${rival.owner} has it (give each its own interfaces, or its own ports)`;
+    return CURES.has(errno) ? `${errnoText(errno)} (${CURES.get(errno)})` : errnoText(errno);
   }
 
   private close(socket: OpenSocket): void {

@@ -106,6 +106,8 @@ export interface UdpOptions {
   readonly hopLimit: number;
   /** Hellos: read and sent ahead of the other sockets' traffic. */
   readonly urgent: boolean;
+  /** Named to whoever else asks for the port on this link. */
+  readonly owner?: string;
   receive(datagram: Datagram): void;
 }
 

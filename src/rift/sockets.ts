@@ -65,6 +65,7 @@ export function openSockets(
       source,
       hopLimit: config.hopLimit,
       urgent: channel === 'lie',
+      owner: `RIFT instance ${config.name}`,
       receive: (datagram) => receive(channel, datagram),
     });
   const lie = open('lie', config.liePort, config.receiveGroup[family]);

@@ -1,6 +1,7 @@
 /** One interface's packets on their way in and out: sockets, the security envelope, and what is dropped. */
-import { type Address, addressFamily, type Family } from '../net/address.ts';
+import { type Address, addressFamily, type Family, formatAddress } from '../net/address.ts';
 import type { Datagram } from '../protocol/host.ts';
+import { Failure } from '../text/failure.ts';
 import type { Neighbor, Port } from './adjacency.ts';
 import type { LocalNode } from './local-node.ts';
 import { nextSerial, Nonces } from './nonces.ts';
@@ -77,7 +78,13 @@ export class Transport {
   /** Opens a family if the link has an address for it, and tells whether it did. */
   open(family: Family): boolean {
     const { link, settings } = this.port;
-    const source = this.sockets.has(family) ? undefined : sourceAddresses(link, settings, family)[0];
+    if (this.sockets.has(family)) return false;
+    const [source] = sourceAddresses(link, settings, family);
+    const chosen = settings.source[family];
+    if (chosen && !source)
+      throw new Failure(
+        `advertised-source-addr ${formatAddress(chosen)} is not a usable address of the link`,
+      );
     if (source === undefined) return false;
     const receive = (channel: Channel, datagram: Datagram): void => this.receive(channel, datagram);
     this.sockets.set(family, openSockets(this.node, link, settings, source, receive));

@@ -48,3 +48,15 @@ test('one daemon is the top of one fabric and a leaf of another', async (context
     });
   await expectPings(lab, FABRICS, 2);
 });
+
+test('where the patterns of two instances overlap, the second names the first in its fault', async (context) => {
+  const second = { name: 'blue', 'riftd:interface-pattern': [{ pattern: 'b*' }] };
+  const protocols = { 'control-plane-protocol': [{ ...protocol, 'ietf-rift:rift': [second] }] };
+  const config = { 'ietf-routing:routing': { 'control-plane-protocols': protocols } };
+  const lab = await startLab(context, topologyOf('{ nodes: [{ name: a }, { name: b }], links: [[a, b]] }'), {
+    node: ({ name }) => (name === 'a' ? { config } : { command: () => ['sleep', 'infinity'] }),
+  });
+  await expect
+    .poll(() => lab.node('a').output(['riftctl', 'show', 'interfaces']), { timeout: 30_000 })
+    .toMatch(/cannot open UDP port 914 for IPv6 on b: RIFT instance default has it/);
+});

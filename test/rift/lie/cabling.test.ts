@@ -68,6 +68,21 @@ test('packets come from the configured address', () => {
   expect(interfaceOf(fabric.start().settle(), 'b').adjacency.neighbor.addresses[6]).toBe(chosen);
 });
 
+test('a configured address that the link lacks is a fault, while the other family goes ahead', () => {
+  const chosen = address('192.0.2.7');
+  const fabric = running(
+    { a: { level: 1, ...everyInterface({ source: { 4: chosen } }) }, b: { level: 0 } },
+    'a-b',
+  );
+  const a = interfaceOf(fabric, 'a');
+  expect(a.fault).toBe('advertised-source-addr 192.0.2.7 is not a usable address of the link');
+  expect(a.adjacency).toBeDefined();
+  const [{ port }] = fabric.cables[0].ends;
+  port.change({ addresses: [...port.link.addresses, { address: chosen, prefixLength: 24 }] });
+  fabric.clock.advance(1);
+  expect([a.fault, a.transport.sourceOf(4)]).toEqual([undefined, chosen]);
+});
+
 test('a step of the wall clock expires nothing', () => {
   const fabric = running({ a: { level: 1 }, b: { level: 0 } }, 'a-b');
   const { routesChangedAt } = fabric.node('b').host;
