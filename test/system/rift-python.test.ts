@@ -1,5 +1,5 @@
 /** Fabrics in which every second node is rift-python. A node that ends fails the test. */
-import { describe, expect, test } from 'vitest';
+import { describe, test } from 'vitest';
 import type { Lab } from '../../src/lab/lab.ts';
 import { prefix } from '../../src/net/prefix.ts';
 import { closTopology, TEN_SWITCHES } from '../../src/topology/clos.ts';
