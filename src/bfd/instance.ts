@@ -28,7 +28,9 @@ export class BfdInstance implements Bfd {
 
   open(request: BfdRequest): BfdSession {
     const known = this.byAddress.get(keyOf(request.linkIndex, request.destination));
-    // A session that is only saying goodbye gives way to one that needs another discriminator.
+    // A session that is only saying goodbye gives way to one that needs its discriminator, or another.
+    const holder = this.byDiscriminator.get(request.discriminator ?? 0);
+    if (holder?.unused && holder !== known) this.remove(holder);
     if (known?.unused && this.isFree(request.discriminator)) this.remove(known);
     else if (known) return known.join(request);
     return this.add(request).join(request);

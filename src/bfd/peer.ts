@@ -42,6 +42,7 @@ export class Peer {
     this.session = new Session(host, discriminator, first.timers, {
       send: (payload) => this.connect()?.send(payload, this.destination) ?? false,
       changed: (state, failed) => this.changed(state, failed),
+      remoteChanged: () => this.clients.forEach((client) => this.tell(client, false)),
     });
   }
 
@@ -64,7 +65,7 @@ export class Peer {
     };
     this.clients.add(client);
     this.serveClients();
-    this.tell(client, this.session.state, false);
+    this.tell(client, false);
     return client;
   }
 
@@ -124,13 +125,14 @@ export class Peer {
   }
 
   private changed(state: BfdState, failed: boolean): void {
-    for (const client of this.clients) this.tell(client, state, failed);
+    for (const client of this.clients) this.tell(client, failed);
     const fields = { ...this.logFields(), state, diagnostic: DIAGNOSTIC_NAMES[this.session.diagnostic] };
     if (failed) this.host.log.warn(fields, 'a BFD session failed');
     else this.host.log[state === 'init' ? 'debug' : 'info'](fields, 'a BFD session changed state');
   }
 
-  private tell(client: Client, state: BfdState, failed: boolean): void {
+  private tell(client: Client, failed: boolean): void {
+    const state = this.session.clientState;
     this.host.clock.defer(() => {
       if (!this.clients.has(client) || client.state === state) return;
       client.state = state;

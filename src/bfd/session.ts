@@ -10,6 +10,8 @@ export interface SessionOwner {
   /** Tells whether the packet left. */
   send(payload: Uint8Array): boolean;
   changed(state: BfdState, failed: boolean): void;
+  /** The peer has entered or left AdminDown. */
+  remoteChanged(): void;
 }
 
 /** By our state and then the peer's (section 6.8.6). */
@@ -30,6 +32,8 @@ export class Session {
   private readonly detectionTimer: Timer;
   /** The peer's last packet, which is kept for one detection time (section 6.8.1). */
   private remote: ControlPacket | undefined;
+  /** What the peer said while we were in AdminDown ourselves does not count. */
+  private remoteDisabled = false;
   private heardAt = 0;
   private sentAt = -Infinity;
   private dueAt = 0;
@@ -51,6 +55,11 @@ export class Session {
     this.schedule();
   }
 
+  /** To a client, AdminDown at either end means that BFD is turned off (RFC 5882 section 4.1). */
+  get clientState(): BfdState {
+    return this.remoteDisabled ? 'admin-down' : this.state;
+  }
+
   /** How long the peer waits for a packet of ours. */
   get remoteDetectionMs(): number {
     return (this.intervals.multiplier * this.transmitInterval) / 1000;
@@ -64,6 +73,7 @@ export class Session {
   /** Section 6.8.16. */
   setEnabled(enabled: boolean): void {
     if (enabled === (this.state !== 'admin-down')) return;
+    this.remoteDisabled = false;
     if (enabled) this.enter('down', DIAGNOSTIC.none);
     else this.enter('admin-down', DIAGNOSTIC.adminDown);
     this.transmit();
@@ -79,6 +89,7 @@ export class Session {
       return false;
     }
     this.statistics.received++;
+    this.setRemoteDisabled(packet.state === 'admin-down');
     const next = NEXT_STATE[this.state][packet.state];
     if (next === 'down') this.enter(next, DIAGNOSTIC.neighborDown);
     else if (next) this.enter(next, next === 'up' ? DIAGNOSTIC.none : this.diagnostic);
@@ -130,6 +141,12 @@ export class Session {
     return !remoteDemand || this.intervals.polling;
   }
 
+  private setRemoteDisabled(disabled: boolean): void {
+    if (disabled === this.remoteDisabled) return;
+    this.remoteDisabled = disabled;
+    this.owner.remoteChanged();
+  }
+
   private enter(state: BfdState, diagnostic: number): void {
     const { statistics } = this;
     const fell = this.state === 'up' && state === 'down';
@@ -142,13 +159,14 @@ export class Session {
       statistics.downs++;
       statistics.lastDownAt = this.host.clock.wallTime();
     }
-    this.owner.changed(state, fell && this.remote?.state !== 'admin-down');
+    this.owner.changed(state, fell && !this.remoteDisabled);
   }
 
   /** Section 6.8.4. */
   private expire(): void {
     if (!this.remote || this.detectionTimer.running) return;
     this.remote = undefined;
+    this.setRemoteDisabled(false);
     if (this.state !== 'init' && this.state !== 'up') return this.schedule();
     this.enter('down', DIAGNOSTIC.expired);
     this.transmit();

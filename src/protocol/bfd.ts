@@ -24,7 +24,7 @@ export interface BfdRequest {
 }
 
 export interface BfdSession {
-  /** As last reported; at first `down`. */
+  /** As last reported; at first `down`. It is `admin-down` when either end is. */
   readonly state: BfdState;
   /** Takes effect without a flap. */
   setTimers(timers: BfdTimers): void;

@@ -29,7 +29,9 @@ export class BfdGuard {
    */
   blocks({ systemId }: Neighbor): boolean {
     if (this.isUp) return false;
-    return this.port.settings.bfd?.strict === true || (this.isUp === false && this.failedWith === systemId);
+    if (this.port.settings.bfd?.strict) return true;
+    // RFC 5882 section 4.1: a session that an operator holds down stands in no adjacency's way.
+    return this.session !== undefined && this.session.state !== 'admin-down' && this.failedWith === systemId;
   }
 
   /** `neighbor` is given while the state is ThreeWay. */
@@ -40,6 +42,8 @@ export class BfdGuard {
     const [source, destination] = [transport.sourceOf(family), neighbor?.addresses[family]];
     // The end that notices a failure first resets the adjacency, so the other may never see its session fall.
     if (!neighbor && link.up && this.isUp) this.failedWith = this.neighborId;
+    // When BFD is turned on again, its session is one that never came up.
+    if (neighbor && !timers) this.failedWith = undefined;
     this.neighborId = neighbor?.systemId;
     if (!neighbor || !timers || !source || !destination) return this.close();
 

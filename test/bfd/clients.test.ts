@@ -23,7 +23,7 @@ test('the last close says AdminDown until it is heard, which is no failure, and 
   a.fate = () => (a.sent.length > 1 ? [0.1] : []);
   sessions[0].close();
   clock.advance(3001);
-  expect([a.told, b.told]).toEqual([[], ['down']]);
+  expect([a.told, b.told]).toEqual([[], ['admin-down']]);
   expect(a.host.bfd.report().sessions).toEqual([]);
   expect(() => a.host.openUdp({ linkIndex: 1, family: 4, port: 3784 })).not.toThrow();
 });
@@ -103,11 +103,13 @@ describe('a configured session', () => {
   test('can be held down, released and stopped', () => {
     const { clock, b, sessions, peer, change } = configured();
     change({ adminDown: true });
-    expect([b.told, b.report().remote.state]).toEqual([['down'], 'admin-down']);
+    expect([b.told, b.report().remote.state]).toEqual([['admin-down'], 'admin-down']);
     change();
     expect(peer.state).toBe('up');
     sessions.stop();
     clock.advance(1);
+    expect(b.told.at(-1)).toBe('admin-down');
+    clock.advance(10_000);
     expect(b.told.at(-1)).toBe('down');
   });
 });

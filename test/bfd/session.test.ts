@@ -13,7 +13,8 @@ describe('the state machine', () => {
     for (const [heard, next] of Object.entries(expected)) {
       const { a, session, say } = scripted(from);
       say({ state: heard });
-      expect(session.state, `on ${heard}`).toBe(next);
+      expect(a.report().state, `on ${heard}`).toBe(next);
+      expect(session.state).toBe(heard === 'admin-down' ? heard : next);
       expect(a.sent.map(({ state }) => state)).toEqual(next === from ? [] : [next]);
       expect(a.told.includes('failed')).toBe(from === 'up' && heard === 'down');
       if (next === 'down' && from !== 'down') expect(a.sent[0].diagnostic).toBe(3);
@@ -85,7 +86,7 @@ describe('timers', () => {
   test.for([
     [3, 100],
     [1, 90],
-  ])('with multiplier %i, jitter spreads the interval from 75 to %i%%', ([multiplier, most]) => {
+  ])('with multiplier %i, jitter spreads the interval from 75 to %i percent', ([multiplier, most]) => {
     const { clock, a } = established({}, [
       { ...FAST, multiplier },
       { ...FAST, receiveMs: 100 },

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
+import { ConfiguredSessions } from '../../src/bfd/configured-sessions.ts';
+import { address } from '../../src/net/address.ts';
 import { PERFECT_MEDIUM } from '../../src/sim/segment.ts';
+import { FAST } from '../bfd/fixture.ts';
 import { everyInterface, fabricOf, interfaceOf, reconfigure, tableOf } from '../support/sim.ts';
 
-const withBfd = (strict = false) =>
-  everyInterface({ bfd: { transmitMs: 50, receiveMs: 50, multiplier: 3, strict } });
+const withBfd = (strict = false) => everyInterface({ bfd: { ...FAST, strict } });
 const LOSES_BFD = ({ port }) => (port === 3784 ? [] : [0.1]);
 
 function pair(spine, leaf, medium = PERFECT_MEDIUM) {
@@ -37,7 +39,10 @@ test('after a failure the adjacency waits for BFD, though LIEs pass', () => {
 });
 
 test('a session that never came up is no failure, unless it is strict', () => {
-  expect(pair(withBfd(), withBfd(), LOSES_BFD).isUsedAfter(30_000)).toBe(true);
+  const { fabric, isUsedAfter } = pair(withBfd(), withBfd(), LOSES_BFD);
+  const { adjacency } = interfaceOf(fabric, 'leaf');
+  expect(isUsedAfter(30_000)).toBe(true);
+  expect(interfaceOf(fabric, 'leaf').adjacency).toBe(adjacency);
   expect(pair(withBfd(), withBfd(true), LOSES_BFD).isUsedAfter(30_000)).toBe(false);
   expect(pair(withBfd(true), withBfd(true)).isUsedAfter(0)).toBe(true);
 });
@@ -56,4 +61,60 @@ test('a neighbor that crashed is taken back', () => {
   expect(isUsedAfter(200)).toBe(false);
   fabric.start();
   expect(isUsedAfter(5000)).toBe(true);
+});
+
+test('a failure is forgotten once BFD has been off', () => {
+  const { fabric, segment, isUsedAfter } = pair(withBfd(), withBfd());
+  segment.medium = LOSES_BFD;
+  expect(isUsedAfter(5000)).toBe(false);
+  for (const spine of [everyInterface({}), withBfd()]) {
+    reconfigure(fabric, 'spine', spine);
+    expect(isUsedAfter(5000)).toBe(true);
+  }
+});
+
+test.for([
+  [false, true],
+  [true, false],
+])('after a failure, with strict %s, AdminDown at one end frees the link: %s', ([strict, used]) => {
+  const { fabric, segment, isUsedAfter } = pair(withBfd(strict), withBfd(strict));
+  segment.medium = LOSES_BFD;
+  expect(isUsedAfter(5000)).toBe(false);
+  const { host } = fabric.node('spine');
+  const [{ destination }] = host.bfd.report().sessions;
+  const held = { interface: 'eth1', destination, timers: FAST, adminDown: true };
+  new ConfiguredSessions(host).reconfigure({ protocolName: 'bfd', sessions: [held] });
+  segment.medium = PERFECT_MEDIUM;
+  expect(isUsedAfter(5000)).toBe(used);
+});
+
+test.for([0, 1])('when only the BFD packets of end %i are lost, no route ever returns to the link', (end) => {
+  const { fabric, segment, isUsedAfter } = pair(withBfd(), withBfd());
+  const { port } = fabric.cables[0].ends[end];
+  segment.medium = (frame, from) => (from === port ? LOSES_BFD(frame) : [0.1]);
+  expect(isUsedAfter(151)).toBe(false);
+  const { routesChangedAt } = fabric.node('leaf').host;
+  expect(isUsedAfter(20_000)).toBe(false);
+  expect(fabric.node('leaf').host.routesChangedAt).toBe(routesChangedAt);
+});
+
+test('a session that moves from IPv4 to IPv6 keeps the link ID as its discriminator', () => {
+  const fabric = fabricOf({ spine: { level: 1, ...withBfd() }, leaf: { level: 0, ...withBfd() } });
+  const only = (text) => [{ address: address(text), prefixLength: 24 }];
+  const { ends } = fabric.connect(['spine', 'leaf'], (_, end) => ({ addresses: only(`192.0.2.${end + 1}`) }));
+  fabric.start().settle();
+  for (const [end, { port }] of ends.entries())
+    port.change({ addresses: [...port.link.addresses, ...only(`fe80::${end + 1}`)] });
+  fabric.settle();
+  expect(fabric.node('leaf').host.bfd.report().sessions).toMatchObject([
+    { destination: address('fe80::1'), state: 'up', discriminator: 1, remote: { discriminator: 1 } },
+  ]);
+});
+
+test('the session returns on a link that is made again', () => {
+  const { fabric, isUsedAfter } = pair(withBfd(), withBfd());
+  fabric.disconnect(fabric.cables[0]);
+  fabric.connect(['spine', 'leaf']);
+  expect(isUsedAfter(5000)).toBe(true);
+  expect(fabric.node('leaf').host.bfd.report().sessions).toMatchObject([{ linkIndex: 2, state: 'up' }]);
 });

@@ -1,8 +1,11 @@
 /** RIFT as a client of BFD, in real daemons. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { END_SILENCE, silenceRules } from '../../src/lab/silence.ts';
 import { needs, tool } from '../support/needs.ts';
 import { becomes, sessionsOf } from './bfd-fixture.ts';
+import { converged, NAMESPACES, twoMachines } from './daemon-fixture.ts';
 import { startLab, topologyOf } from './labs.ts';
 
 const BFD = { enabled: true, 'transmit-interval': 50, 'receive-interval': 50, multiplier: 3 };
@@ -58,3 +61,38 @@ test('no session flaps while 100,000 prefixes load', async (context) => {
   await expect.poll(installed, { timeout: 100_000, interval: 1000 }).toBe(100_000);
   expect(await histories()).toEqual(before);
 }, 150_000);
+
+/** In every thread, the wall clock is a day ahead or a day behind, by turns of a second. */
+const STEPPING_CLOCK = `const { now } = Date;
+Date.now = () => now() + (process.hrtime()[0] % 2 ? 1 : -1) * 86_400_000;`;
+
+test('steps of the wall clock end no session and no adjacency', async (context) => {
+  needs(context, ...NAMESPACES);
+  const machines = await twoMachines();
+  const start = (machine, level) => {
+    const preload = join(machine.directory, 'clock.cjs');
+    writeFileSync(preload, STEPPING_CLOCK);
+    const global = {
+      'system-id': `0000.0000.0000.000${level + 1}`,
+      'configured-level': level,
+      'riftd:bfd': { ...BFD, multiplier: 20 },
+    };
+    const flags = machine.configure({ global, interfaces: [{ name: 'eth0' }] });
+    return machine.start(flags, ['env', `NODE_OPTIONS=--require ${preload}`]);
+  };
+  const [, daemon] = await Promise.all([start(machines.spine, 1), start(machines.leaf, 0)]);
+  await converged(machines);
+  // More packets than fit in a hold time.
+  const received = async () => Number((await sessionsOf(machines.leaf))[0]['receive-packet-count']);
+  await becomes(received).toBeGreaterThan(80);
+
+  const [session] = await sessionsOf(machines.leaf);
+  expect(session).toMatchObject({ 'local-state': 'up', 'down-count': 0 });
+  expect(Math.abs(Date.parse(session['last-up-time']) - Date.now())).toBeGreaterThan(80_000_000);
+  expect(
+    daemon
+      .log()
+      .map(({ msg }) => msg)
+      .filter((text) => text.startsWith('adjacency')),
+  ).toEqual(['adjacency up']);
+});
