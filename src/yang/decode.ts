@@ -87,8 +87,10 @@ function decodeLeaf(source: DocumentNode, leaf: Instance, syntax: Syntax): LeafV
   throw new InvalidData(leaf, explainValue(source.text, leaf.schema));
 }
 
-/** Editors indent XML's values, and YAML also has `True`. Free text stays as it is. */
+/** Editors indent XML's values, and YAML also has `True` and times without a `T`. Free text stays as it is. */
 function tidy(text: string, type: SimpleType): string {
   if (type.base === 'string' && (!type.typedefs?.length || formatOf(type.typedefs).verbatim)) return text;
+  if (type.base === 'string' && type.typedefs?.includes('date-and-time'))
+    return text.trim().replace(' ', 'T');
   return type.base === 'boolean' ? text.trim().toLowerCase() : text.trim();
 }
