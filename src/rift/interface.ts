@@ -26,6 +26,9 @@ export interface AdjacencyObserver {
 const LIES_PER_HOLDTIME = 3;
 /** Ticks come up to this much early, so that nodes do not fall into step. */
 const TICK_JITTER = 0.1;
+/** Junk brings a new reason with every LIE, and must not fill the log. */
+const REJECTIONS_LOGGED_A_MINUTE = 10;
+const MINUTE_MS = 60_000;
 
 export class RiftInterface implements Port {
   readonly transport: Transport;
@@ -34,6 +37,7 @@ export class RiftInterface implements Port {
   adjacency: Adjacency | undefined;
   private socketFault: string | undefined;
   private loggedRejection: string | undefined;
+  private rejectionsLoggedAt: number[] = [];
   private readonly tick: Timer;
 
   constructor(
@@ -154,10 +158,14 @@ export class RiftInterface implements Port {
     }
   }
 
-  /** Once for each new reason. */
+  /** Once for each new reason. One that is over the limit is logged later, if it lasts. */
   private logRejection(): void {
     const rejection = typeof this.lie.verdict === 'object' ? this.lie.verdict : undefined;
     if (rejection && rejection.reason !== this.loggedRejection) {
+      const now = this.node.host.clock.now();
+      const recent = this.rejectionsLoggedAt.filter((time) => now - time < MINUTE_MS);
+      if (recent.length >= REJECTIONS_LOGGED_A_MINUTE) return;
+      this.rejectionsLoggedAt = [...recent, now];
       const level = rejection.offersLevel ? 'info' : 'warn';
       this.node.host.log[level]({ interface: this.link.name, reason: rejection.reason }, 'LIE rejected');
     }

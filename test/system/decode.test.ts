@@ -42,10 +42,9 @@ async function decoded(path) {
 }
 
 async function capture(machine, path, command) {
-  const child = startProgram(
-    [...machine.enter, ...command, '-Z', 'root', '--immediate-mode', '-U', '-w', path],
-    { detached: false },
-  );
+  // With the default snapshot length, the kernel's ring holds so few frames that a burst overruns it.
+  const flags = ['-Z', 'root', '-s', '2000', '--immediate-mode', '-U', '-w', path];
+  const child = startProgram([...machine.enter, ...command, ...flags], { detached: false });
   const ended = once(child, 'close');
   const stop = () => (child.kill(), ended);
   onTestFinished(stop);
@@ -93,10 +92,8 @@ test('decode finds the packets that tshark finds, in every format', async (conte
   for (const path of captured) {
     await eventually(async () => {
       const fragmented = (await decoded(path)).records.filter(({ fragments }) => fragments === 3);
-      expect(fragmented.map(({ packet }) => packet.content.lie.name)).toEqual([
-        'x'.repeat(4000),
-        'x'.repeat(4000),
-      ]);
+      const names = fragmented.map(({ packet }) => packet.content.lie.name);
+      expect(names, path).toEqual(Array(2).fill('x'.repeat(4000)));
     });
   }
   await Promise.all(stoppers.map((stop) => stop()));

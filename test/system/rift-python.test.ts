@@ -1,7 +1,7 @@
 /** Fabrics in which every second node is rift-python. A node that ends fails the test. */
 import { describe, test } from 'vitest';
 import type { Lab } from '../../src/lab/lab.ts';
-import { prefix } from '../../src/net/prefix.ts';
+import { prefix, prefixFamily } from '../../src/net/prefix.ts';
 import { closTopology, TEN_SWITCHES } from '../../src/topology/clos.ts';
 import type { Topology, TopologyLink, TopologyNode } from '../../src/topology/topology.ts';
 import { converged, expectPings, PATIENCE } from './labs.ts';
@@ -28,6 +28,13 @@ function fabric(planes: number, levels: Levels): Topology {
 }
 
 const CONFIGURED = fabric(1, { tof: 2, spine: 1, leaf: 0 });
+const IPV6_ONLY = {
+  ...CONFIGURED,
+  nodes: CONFIGURED.nodes.map((node) => ({
+    ...node,
+    prefixes: node.prefixes.filter((each) => prefixFamily(each) === 6),
+  })),
+};
 const ZTP = fabric(1, { tof: 'top-of-fabric', spine: undefined, leaf: undefined });
 /** rift-python disaggregates negatively only from level 24, and only prefixes from level 0. */
 const TWO_PLANES = fabric(2, { tof: 'top-of-fabric', spine: undefined, leaf: 'leaf' });
@@ -117,7 +124,15 @@ describe.for([
   test('ZTP: each derives its level from the other', async (context) => {
     // Whole levels alternate here, or a node could take its level from its own kind.
     const byLevel = (name: string) => isPeer('tof1') !== name.startsWith('spine');
-    await expectForwarding(await startMixedLab(context, ZTP, { isPeer: byLevel }), ZTP);
+    const lab = await startMixedLab(context, ZTP, { isPeer: byLevel });
+    await expectForwarding(lab, ZTP);
+    await expectDisaggregation(lab, ZTP, FROM_SPINE);
+  });
+
+  test('links with only link-local addresses carry IPv6', async (context) => {
+    const lab = await startMixedLab(context, IPV6_ONLY, { isPeer, addressing: 'unnumbered' });
+    await converged(lab, IPV6_ONLY);
+    await expectPings(lab, IPV6_ONLY, PINGS / 2);
   });
 
   test('outer and origin keys: each accepts the fingerprints of the other', async (context) => {

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { NodeOptions } from '../../src/lab/lab.ts';
+import type { Addressing } from '../../src/lab/plan.ts';
 import type { ExtraConfig } from '../../src/lab/riftd-config.ts';
 import { formatPrefix, prefixFamily } from '../../src/net/prefix.ts';
 import type { Topology, TopologyNode } from '../../src/topology/topology.ts';
@@ -46,10 +47,12 @@ export interface Mix {
   isPeer(name: string): boolean;
   peer?: PeerSettings;
   riftd?(name: string): ExtraConfig;
+  /** Dual stack by default, because rift-python routes IPv4 only through IPv4 neighbors. */
+  addressing?: Addressing;
 }
 
-/** Links have addresses, because rift-python routes IPv4 only through IPv4 neighbors. */
-export function startMixedLab(context, topology: Topology, { isPeer, peer = {}, riftd }: Mix) {
+export function startMixedLab(context, topology: Topology, mix: Mix) {
+  const { isPeer, peer = {}, riftd, addressing = 'dual-stack' } = mix;
   const start = `${SET_TTL}\nexec ${needsRiftPython(context)} --log-level warning peer.yaml`;
   const peerOptions = (node: TopologyNode): NodeOptions => ({
     command({ files, interfaces }) {
@@ -59,6 +62,6 @@ export function startMixedLab(context, topology: Topology, { isPeer, peer = {}, 
   });
   return startLab(context, topology, {
     node: (node) => (isPeer(node.name) ? peerOptions(node) : riftd?.(node.name)),
-    link: () => ({ addressing: 'dual-stack' }),
+    link: () => ({ addressing }),
   });
 }
