@@ -50,6 +50,42 @@ test('nonces and the fingerprint are checked before the body is decoded', () => 
   expect(puppet.drops).toEqual({ 'outer-fingerprint': 1, nonce: 1 });
 });
 
+test('our nonce moves on with each state and every 300 s, and skips 0', () => {
+  const puppet = new Puppet(fabricOf({ node: { level: 1 } }).start(), 'node', 0);
+  puppet.interface.transport.nonces.local = 0xfffe;
+  puppet.fabric.clock.advance(1000);
+  puppet.connect().fabric.clock.advance(600_000);
+  const nonces = puppet.take('lie').map(({ envelope }) => envelope.localNonce);
+  expect([...new Set(nonces)].slice(-5)).toEqual([0xfffe, 0xffff, 1, 2, 3]);
+});
+
+test.for([
+  ['strict', 'three-way'],
+  ['loose', 'two-way'],
+])('with %s checking, a LIE that reflects no nonce leaves the state at %s', ([checking, state]) => {
+  const secure = outer([key(1)], checking);
+  const fabric = pair(secure, secure);
+  fabric.node('leaf').crash();
+  fabric.start().clock.advance(0.15);
+  expect(interfaceOf(fabric, 'spine').lie.state).toBe(state);
+  expect(works(fabric.settle())).toBe(true);
+});
+
+test('packet numbers count each kind by itself, and decide nothing', () => {
+  const puppet = new Puppet(fabricOf({ node: { level: 1 } }).start(), 'node', 0).connect();
+  puppet.fabric.clock.advance(10_000);
+  for (const kind of ['lie', 'tide']) {
+    const numbers = puppet.heard
+      .filter((packet) => packet[kind])
+      .map(({ envelope }) => envelope.packetNumber);
+    expect(numbers.slice(1)).toEqual(numbers.slice(0, -1).map((number) => number + 1));
+    expect(numbers.length).toBeGreaterThan(1);
+  }
+  for (const packetNumber of [9, 9, 3])
+    puppet.sendBytes(puppet.lieBytes({ name: `${packetNumber}` }, { packetNumber }), 914);
+  expect([puppet.drops, puppet.interface.lie.neighbor.lie.name]).toEqual([{}, '3']);
+});
+
 test('a recorded handshake cannot be replayed', () => {
   const settings = { ...outer([key(1)]), nonceInterval: 5, maximumNonceDelta: 2 };
   const fabric = fabricOf(

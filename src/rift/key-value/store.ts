@@ -157,11 +157,16 @@ export class KeyValueStore {
     return [...this.published('south'), ...received];
   }
 
-  /** RFC 9992 section 3.2: a key stops where none of its targets lies below. */
+  /**
+   * RFC 9992 section 3.2: a key stops where none of its targets lies below or beside. Keys also pass
+   * overloaded nodes, which paths do not, so a node's North TIEs are enough to count it.
+   */
   private isWantedBelow({ targets = KEYVALUETARGET_DEFAULT }: Content): boolean {
     if (targets === KEYVALUETARGET_DEFAULT || targets === KEYVALUETARGET_ALL_SOUTH_LEAVES) return true;
     return this.routing.topology.indexed.some(
-      (node) => node?.path?.via.direction === 'south' && isTargeted(targets, node.systemId, false),
+      (node) =>
+        (node?.north !== undefined || node?.path?.via.direction === 'east-west') &&
+        isTargeted(targets, node.systemId, false),
     );
   }
 

@@ -5,7 +5,7 @@
  * path changed, and those in a changed Prefix TIE, become stale, and each stale prefix is decided anew.
  * Negative prefixes come last, because they inherit from the prefixes that cover them.
  */
-import { DEFAULT_PREFIX, type Prefix } from '../../net/prefix.ts';
+import { DEFAULT_PREFIX, type Prefix, prefixLength } from '../../net/prefix.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import type { Timer } from '../../protocol/host.ts';
 import type { Route, RouteSink } from '../../protocol/routes.ts';
@@ -110,10 +110,9 @@ export class Routing {
 
   localChanged(prefix: Prefix): void {
     const { destinations } = this;
-    const destination =
-      this.local.get(prefix)?.aggregate || this.heirs.size > 0
-        ? destinations.obtain(prefix)
-        : destinations.table.get(prefix);
+    // Even if nobody else offers it, it may need a discard route, be advertised as the default, or cover an heir.
+    const matters = this.local.get(prefix)?.aggregate || prefixLength(prefix) === 0 || this.heirs.size > 0;
+    const destination = matters ? destinations.obtain(prefix) : destinations.table.get(prefix);
     if (!destination) return;
     destinations.markStale(destination);
     this.deciding.request();

@@ -79,6 +79,14 @@ describe('a TIE', () => {
     expect([8, 9, 10].map((length) => hasRoute(fabric, length))).toEqual([false, true, false]);
   });
 
+  test('is ordered as in table 45, at 64 bits', () => {
+    const scaled = (number: number) => BigInt(number % 8) << 61n;
+    for (let row = 0; row < 8; row++) {
+      const signs = [0, 1, 2, 3, 5, 6, 7].map((ahead) => compareSequence(scaled(row + ahead), scaled(row)));
+      expect(signs).toEqual([0, 1, 1, 1, -1, -1, -1]);
+    }
+  });
+
   test('has one order from both sides', () => {
     for (const [a, b] of [
       [1n, 0n],

@@ -92,3 +92,23 @@ test('illegal keys and northbound targets are ignored, and logged once', () => {
   ]);
   expect(warnings).toHaveLength(2);
 });
+
+test('a key reaches its target behind an overloaded node, and to the side', () => {
+  const overloaded = { overload: { since: 'now', seconds: Infinity } };
+  const toLeaf = publishing('south', 'value', { targets: [7n] });
+  const drained = figure2({ tof21: toLeaf, spine111: overloaded, spine112: overloaded });
+  expect(southAt(drained, 'leaf111')).toEqual(['value']);
+
+  const toPeer = publishing('south', 'value', { targets: [4n] });
+  expect(southAt(figure2({ spine111: toPeer }, 'spine111-spine112'), 'spine112')).toEqual(['value']);
+});
+
+test('a southbound key counts only while its sender confirms the link, whatever its type', () => {
+  const fabric = fabricOf({ spine: { level: 1 }, leaf: { level: 0 } }, 'spine-leaf').start();
+  const parent = new Puppet(fabric, 'spine', 2).connect();
+  const keyvalues = [[0xee_000001, { value: Buffer.from('value') }]];
+  parent.tie(parent.id('South', 'KeyValue'), 1n, { keyvalues: { keyvalues } });
+  expect(southAt(fabric.settle(), 'leaf')).toEqual([]);
+  parent.describe('South');
+  expect(southAt(fabric.settle(), 'leaf')).toEqual(['value']);
+});

@@ -67,6 +67,7 @@ describe('ThreeWay ends', () => {
       (puppet) => puppet.lie({ neighbor: { originator: 1n, remote_id: 9 } }),
       'multiple-neighbors-wait',
     ],
+    ['an event without a transition', (puppet) => puppet.interface.lie.push('NewNeighbor'), 'one-way'],
     ['loss of carrier', (puppet) => puppet.cable.segment.setUp(false), 'one-way'],
     ['loss of our address', (puppet) => puppet.cable.ends[0].port.change({ addresses: [] }), 'one-way'],
   ])('on %s', ([, act, state]) => {

@@ -84,3 +84,12 @@ test('a child that gets no default still reaches what lies below its parent', ()
   expect(tableOf(fabric, 'leaf111')['0.0.0.0/0']).toBeUndefined();
   expect(tableOf(restore(fabric, 'spine112-leaf111'), 'leaf111')['10.1.12.0/24']).toBeUndefined();
 });
+
+test('a path south never turns east or west (sections 6.4.2 and 6.4.4)', () => {
+  const top = { level: 'top-of-fabric' } as const;
+  const fabric = running(
+    { ta: top, tb: top, a: { level: 23 }, b: { level: 23 }, leaf: { level: 0, has: ['10.0.0.0/8'] } },
+    'ta-tb ta-a tb-b a-b b-leaf',
+  );
+  expect(['ta', 'tb'].map((name) => tableOf(fabric, name)['10.0.0.0/8'])).toEqual(['discard', 'b']);
+});

@@ -33,6 +33,17 @@ describe('overload (section 6.8.2)', () => {
     expect(carriers(reconfigure(fabric, 'spine111', { overload: undefined }).settle())).toEqual(both);
   });
 
+  test('stops a node from disaggregating', () => {
+    const fabric = cut(figure2(), 'spine112-leaf112');
+    const seen = tap(fabric, fabric.cablesBetween('spine111', 'leaf111')[0]);
+    reconfigure(fabric, 'spine111', { overload: { since: 'now', seconds: Infinity } }).settle();
+    const latest = (member: string) =>
+      seen.findLast(({ tie, sender }) => sender === 'spine111' && tie?.element[member]).tie.element[member];
+    expect([latest('prefixes'), latest('positive_disaggregation_prefixes')]).toEqual(
+      Array(2).fill({ prefixes: [] }),
+    );
+  });
+
   test('on start-up ends by itself, and is not set again by a later edit', () => {
     const overload = { since: 'start-up', seconds: 30 };
     const fabric = figure2({ spine111: { level: 1, overload } });
@@ -55,7 +66,7 @@ describe('overload (section 6.8.2)', () => {
 });
 
 describe('bandwidth (section 6.8.7, figure 32)', () => {
-  function shares(leaf: string, settings = {}) {
+  function figure32(settings = {}) {
     const spine = { level: 1 };
     const fabric = fabricOf({
       tof: { level: 2 },
@@ -70,10 +81,18 @@ describe('bandwidth (section 6.8.7, figure 32)', () => {
       join('tof', name, 2, 100);
       for (const below of ['l111', 'l112']) join(name, below, 2, 10);
     }
-    cut(fabric.start().settle(), 'tof-s111 s111-l111');
+    return cut(fabric.start().settle(), 'tof-s111 s111-l111');
+  }
+
+  function shares(leaf: string, settings = {}) {
+    const fabric = figure32(settings);
     const { hops } = fabric.node(leaf).host.routes.get(prefix('0.0.0.0/0'));
     return hops.map(({ gateway, weight }) => `${fabric.ownerOf(gateway).name}*${weight}`).join(' ');
   }
+
+  test.for(['l111', 'l112'])('%s finds the M_N_u of table 6', (leaf) => {
+    expect([...figure32().node(leaf).rift.routing.survey.magnitudes.values()].sort()).toEqual([7, 8]);
+  });
 
   test('a parent with BAD 2 gets half as much as one with BAD 1', () => {
     expect(shares('l111')).toBe('s111*1 s112*1 s112*1');
@@ -107,9 +126,21 @@ describe('mobility (section 6.8.4)', () => {
     ['a distant time beats any counter', clock(1201, 1), clock(1000, 2)],
     ['the counter decides between close times', clock(1000, 2), clock(1199, 1)],
     ['any counter beats none', clock(1000, 0), clock(1100)],
+    ['127 moves stay in order', clock(1000, 127), clock(1000, 0)],
     ['counters wrap', clock(1000, 3), clock(1000, 250)],
   ])('%s', ([, newer, older]) => {
     expect([isNewer(newer, older, 200), isNewer(older, newer, 200)]).toEqual([true, false]);
+  });
+
+  test('a clock travels north unchanged, and a prefix that moves is followed at once', () => {
+    const at = (transactionId: number) =>
+      advertising('10.7.0.1/32', { clock: { seconds: 100n, transactionId } });
+    const fabric = figure2({ leaf111: { level: 0, ...at(255) } });
+    const seen = tap(fabric, fabric.cablesBetween('tof21', 'spine121')[0]);
+    reconfigure(fabric, 'leaf122', at(0)).clock.advance(5);
+    expect(tableOf(fabric, 'tof21')['10.7.0.1/32']).toBe('spine121 spine122');
+    const [[, attributes]] = seen.flatMap(({ tie }) => tie?.element.prefixes?.prefixes ?? []);
+    expect(attributes.monotonic_clock).toEqual({ timestamp: { AS_sec: 100n }, transactionid: 0 });
   });
 
   test('the newest place wins however far it is, and equal clocks are anycast', () => {

@@ -1,8 +1,18 @@
 import { describe, expect, test } from 'vitest';
 import { address, formatAddress } from '../../../src/net/address.ts';
 import { prefix } from '../../../src/net/prefix.ts';
+import { DEFAULT_INTERFACE } from '../../../src/rift/config.ts';
 import { prefixList, Puppet } from '../../support/puppet.ts';
-import { cut, everyInterface, FIGURE_2, fabricOf, restore, running, tableOf } from '../../support/sim.ts';
+import {
+  cut,
+  everyInterface,
+  FIGURE_2,
+  fabricOf,
+  restore,
+  running,
+  tableOf,
+  tap,
+} from '../../support/sim.ts';
 
 const figure2 = () => running(FIGURE_2.nodes, FIGURE_2.links);
 
@@ -56,6 +66,15 @@ describe('the default (section 6.3.8)', () => {
     expect(tableOf(fabric, 'leaf111')['0.0.0.0/0']).toBe('spine111 spine112');
     expect(tableOf(fabric, 'spine111')['0.0.0.0/0']).toBe('discard');
   });
+
+  test('stays with a spine that lost the north while its only peer is overloaded', () => {
+    const spine112 = { level: 1, overload: { since: 'now', seconds: Infinity } };
+    const fabric = cut(
+      running({ ...FIGURE_2.nodes, spine112 }, FIGURE_2.links),
+      'tof21-spine111 tof22-spine111',
+    );
+    expect(tableOf(fabric, 'leaf111')['0.0.0.0/0']).toBe('spine111');
+  });
 });
 
 describe('links', () => {
@@ -65,6 +84,18 @@ describe('links', () => {
     const fabric = running(pair, 'spine-leaf spine-leaf spine-leaf');
     expect(tableOf(fabric, 'spine')['10.0.0.0/8']).toBe('leaf leaf leaf');
     expect(tableOf(cut(fabric, 'spine-leaf'), 'spine')['fd00::/16']).toBe('leaf leaf');
+  });
+
+  test('in parallel are advertised with the highest cost and the sum of their bandwidths', () => {
+    const interfaces = new Map();
+    const fabric = fabricOf({ ...pair, leaf: { ...pair.leaf, interfaces } }, 'spine-leaf spine-leaf');
+    fabric.cables.forEach(({ ends }, index) =>
+      interfaces.set(ends[1].port.link.name, { ...DEFAULT_INTERFACE, cost: [7, 3][index], bandwidth: 10 }),
+    );
+    const seen = fabric.cables.map((cable) => tap(fabric, cable));
+    fabric.start().settle();
+    const latest = seen[0].findLast(({ tie }) => tie?.element.node?.level === 0);
+    expect(latest.tie.element.node.neighbors).toMatchObject([[1n, { cost: 7, bandwidth: 20 }]]);
   });
 
   test('of a higher cost are used only when the cheaper are gone', () => {
@@ -126,14 +157,21 @@ test.for([
   ['does not name us', { neighbors: [[55n, { level: 1 }]] }],
   ['names us at another level', { neighbors: [[1n, { level: 2 }]] }],
   ['gives itself another level', { level: 3 }],
-])('a child that %s fails the backlink check', ([, node]) => {
-  const fabric = fabricOf({ spine: { level: 1 } }).start();
-  const child = new Puppet(fabric, 'spine', 0).connect().describe('North');
-  child.tie(child.id('North', 'Prefix'), 1n, { prefixes: prefixList(['10.0.0.0/8']) });
-  const hasRoute = () => fabric.node('spine').host.routes.has(prefix('10.0.0.0/8'));
-  expect(hasRoute()).toBe(true);
-  child.describe('North', 2n, node);
-  expect(hasRoute()).toBe(false);
+  ['gives the link cost 0', { neighbors: [[1n, { level: 1, cost: 0 }]] }],
+  ['gives the link an infinite cost', { neighbors: [[1n, { level: 1, cost: 2 ** 31 }]] }],
+])('a neighbor that %s fails the backlink check', ([, node]) => {
+  for (const [level, direction] of [
+    [0, 'North'],
+    [2, 'South'],
+  ] as const) {
+    const fabric = fabricOf({ spine: { level: 1 } }).start();
+    const puppet = new Puppet(fabric, 'spine', level).connect().describe(direction);
+    puppet.tie(puppet.id(direction, 'Prefix'), 1n, { prefixes: prefixList(['10.0.0.0/8']) });
+    const hasRoute = () => fabric.node('spine').host.routes.has(prefix('10.0.0.0/8'));
+    expect(hasRoute()).toBe(true);
+    puppet.describe(direction, 2n, node);
+    expect(hasRoute()).toBe(false);
+  }
 });
 
 test('the pool gives the same routes as computing in place', () => {
@@ -170,4 +208,14 @@ test('a top node with a redistributed default gets its share of the traffic', ()
   );
   fabric.node('tof21').host.setForeignRoute(prefix('0.0.0.0/0'), true);
   expect(tableOf(fabric.start().settle(), 'spine111')['0.0.0.0/0']).toBe('tof21 tof22');
+});
+
+test('a redistributed default counts as the default also when it comes late', () => {
+  const exit = { level: 1, redistribute: [{ source: 'kernel' }] } as const;
+  const fabric = running(
+    { top: { level: 2 }, spine: { level: 1 }, exit, leaf: { level: 0 } },
+    'top-spine spine,exit-leaf',
+  );
+  fabric.node('exit').host.setForeignRoute(prefix('0.0.0.0/0'), true);
+  expect(tableOf(fabric.settle(), 'leaf')['0.0.0.0/0']).toBe('exit spine');
 });

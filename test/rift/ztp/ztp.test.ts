@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { MAX_TIE_ID, MIN_TIE_ID } from '../../../src/rift/flooding/tie.ts';
 import { SimFabric } from '../../../src/sim/fabric.ts';
 import { closTopology, TEN_SWITCHES } from '../../../src/topology/clos.ts';
 import { Puppet } from '../../support/puppet.ts';
@@ -22,6 +23,26 @@ test('the fabric of figure 28 gets the levels of figure 30', () => {
   expect(levelsOf(fabric)).toEqual({ a: 24, e: 23, f: 23, i: 22, j: 22, x: 0, y: 0 });
   expect(tableOf(fabric, 'y')).toEqual({ '0.0.0.0/0': 'f' });
   expect(tableOf(fabric, 'x')).toEqual({ '0.0.0.0/0': 'i j' });
+});
+
+test('without its leaf flag, Y rises as in figure 31', () => {
+  const fabric = running(
+    { a: TOP, e: {}, f: {}, i: {}, j: {}, x: { level: 'leaf' }, y: {} },
+    'a-e,f e,f-i,j i-j i,j-x,y f-y x-y',
+  );
+  expect(levelsOf(fabric)).toEqual({ a: 24, e: 23, f: 23, i: 22, j: 22, x: 0, y: 22 });
+  expect(tableOf(fabric, 'x')).toEqual({ '0.0.0.0/0': 'i j y' });
+});
+
+test('a new level issues every TIE anew', () => {
+  const fabric = fabricOf({ node: { has: ['10.0.0.0/8'] } }).start();
+  const [before, after] = [10, 20].map((level) => {
+    const parent = new Puppet(fabric, 'node', level, BigInt(900 + level)).connect().connect();
+    parent.send({ tide: { start_range: MIN_TIE_ID, end_range: MAX_TIE_ID, headers: [] } });
+    return parent.take('tie').findLast(({ tie }) => tie.element.prefixes);
+  });
+  expect([before.header.level, after.header.level]).toEqual([9, 19]);
+  expect(after.tie.header.seq_nr).toBeGreaterThan(before.tie.header.seq_nr);
 });
 
 test.for([
