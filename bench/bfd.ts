@@ -1,4 +1,4 @@
-/** The failover benchmark, for a link that drops packets and keeps its carrier. The method is in docs/bfd.md. */
+/** The failover benchmark, for a link that drops packets and keeps its carrier. The method is in docs/performance.md. */
 import { ChangeWatch } from '../src/lab/change-watch.ts';
 import { outcomeOf, outputOf, requirePrograms } from '../src/lab/programs.ts';
 import { END_SILENCE, silenceRules } from '../src/lab/silence.ts';

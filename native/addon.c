@@ -1,5 +1,6 @@
 #include "addon.h"
 
+#include <sched.h>
 #include <sys/socket.h>
 
 #define MAX_ARGUMENTS 8
@@ -45,6 +46,12 @@ int set_option(int fd, int level, int name, int value) {
 void grow_buffers(int fd, int size) {
   if (set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, size) < 0) set_option(fd, SOL_SOCKET, SO_RCVBUF, size);
   if (set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, size) < 0) set_option(fd, SOL_SOCKET, SO_SNDBUF, size);
+}
+
+napi_value become_real_time(napi_env env, napi_callback_info info) {
+  (void)info;
+  const struct sched_param lowest = {.sched_priority = 1};
+  return outcome(env, sched_setscheduler(0, SCHED_RR | SCHED_RESET_ON_FORK, &lowest));
 }
 
 #define DESCRIBE(name, function) {#name, NULL, function, NULL, NULL, NULL, napi_enumerable, NULL},

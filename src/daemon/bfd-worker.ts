@@ -2,6 +2,7 @@
 import { constants, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { BfdInstance } from '../bfd/instance.ts';
+import { addon } from '../linux/addon.ts';
 import { SystemClock } from '../linux/clock.ts';
 import { UdpSockets } from '../linux/udp.ts';
 import type { BfdSession } from '../protocol/bfd.ts';
@@ -54,10 +55,16 @@ function handle(message: ToBfd): void {
   }
 }
 
-try {
-  // On Linux this is the priority of the calling thread alone.
-  setPriority(constants.priority.PRIORITY_HIGH);
-} catch (error) {
-  log.debug({ cause: messageOf(error) }, 'the BFD worker keeps the normal priority');
+/** Niceness is second best: it counts only within our scheduling group, which busy neighbors can hold up whole. */
+function raisePriority(): void {
+  if (addon().becomeRealTime() === 0) return;
+  try {
+    // On Linux this is the priority of the calling thread alone.
+    setPriority(constants.priority.PRIORITY_HIGH);
+  } catch (error) {
+    log.debug({ cause: messageOf(error) }, 'the BFD worker keeps the normal priority');
+  }
 }
+
+raisePriority();
 parentPort!.on('message', handle);

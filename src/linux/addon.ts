@@ -30,6 +30,9 @@ interface Addon {
   writeNetlink(fd: number, messages: Uint8Array): number;
   /** In Mbit/s, or 0 when unknown. Any socket serves as `fd`. */
   linkSpeed(fd: number, linkIndex: number): number;
+
+  /** Gives the calling thread the lowest real-time priority. */
+  becomeRealTime(): number;
 }
 
 /** The kernel's structures are in the machine's byte order. */
