@@ -1,6 +1,6 @@
 /** Sends a target mutated packets. The same seed sends the same packets. */
 import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { createContext, runInContext, runInNewContext } from 'node:vm';
 import { Dice } from './dice.ts';
 import { Packets } from './packets.ts';
 import { Target } from './target.ts';
@@ -17,6 +17,8 @@ export class Campaign {
   sent = 0;
   private readonly dice: Dice;
   private readonly packets: Packets;
+  /** One for all rounds: the compiler holds on to dead contexts for a while, which would look like a leak. */
+  private readonly context = createContext({ round: () => this.round() });
   private latest;
 
   constructor(private readonly seed: number) {
@@ -28,8 +30,7 @@ export class Campaign {
   runUntil(count: number) {
     try {
       // Only a script's timeout can end a loop that never yields.
-      while (this.sent < count)
-        runInNewContext('round()', { round: () => this.round() }, { timeout: HANG_MS });
+      while (this.sent < count) runInContext('round()', this.context, { timeout: HANG_MS });
     } catch (cause) {
       const payload = this.latest?.payload.toString('hex');
       throw new Error(`seed ${this.seed}, packet ${this.sent}: ${cause.message}\nThe packet: ${payload}`, {

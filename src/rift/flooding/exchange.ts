@@ -92,6 +92,14 @@ export class Exchange {
     return false;
   }
 
+  /** Those that have left the database are dropped once they are the majority, so its limit bounds these too. */
+  private noteSurprise(key: TieKey): void {
+    if (this.surprises.size > 2 * this.database.size) {
+      for (const each of this.surprises) if (!this.database.get(each)) this.surprises.delete(each);
+    }
+    this.surprises.add(key);
+  }
+
   receiveTie({ header, element }: TIEPacket, envelope: Envelope): void {
     const now = this.node.host.clock.now();
     const key = keyOf(header.tieid);
@@ -106,7 +114,7 @@ export class Exchange {
       floods(neighbor, this.self, header.tieid, level) &&
       !describes(this.self, neighbor, header.tieid, level)
     ) {
-      this.surprises.add(key);
+      this.noteSurprise(key);
     }
 
     if (order > 0) {

@@ -140,3 +140,15 @@ test('a full database says so, still follows failures, and fills when the limit 
   reconfigure(fabric, 'spine', { databaseLimit: 1e6 }).settle(15_000);
   expect([host.routes.size, rift.database.isFull]).toEqual([3002, false]);
 });
+
+test('unexpected TIEs are forgotten after they expire', () => {
+  const fabric = running({ spine: { level: 1 }, leaf: LEAF }, 'spine-leaf');
+  const child = new Puppet(fabric, 'spine', 0).connect();
+  const node = { level: 2, neighbors: [], capabilities: { protocol_minor_version: 0 } };
+  for (let number = 1; number <= 100; number++) {
+    child.tie(child.id('South', 'Node', 77n, number), 1n, { node }, 1);
+    fabric.clock.advance(2000);
+  }
+  const { surprises } = fabric.node('spine').rift.flooder.exchanges.get(child.interface.adjacency);
+  expect(surprises.size).toSatisfy((size) => size > 0 && size < 30);
+});
