@@ -59,7 +59,7 @@ function alternatives(type: LeafType, table: SchemaTable): string[] {
 
 function emitType(row: NodeRow, table: SchemaTable, indent: string): string {
   const members = (row.children ?? [])
-    .filter((child) => !child.state)
+    .filter((child) => !child.state && child.kind !== 'action')
     .map((child) => {
       const always = row.keys?.includes(child.member) || (child.mandatory && !child.cases && !child.when);
       const type = emitType(child, table, `${indent}  `);

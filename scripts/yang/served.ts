@@ -24,6 +24,7 @@ export const SERVED: SchemaSource = {
     'ietf-bfd-ip-sh',
     'riftd',
     'riftd-bfd',
+    'riftd-management',
   ],
   deviations: ['riftd-deviations', 'riftd-key-deviations', 'riftd-bfd-deviations'],
   secrets: ['key-string/keystring', 'key-string/hexadecimal-string', 'security/key', 'tie-security/key'],

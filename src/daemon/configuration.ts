@@ -1,5 +1,4 @@
 /** From `--config` and the flags to one validated tree, and from that tree to the daemon's settings. */
-import { bfdConfigOf } from '../bfd/model/config.ts';
 import { DEFAULT_KERNEL, type KernelSettings } from '../linux/kernel-settings.ts';
 import type { Derived } from '../rift/model/config.ts';
 import type { RouterConfig } from '../router/config.ts';
@@ -25,8 +24,8 @@ export async function loadConfiguration(options: {
     shorthand,
   );
   if (riftInstancesOf(tree).some((rift) => rift.interfaces ?? rift['riftd:interface-pattern'])) return tree;
-  // BFD may run on its own, but a RIFT instance without interfaces is still a mistake.
-  if (riftInstancesOf(tree).length === 0 && bfdConfigOf(tree)?.sessions.length) return tree;
+  // A file may do without RIFT, but a RIFT instance without interfaces is a mistake.
+  if (riftInstancesOf(tree).length === 0 && file !== undefined) return tree;
   const flag = "--interfaces (such as --interfaces 'eth1,swp*')";
   throw new BadInput(
     file === undefined

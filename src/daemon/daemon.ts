@@ -1,17 +1,15 @@
 /** The main thread: start-up, management, logs, signals and shutdown. */
-import { hostname } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
-import { hardwareAddresses } from '../linux/hardware-address.ts';
-import { listenOnSocket } from '../management/local-socket.ts';
-import { createRestconfServer } from '../management/restconf.ts';
-import type { Logger } from '../protocol/host.ts';
-import { Failure } from '../text/failure.ts';
+import { Transactions } from '../management/config/transactions.ts';
+import { Listeners } from '../management/listeners.ts';
+import { Service } from '../management/service.ts';
+import { Failure, messageOf } from '../text/failure.ts';
 import type { ConfigurationSource } from './check.ts';
-import { loadConfiguration, settingsOf, shownConfiguration } from './configuration.ts';
-import { keptSystemId } from './kept-system-id.ts';
+import { ConfigFiles } from './config-files.ts';
+import { type ConfigTree, loadConfiguration } from './configuration.ts';
 import { openLog } from './log.ts';
 import type { LogLevel } from './messages.ts';
-import { requirePorts } from './ports.ts';
+import { RoutingTarget } from './routing-target.ts';
 import type { RoutingThread } from './routing-thread.ts';
 
 export interface DaemonOptions {
@@ -29,19 +27,20 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
   const { source, socketPath, stateDirectory, logLevel } = options;
   const log = openLog(logLevel);
   routing.onLog = log.write;
-  const configuration = await loadConfiguration(source);
+  const readSource = (): Promise<ConfigTree> => loadConfiguration(source);
+  const firstSource = await readSource();
 
-  const stopSignal = watchSignals(log);
+  const stopSignal = watchStopSignals();
   // Holding the socket is what entitles this process to touch the state directory and the kernel.
-  const server = createRestconfServer(routing, log);
-  await listenOnSocket(server, socketPath);
+  const listeners = new Listeners(log);
+  process.on('SIGHUP', () => void listeners.service.then(reload));
+  await listeners.claim(socketPath);
   try {
-    const settings = settingsOf(configuration, {
-      systemId: () => keptSystemId(stateDirectory, hardwareAddresses),
-      hostName: hostname(),
-    });
-    await requirePorts(settings.router);
-    await routing.call('start', { settings, configuration: shownConfiguration(configuration), logLevel });
+    const target = new RoutingTarget(routing, stateDirectory);
+    const transactions = new Transactions(new ConfigFiles(stateDirectory), firstSource, target, log);
+    const service = new Service(transactions, routing, log, readSource);
+    await target.start(transactions.running, logLevel);
+    listeners.serve(service);
     log.info({ pid: process.pid, socket: socketPath }, 'started');
 
     const cause = await Promise.race([stopSignal, routing.ended]);
@@ -50,14 +49,24 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
     log.info({ signal: cause }, 'stopped');
   } finally {
     // Last, so that a successor cannot start while our routes are still being removed.
-    server.close();
-    server.closeAllConnections();
+    listeners.close();
+  }
+}
+
+async function reload(service: Service): Promise<void> {
+  try {
+    const outcome = await service.invoke(
+      { path: [{ member: 'riftd-management:reload' }], input: {} },
+      { author: 'file' },
+    );
+    service.log.info({ revision: Number(outcome?.revision) }, 'reloaded');
+  } catch (error) {
+    service.log.error({ cause: messageOf(error) }, 'cannot reload, so the running configuration stays');
   }
 }
 
 /** Gives the first signal to stop. Later ones are absorbed, so that they cannot cut the stop short. */
-function watchSignals(log: Logger): Promise<NodeJS.Signals> {
-  process.on('SIGHUP', () => log.warn({}, 'SIGHUP is ignored: restart riftd to change its configuration'));
+function watchStopSignals(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
 }
 

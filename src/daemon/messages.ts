@@ -1,5 +1,9 @@
 /** What the main thread and the routing worker say to each other. */
 import type { Query } from '../management/datastore.ts';
+import type { Page } from '../management/pages.ts';
+import type { Notification } from '../management/service.ts';
+import { BadInput, Failure } from '../text/failure.ts';
+import { type Invocation, NoSuchTarget } from '../protocol/operations.ts';
 import type { LogFields } from '../protocol/host.ts';
 import type { StateNode } from '../protocol/state.ts';
 import type { settingsOf } from './configuration.ts';
@@ -16,25 +20,25 @@ export interface LogLine {
   readonly message: string;
 }
 
-export interface Start {
+export interface Setup {
   readonly settings: ReturnType<typeof settingsOf>;
   /** The configuration as clients may see it, to be merged with state. */
   readonly configuration: StateNode;
-  readonly logLevel: LogLevel;
 }
 
-/** A piece of an answer. Its text is empty while the worker is still looking for the data. */
-export interface Page {
-  readonly text: string;
-  readonly last: boolean;
+export interface Start extends Setup {
+  readonly logLevel: LogLevel;
 }
 
 /** Each of these is answered once. */
 export interface Calls {
   start(start: Start): void;
+  reconfigure(setup: Setup): void;
+  invoke(invocation: Invocation): StateNode | undefined;
+  hearNotifications(heard: boolean): void;
   stop(): void;
   /** The first call with a new `reader` begins the query, and each later one continues it. */
-  readPage(read: { reader: number; query: Query }): Page;
+  readPage(read: { reader: number; query: Query; ownState?: StateNode }): Page;
   abandonRead(reader: number): void;
 }
 
@@ -46,8 +50,12 @@ export interface Call<Name extends keyof Calls = keyof Calls> {
   readonly argument: Argument<Name>;
 }
 
+/** The most specific first. */
+export const ERROR_KINDS: readonly (new (message: string) => Error)[] = [NoSuchTarget, BadInput, Failure];
+
 export type FromWorker =
   | { readonly type: 'result'; readonly id: number; readonly result: unknown }
-  /** An error loses its class between threads, so a `Failure` is told by its exit status. */
-  | { readonly type: 'error'; readonly id: number; readonly message: string; readonly exitStatus?: number }
+  /** An error loses its class between threads, so that goes by its place in `ERROR_KINDS`. */
+  | { readonly type: 'error'; readonly id: number; readonly message: string; readonly kind: number }
+  | { readonly type: 'notifications'; readonly notifications: readonly Notification[] }
   | { readonly type: 'log'; readonly lines: readonly LogLine[] };

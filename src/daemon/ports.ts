@@ -5,7 +5,8 @@ import type { RiftConfig } from '../rift/config.ts';
 import type { RouterConfig } from '../router/config.ts';
 import { Failure } from '../text/failure.ts';
 
-export async function requirePorts({ rift }: RouterConfig): Promise<void> {
+export async function requirePorts({ rift }: RouterConfig, running?: RouterConfig): Promise<void> {
+  const held = new Set(running?.rift.map(({ config }) => config.liePort));
   for (const { config } of rift) {
     const lowest = Math.min(config.liePort, ...floodPorts(config));
     if ((await bindError('udp4', lowest)) === 'EACCES') {
@@ -13,6 +14,7 @@ export async function requirePorts({ rift }: RouterConfig): Promise<void> {
         `no permission to use UDP port ${lowest}: run riftd as root, or give it CAP_NET_ADMIN and CAP_NET_BIND_SERVICE`,
       );
     }
+    if (held.has(config.liePort)) continue;
     // A second riftd would take the first one's routes for its own leftovers, and remove them.
     const errors = [await bindError('udp4', config.liePort), await bindError('udp6', config.liePort)];
     if (errors.includes('EADDRINUSE')) {

@@ -1,21 +1,33 @@
 /** The main thread's handle on the routing worker. It imports little, so that the worker starts early. */
 import { Worker } from 'node:worker_threads';
-import type { Datastore, Query } from '../management/datastore.ts';
-import { BadInput, Failure, messageOf } from '../text/failure.ts';
-import type { Argument, Call, Calls, FromWorker, LogLine } from './messages.ts';
+import type { Query } from '../management/datastore.ts';
+import type { Page } from '../management/pages.ts';
+import type { NotificationListener, RouterAccess } from '../management/service.ts';
+import type { Invocation } from '../protocol/operations.ts';
+import type { StateNode } from '../protocol/state.ts';
+import { Failure, messageOf } from '../text/failure.ts';
+import {
+  type Argument,
+  type Call,
+  type Calls,
+  ERROR_KINDS,
+  type FromWorker,
+  type LogLine,
+} from './messages.ts';
 
 interface Caller {
   resolve(result: unknown): void;
   reject(error: Error): void;
 }
 
-export class RoutingThread implements Datastore {
+export class RoutingThread implements RouterAccess {
   /** Settles, with the reason, when the worker is gone. */
   readonly ended: Promise<Failure>;
   onLog: (line: LogLine) => void = () => {};
 
   readonly #worker: Worker;
   readonly #callers = new Map<number, Caller>();
+  #listener: NotificationListener | undefined;
   #lastId = 0;
   #end: Failure | undefined;
 
@@ -44,12 +56,14 @@ export class RoutingThread implements Datastore {
   }
 
   /** A page is made only when the last one has been taken, so a slow client slows its query down. */
-  async *read(query: Query): AsyncGenerator<string, void> {
+  async *read(query: Query, ownState: StateNode = {}): AsyncGenerator<string, void> {
     const reader = ++this.#lastId;
     let finished = false;
+    let first: { ownState: StateNode } | undefined = { ownState };
     try {
       while (!finished) {
-        const page = await this.call('readPage', { reader, query });
+        const page: Page = await this.call('readPage', { reader, query, ...first });
+        first = undefined;
         finished = page.last;
         if (page.text !== '') yield page.text;
       }
@@ -58,16 +72,28 @@ export class RoutingThread implements Datastore {
     }
   }
 
+  invoke(invocation: Invocation): Promise<StateNode | undefined> {
+    return this.call('invoke', invocation);
+  }
+
+  setListener(listener: NotificationListener | undefined): void {
+    this.#listener = listener;
+    // A worker that has ended is reported through `ended`.
+    this.call('hearNotifications', listener !== undefined).catch(() => {});
+  }
+
   async terminate(): Promise<void> {
     await this.#worker.terminate();
   }
 
   #receive(message: FromWorker): void {
     if (message.type === 'log') return message.lines.forEach(this.onLog);
+    if (message.type === 'notifications')
+      return message.notifications.forEach((each) => this.#listener?.(each));
     const caller = this.#callers.get(message.id);
     this.#callers.delete(message.id);
     if (message.type === 'result') return caller?.resolve(message.result);
-    const Kind = message.exitStatus === undefined ? Error : message.exitStatus === 2 ? BadInput : Failure;
+    const Kind = ERROR_KINDS[message.kind] ?? Error;
     caller?.reject(new Kind(message.message));
   }
 }

@@ -4,10 +4,18 @@ import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
 import { BfdThread } from './bfd-thread.ts';
-import type { Argument, Call, Calls, FromWorker, Start } from './messages.ts';
+import {
+  type Argument,
+  type Call,
+  type Calls,
+  ERROR_KINDS,
+  type FromWorker,
+  type Start,
+} from './messages.ts';
 import { ComputationPool } from './pool.ts';
 import { StateReads } from './state-reads.ts';
 import { WorkerLog } from './worker-log.ts';
+import { WorkerNotifications } from './worker-notifications.ts';
 
 interface Running {
   readonly log: WorkerLog;
@@ -19,6 +27,13 @@ interface Running {
 }
 
 let running: Running | undefined;
+
+const notifier = new WorkerNotifications((notifications) => post({ type: 'notifications', notifications }));
+
+function current(): Running {
+  if (!running) throw new Failure('riftd is starting or stopping');
+  return running;
+}
 
 function post(message: FromWorker): void {
   parentPort!.postMessage(message);
@@ -39,6 +54,7 @@ function start({ settings, configuration, logLevel }: Start): void {
   });
   const host: LinuxHost = createLinuxHost({
     log,
+    notifier,
     kernel: settings.kernel,
     bfd,
     compute: pool.compute.bind(pool),
@@ -80,10 +96,14 @@ type Handlers = {
 const HANDLERS: Handlers = {
   start,
   stop,
-  readPage({ reader, query }) {
-    if (!running) throw new Failure('riftd is stopping');
-    return running.reads.nextPage(reader, query);
+  reconfigure({ settings, configuration }) {
+    const { router, reads } = current();
+    router.reconfigure(settings.router);
+    reads.configuration = configuration;
   },
+  invoke: (invocation) => current().router.invoke(invocation),
+  hearNotifications: (heard) => void (notifier.isHeard = heard),
+  readPage: ({ reader, query, ownState }) => current().reads.nextPage(reader, query, ownState),
   abandonRead: (reader) => running?.reads.abandon(reader),
 };
 
@@ -91,8 +111,8 @@ async function answer<Name extends keyof Calls>({ id, name, argument }: Call<Nam
   try {
     post({ type: 'result', id, result: await HANDLERS[name](argument) });
   } catch (error) {
-    const exitStatus = error instanceof Failure ? error.exitStatus : undefined;
-    post({ type: 'error', id, message: messageOf(error), exitStatus });
+    const kind = ERROR_KINDS.findIndex((Kind) => error instanceof Kind);
+    post({ type: 'error', id, message: messageOf(error), kind });
   }
 }
 

@@ -1,5 +1,14 @@
 /** The files of the state directory: JSON objects with a format version, replaced whole or not at all. */
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { Failure } from '../text/failure.ts';
 import { placeErrorText } from '../text/system-error.ts';
@@ -32,7 +41,7 @@ export function writeStateFile(file: string, format: number, members: Members): 
   const draft = `${file}.new`;
   try {
     mkdirSync(dirname(file), { recursive: true, mode: 0o750 });
-    writeFileSync(draft, `${JSON.stringify({ format, ...members })}\n`, { mode: 0o640, flush: true });
+    writeFileSync(draft, `${JSON.stringify({ format, ...members })}\n`, { mode: 0o600, flush: true });
     renameSync(draft, file);
     const directory = openSync(dirname(file), 'r');
     try {
@@ -41,6 +50,8 @@ export function writeStateFile(file: string, format: number, members: Members): 
       closeSync(directory);
     }
   } catch (error) {
+    // Half a draft would take up what little room there is.
+    if ((error as NodeJS.ErrnoException).code === 'ENOSPC') rmSync(draft, { force: true });
     throw new Failure(`cannot write ${file}: ${placeErrorText(error, '--state-dir')}`);
   }
 }

@@ -9,6 +9,7 @@ import { UdpSockets } from './udp.ts';
 
 export interface LinuxHostOptions {
   readonly log: Logger;
+  readonly notifier: Host['notifier'];
   readonly kernel: KernelSettings;
   readonly compute: Host['compute'];
   readonly bfd: Host['bfd'];
@@ -20,7 +21,7 @@ export interface LinuxHost extends Host {
 }
 
 /** The Host of this thread's network namespace. Throws a `Failure` if it cannot program the kernel. */
-export function createLinuxHost({ log, kernel, compute, bfd }: LinuxHostOptions): LinuxHost {
+export function createLinuxHost({ log, notifier, kernel, compute, bfd }: LinuxHostOptions): LinuxHost {
   const undo: (() => void)[] = [];
   const close = (): void => {
     while (undo.length > 0) undo.pop()!();
@@ -45,6 +46,7 @@ export function createLinuxHost({ log, kernel, compute, bfd }: LinuxHostOptions)
     return {
       clock,
       log,
+      notifier,
       links,
       forwarding: fib.table,
       foreignRoutes: fib.foreign,

@@ -1,23 +1,33 @@
-/** What a management protocol asks of the daemon. Queries are plain data, as they cross threads. */
+/** What is asked of the data. Queries are plain data, as they cross threads. */
+import type { Path } from '../protocol/operations.ts';
 
 export const CONTENTS = ['all', 'config', 'nonconfig'] as const;
 /** RFC 8040 section 4.8.1. */
 export type Content = (typeof CONTENTS)[number];
 
-export interface PathStep {
-  /** The member's name in RFC 7951 JSON: with its module only where that differs from the parent's. */
+/** RFC 6243 section 3. */
+export const DEFAULTS_MODES = ['explicit', 'report-all', 'report-all-tagged', 'trim'] as const;
+export type DefaultsMode = (typeof DEFAULTS_MODES)[number];
+
+/** A part of a node, as RESTCONF's `fields` and NETCONF's subtree filters name it. Siblings add up. */
+export interface Selection {
   readonly member: string;
-  /** Picks one entry of a list by its keys in the schema's order, or of a leaf-list by its value. */
-  readonly keys?: readonly string[];
+  /** Only where each of these leaves or leaf-lists has the canonical value. They are shown too. */
+  readonly matches?: readonly { readonly member: string; readonly value: string }[];
+  /** If absent, the whole node. The keys of an entry are always shown. */
+  readonly children?: readonly Selection[];
 }
 
 export interface Query {
-  /** Known to fit the schema. Empty for the whole datastore. */
-  readonly path: readonly PathStep[];
+  /** Empty for the whole datastore. */
+  readonly path: Path;
   readonly content: Content;
-}
-
-export interface Datastore {
-  /** The JSON body in pieces, none of them empty, made as they are taken. No piece means no such data. */
-  read(query: Query): AsyncGenerator<string, void>;
+  /** JSON if absent. In XML, the whole datastore is its top-level elements with nothing around them. */
+  readonly format?: 'json' | 'xml';
+  /** Among the children of the node at `path`. */
+  readonly selections?: readonly Selection[];
+  /** RFC 8040 section 4.8.2. */
+  readonly depth?: number;
+  /** `explicit` if absent. */
+  readonly defaults?: DefaultsMode;
 }

@@ -1,7 +1,9 @@
 /** The path and the query of a RESTCONF request (RFC 8040 sections 3.5.3 and 4.8). */
+import type { PathStep } from '../protocol/operations.ts';
 import { nearestName } from '../text/suggest.ts';
 import { schemaRoot, type SchemaNode } from '../yang/schema.ts';
-import { type Content, CONTENTS, type PathStep } from './datastore.ts';
+import { type Content, CONTENTS } from './datastore.ts';
+import { entryStep } from './path.ts';
 import { badRequest, RestconfError } from './restconf-error.ts';
 
 /** Takes what follows `/restconf/data`, still percent-encoded, and checks it against the schema. */
@@ -21,7 +23,7 @@ export function parseDataPath(path: string): PathStep[] {
       .split(',')
       .map(decode);
     if (keys.length !== (node.kind === 'leaf-list' ? 1 : node.keys.length)) throw wrongKeys(node);
-    return { member: node.member, keys };
+    return entryStep(node, keys);
   });
 }
 

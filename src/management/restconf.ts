@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Logger } from '../protocol/host.ts';
 import { messageOf } from '../text/failure.ts';
-import type { Datastore, Query } from './datastore.ts';
+import type { Query } from './datastore.ts';
+import type { Service } from './service.ts';
 import { RestconfError } from './restconf-error.ts';
 import { parseContent, parseDataPath, refuseParameters } from './restconf-uri.ts';
 
@@ -42,7 +43,7 @@ const FIXED_RESOURCES = new Map<string, Document>(
   }),
 );
 
-export function createRestconfServer(datastore: Datastore, log: Logger): Server {
+export function createRestconfServer(datastore: Pick<Service, 'read'>, log: Logger): Server {
   const server = createServer((request, response) => {
     response.setHeader('Cache-Control', 'no-cache');
     serve(request, response, datastore).catch((error: unknown) => {
@@ -61,7 +62,7 @@ export function createRestconfServer(datastore: Datastore, log: Logger): Server 
 async function serve(
   request: IncomingMessage,
   response: ServerResponse,
-  datastore: Datastore,
+  datastore: Pick<Service, 'read'>,
 ): Promise<void> {
   // Not `URL`, which would take a key such as %2E%2E for a step up.
   const [, rawPath = '', parameters = ''] = /^([^?]*)\??(.*)$/s.exec(request.url!)!;
@@ -106,7 +107,11 @@ function requireJson({ headers: { accept } }: IncomingMessage): void {
   }
 }
 
-async function sendData(response: ServerResponse, datastore: Datastore, query: Query): Promise<void> {
+async function sendData(
+  response: ServerResponse,
+  datastore: Pick<Service, 'read'>,
+  query: Query,
+): Promise<void> {
   // A pipelined request waits for its turn, so that a connection has one query open at most.
   if (!response.socket) await once(response, 'socket');
   for await (const page of datastore.read(query)) {

@@ -6,10 +6,12 @@
 import type { Address, Family } from '../net/address.ts';
 import type { Bfd } from './bfd.ts';
 import type { ForeignRoutes, ForwardingTable } from './forwarding.ts';
+import type { StateNode } from './state.ts';
 
 export interface Host {
   readonly clock: Clock;
   readonly log: Logger;
+  readonly notifier: Notifier;
   readonly links: Links;
   readonly forwarding: ForwardingTable;
   readonly foreignRoutes: ForeignRoutes;
@@ -51,6 +53,13 @@ export interface Logger {
   info(fields: LogFields, message: string): void;
   warn(fields: LogFields, message: string): void;
   error(fields: LogFields, message: string): void;
+}
+
+export interface Notifier {
+  /** While it is false, no event need be made. */
+  readonly isHeard: boolean;
+  /** A YANG notification as plain data, with no lazy list: `{ 'module:name': members }`. */
+  send(event: StateNode): void;
 }
 
 export interface LinkAddress {

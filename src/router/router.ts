@@ -4,6 +4,7 @@ import { bfdProtocolState } from '../bfd/model/state.ts';
 import type { Prefix } from '../net/prefix.ts';
 import { DISCARD } from '../protocol/forwarding.ts';
 import type { Host } from '../protocol/host.ts';
+import type { Invocation } from '../protocol/operations.ts';
 import type { Route, RouteSink, RouteSource } from '../protocol/routes.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
 import type { StateNode } from '../protocol/state.ts';
@@ -11,6 +12,7 @@ import { ribsState } from '../rib/model/state.ts';
 import { Rib } from '../rib/rib.ts';
 import { RiftInstance } from '../rift/instance.ts';
 import { riftState } from '../rift/model/state.ts';
+import { Failure } from '../text/failure.ts';
 import type { RiftProtocol, RouterConfig } from './config.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 
@@ -96,6 +98,11 @@ export class Router {
       running?.instance.reconfigure(wanted.config);
       return running ?? this.startRift(wanted);
     });
+  }
+
+  /** Gives the members of the operation's output as plain data, if it has any. */
+  invoke({ path }: Invocation): StateNode | undefined {
+    throw new Failure(`${path.at(-1)!.member} is not supported`);
   }
 
   state(): StateNode {

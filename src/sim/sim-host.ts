@@ -27,6 +27,7 @@ export const SILENT_LOG: Logger = { debug: ignore, info: ignore, warn: ignore, e
 
 export class SimHost implements Host {
   log: Logger = SILENT_LOG;
+  notifier: Host['notifier'] = { isHeard: false, send: () => {} };
   /** By link index. */
   readonly ports = new Map<number, SimPort>();
   /** The simulated kernel's table. */

@@ -13,11 +13,11 @@ type Selection = ReadonlyMap<string, string>;
 
 export function checkConstraints(node: Instance): void {
   const broken = firstBroken(node.schema.row.must, node);
-  if (broken) throw new InvalidData(node, broken.rule);
+  if (broken) throw new InvalidData(node, broken.rule, 'must-violation');
   if (node.value !== undefined) return checkReference(node);
   const selection = selectCases(node);
   for (const schema of node.schema.children.values()) {
-    if (!schema.config) continue;
+    if (!schema.writable) continue;
     const present = node.all(schema);
     if (present.length > 0) checkPresent(present, schema);
     else if (inForce(schema.row.cases, selection)) checkAbsent(new Instance(schema, node.line, node));
@@ -38,10 +38,15 @@ function selectCases(node: Instance): Selection {
   for (const choice of node.schema.row.choices ?? []) {
     const caseOf = (child: SchemaNode): string | undefined =>
       child.row.cases?.find(([name]) => name === choice.name)?.[1];
-    const options = children.filter((child) => child.config && caseOf(child));
+    const options = children.filter((child) => child.writable && caseOf(child));
     const [first, ...others] = options.flatMap((option) => node.all(option)[0] ?? []);
     const rival = others.find((other) => caseOf(other.schema) !== caseOf(first!.schema));
-    if (rival) throw new InvalidData(rival, `cannot be given together with ${quote(first!.schema.member)}`);
+    if (rival)
+      throw new InvalidData(
+        rival,
+        `cannot be given together with ${quote(first!.schema.member)}`,
+        'bad-element',
+      );
     if (options.length === 0 || !inForce(choice.cases, selection)) continue;
     const selected = first ? caseOf(first.schema) : choice.default;
     if (selected !== undefined) selection.set(choice.name, selected);
@@ -49,7 +54,11 @@ function selectCases(node: Instance): Selection {
       (choice.mandatory || options.every(({ row }) => row.secret)) &&
       !firstBroken(choice.when, node)
     ) {
-      throw new InvalidData(node, `expected ${either(options.map((option) => option.member))}`);
+      throw new InvalidData(
+        node,
+        `expected ${either(options.map((option) => option.member))}`,
+        'missing-choice',
+      );
     }
   }
   return selection;
@@ -58,9 +67,11 @@ function selectCases(node: Instance): Selection {
 function checkPresent(nodes: readonly Instance[], schema: SchemaNode): void {
   const { when, min = 0, max = Infinity } = schema.row;
   const broken = firstBroken(when, nodes[0]!);
-  if (broken) throw new InvalidData(nodes[0]!, broken.rule);
-  if (nodes.length < min) throw new InvalidData(nodes[0]!, `expected at least ${entries(min)}`);
-  if (nodes.length > max) throw new InvalidData(nodes[max]!, `more than ${entries(max)} is not supported`);
+  if (broken) throw new InvalidData(nodes[0]!, broken.rule, 'unknown-element');
+  if (nodes.length < min)
+    throw new InvalidData(nodes[0]!, `expected at least ${entries(min)}`, 'too-few-elements');
+  if (nodes.length > max)
+    throw new InvalidData(nodes[max]!, `more than ${entries(max)} is not supported`, 'too-many-elements');
   nodes.forEach(checkConstraints);
 }
 
@@ -68,8 +79,8 @@ function checkPresent(nodes: readonly Instance[], schema: SchemaNode): void {
 function checkAbsent(node: Instance): void {
   const { kind, row, type } = node.schema;
   if (firstBroken(row.when, node)) return;
-  if (row.mandatory || row.secret) throw new InvalidData(node, 'is missing');
-  if (row.min) throw new InvalidData(node, `expected at least ${entries(row.min)}`);
+  if (row.mandatory || row.secret) throw new InvalidData(node, 'is missing', 'missing-element');
+  if (row.min) throw new InvalidData(node, `expected at least ${entries(row.min)}`, 'too-few-elements');
   if (type && row.defaults && row.must) {
     const values = alternativesOf(type).map((simple) => parseValue(row.defaults![0]!, simple, node.schema));
     node.value = values.find((value) => value !== undefined);
@@ -91,5 +102,9 @@ function checkReference(leaf: Instance): void {
   const path = type.path.map((step) => (typeof step === 'string' ? step : step.name)).join('/');
   const nearest = nearestName(text, targets);
   const hint = nearest === undefined ? '' : `; did you mean ${quote(nearest)}?`;
-  throw new InvalidData(leaf, `there is no ${quote(text)} in ${path.replace('//', '/')}${hint}`);
+  throw new InvalidData(
+    leaf,
+    `there is no ${quote(text)} in ${path.replace('//', '/')}${hint}`,
+    'instance-required',
+  );
 }

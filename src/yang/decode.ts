@@ -16,10 +16,16 @@ const HOW_TO_WRITE: Readonly<Record<JsonForm, string>> = {
   empty: 'as [null]',
 };
 
-export function decodeConfig(document: DocumentNode, root: SchemaNode, syntax: Syntax): Instance {
-  const instance = new Instance(root, document.line);
-  decodeMembers(document, instance, syntax);
+/** `document` is the content of one node: the root, a container, a leaf, or one entry of a list. */
+export function decodeInstance(document: DocumentNode, schema: SchemaNode, syntax: Syntax): Instance {
+  const instance = placeholderOf(schema, document.line);
+  decodeNode(document, instance, syntax);
   return instance;
+}
+
+/** With ancestors, so that an error has its whole path. */
+function placeholderOf(schema: SchemaNode, line: number): Instance {
+  return new Instance(schema, line, schema.parent && placeholderOf(schema.parent, line));
 }
 
 function decodeMembers(source: DocumentNode, node: Instance, syntax: Syntax): void {
@@ -31,8 +37,10 @@ function decodeMembers(source: DocumentNode, node: Instance, syntax: Syntax): vo
   const isKey = (member: string): number => Number(schema.keys.includes(member));
   for (const [member, value] of [...source.entries].sort(([a], [b]) => isKey(b) - isKey(a))) {
     const child = schema.child(member);
-    if (!child?.config) throw new InvalidData(node, explainMember(member, schema), value.line);
-    if (seen.has(child)) throw new InvalidData(node, `${quote(child.member)} is given twice`, value.line);
+    if (!child?.writable)
+      throw new InvalidData(node, explainMember(member, schema), 'unknown-element', value.line);
+    if (seen.has(child))
+      throw new InvalidData(node, `${quote(child.member)} is given twice`, 'bad-element', value.line);
     seen.add(child);
     if (child.kind === 'list' || child.kind === 'leaf-list') decodeEntries(value, child, node, syntax);
     else decodeNode(value, node.add(child, value.line), syntax);
@@ -51,7 +59,8 @@ function decodeEntries(source: DocumentNode, schema: SchemaNode, parent: Instanc
     decodeNode(item, entry, syntax);
     const keys = schema.keys.map((key) => {
       const value = entry.all(schema.child(key)!)[0]?.value;
-      if (value === undefined) throw new InvalidData(entry, `the key ${quote(key)} is missing`);
+      if (value === undefined)
+        throw new InvalidData(entry, `the key ${quote(key)} is missing`, 'missing-element');
       return value;
     });
     const identity = JSON.stringify(entry.value ?? keys);

@@ -27,7 +27,9 @@ function suggestion(wrong: string, candidates: readonly string[]): string | unde
 export function explainMember(member: string, parent: SchemaNode): string {
   if (parent.declines(member)) return `${quote(member)} is not supported by riftd`;
   if (parent.child(member)) return `${quote(member)} is not configuration, and cannot be set`;
-  const members = [...parent.children.values()].filter((child) => child.config).map((child) => child.member);
+  const members = [...parent.children.values()]
+    .filter((child) => child.writable)
+    .map((child) => child.member);
   // In YAML, a comma or a colon turns the rest of an unquoted secret into a member.
   const shown = parent.row.children?.some((child) => child.secret) ? '' : ` ${quote(member)}`;
   return `unknown member${shown}; ${suggestion(member, members) ?? `expected ${either(members)}`}`;

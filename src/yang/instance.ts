@@ -97,6 +97,18 @@ export class Instance {
   }
 }
 
+/** The kind of fault, as an error-tag or else an error-app-tag of RFC 7950 sections 8.3 and 15. */
+export type Violation =
+  | 'invalid-value'
+  | 'unknown-element'
+  | 'missing-element'
+  | 'bad-element'
+  | 'must-violation'
+  | 'too-few-elements'
+  | 'too-many-elements'
+  | 'instance-required'
+  | 'missing-choice';
+
 /** Data that the schema refuses. */
 export class InvalidData extends BadInput {
   readonly path: string;
@@ -105,6 +117,7 @@ export class InvalidData extends BadInput {
   constructor(
     node: Instance,
     readonly reason: string,
+    readonly violation: Violation = 'invalid-value',
     line: number = node.line,
   ) {
     const path = node.path || '/';

@@ -14,6 +14,8 @@ export class SchemaNode {
   /** The RFC 7951 name within the parent. */
   readonly member: string;
   readonly config: boolean;
+  /** A client may give it: configuration, or the input of an operation. */
+  readonly writable: boolean;
   readonly keys: readonly string[];
   readonly type: LeafType | undefined;
   private knownChildren: Map<string, SchemaNode> | undefined;
@@ -29,7 +31,8 @@ export class SchemaNode {
     this.name = name;
     this.module = module ?? parent?.module ?? '';
     this.member = row.member;
-    this.config = !row.state && (parent?.config ?? true);
+    this.config = !row.state && row.kind !== 'action' && (parent?.config ?? true);
+    this.writable = this.config || row.kind === 'input' || (parent?.writable === true && !parent.config);
     this.keys = row.keys ?? [];
     this.type = row.type === undefined ? undefined : table.types[row.type];
   }

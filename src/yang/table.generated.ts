@@ -22,6 +22,7 @@ modules:[
  {name:"ietf-bfd-ip-sh",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd-ip-sh",implemented:true},
  {name:"riftd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd",implemented:true},
  {name:"riftd-bfd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd",implemented:true},
+ {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
  {name:"riftd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-deviations",implemented:true},
  {name:"riftd-key-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-key-deviations",implemented:true},
  {name:"riftd-bfd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd-deviations",implemented:true},
@@ -134,6 +135,11 @@ types:[
  {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]}]},
  {base:"identityref",bases:["ietf-routing:routing-protocol"]},
  {base:"integer",bits:8,ranges:[["5","8"],["10","15"],["17","255"]]},
+ {base:"enumeration",names:["replace","merge"]},
+ {base:"string",lengths:[["1","1000"]]},
+ {base:"integer",bits:32,ranges:[["1","2073600"]]},
+ {base:"enumeration",names:["create","replace","delete"]},
+ {base:"enumeration",names:["merge","replace","delete"]},
 ],
 root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-ip-sh:singlehop-notification"],children:[
  {kind:"container",member:"ietf-interfaces:interfaces",children:[
@@ -971,6 +977,105 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
     ]},
    ]},
   ]},
+ ]},
+ {kind:"container",member:"riftd-management:history",state:true,children:[
+  {kind:"list",member:"revision",keys:["id"],children:[
+   {kind:"leaf",member:"id",type:48},
+   {kind:"leaf",member:"time",type:2},
+   {kind:"leaf",member:"author",type:0},
+   {kind:"leaf",member:"comment",type:0},
+  ]},
+  {kind:"container",member:"unconfirmed",presence:true,children:[
+   {kind:"leaf",member:"fallback",type:48},
+   {kind:"leaf",member:"deadline",type:2},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-management:apply",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"document",type:79,mandatory:true},
+   {kind:"leaf",member:"file-name",type:0,defaults:["document"]},
+   {kind:"leaf",member:"operation",type:95,defaults:["replace"]},
+   {kind:"leaf",member:"comment",type:96},
+   {kind:"leaf",member:"dry-run",type:11,defaults:["false"]},
+   {kind:"leaf",member:"confirm-timeout",type:97},
+  ]},
+  {kind:"output",member:"output",children:[
+   {kind:"leaf",member:"revision",type:48},
+   {kind:"list",member:"change",children:[
+    {kind:"leaf",member:"operation",type:98},
+    {kind:"leaf",member:"path",type:0},
+    {kind:"leaf",member:"before",type:0},
+    {kind:"leaf",member:"after",type:0},
+   ]},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-management:edit",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"path",type:0,mandatory:true},
+   {kind:"leaf",member:"operation",type:99,defaults:["merge"]},
+   {kind:"leaf",member:"value",type:0},
+   {kind:"leaf",member:"comment",type:96},
+   {kind:"leaf",member:"dry-run",type:11,defaults:["false"]},
+   {kind:"leaf",member:"confirm-timeout",type:97},
+  ]},
+  {kind:"output",member:"output",children:[
+   {kind:"leaf",member:"revision",type:48},
+   {kind:"list",member:"change",children:[
+    {kind:"leaf",member:"operation",type:98},
+    {kind:"leaf",member:"path",type:0},
+    {kind:"leaf",member:"before",type:0},
+    {kind:"leaf",member:"after",type:0},
+   ]},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-management:rollback",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"revision",type:48},
+   {kind:"leaf",member:"comment",type:96},
+   {kind:"leaf",member:"dry-run",type:11,defaults:["false"]},
+   {kind:"leaf",member:"confirm-timeout",type:97},
+  ]},
+  {kind:"output",member:"output",children:[
+   {kind:"leaf",member:"revision",type:48},
+   {kind:"list",member:"change",children:[
+    {kind:"leaf",member:"operation",type:98},
+    {kind:"leaf",member:"path",type:0},
+    {kind:"leaf",member:"before",type:0},
+    {kind:"leaf",member:"after",type:0},
+   ]},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-management:confirm",state:true},
+ {kind:"action",member:"riftd-management:cancel",state:true},
+ {kind:"action",member:"riftd-management:reload",state:true,children:[
+  {kind:"output",member:"output",children:[
+   {kind:"leaf",member:"revision",type:48},
+   {kind:"list",member:"change",children:[
+    {kind:"leaf",member:"operation",type:98},
+    {kind:"leaf",member:"path",type:0},
+    {kind:"leaf",member:"before",type:0},
+    {kind:"leaf",member:"after",type:0},
+   ]},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-management:diff",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"from",type:48},
+   {kind:"leaf",member:"to",type:48},
+  ]},
+  {kind:"output",member:"output",children:[
+   {kind:"list",member:"change",children:[
+    {kind:"leaf",member:"operation",type:98},
+    {kind:"leaf",member:"path",type:0},
+    {kind:"leaf",member:"before",type:0},
+    {kind:"leaf",member:"after",type:0},
+   ]},
+  ]},
+ ]},
+ {kind:"notification",member:"riftd-management:commit",state:true,children:[
+  {kind:"leaf",member:"revision",type:48},
+  {kind:"leaf",member:"author",type:0},
+  {kind:"leaf",member:"changes",type:10},
  ]},
 ]},
 };

@@ -289,5 +289,8 @@ test('configuration with no interface says how to name some', async () => {
   await expect(load({ level: '1' })).rejects.toThrow(/^no interface .* --interfaces/);
   const file = `${scratchDirectory()}/a.json`;
   writeFileSync(file, '{}');
-  await expect(load({}, file)).rejects.toThrow(/a\.json: no interface .*riftd:interface-pattern/);
+  expect(await load({}, file)).toEqual({});
+  await expect(load({ name: 'leaf' }, file)).rejects.toThrow(
+    /a\.json: no interface .*riftd:interface-pattern/,
+  );
 });

@@ -1,0 +1,51 @@
+/** Makes configuration take effect in the routing worker. */
+import { hostname } from 'node:os';
+import { hardwareAddresses } from '../linux/hardware-address.ts';
+import type { Target } from '../management/config/transactions.ts';
+import type { SystemId } from '../net/system-id.ts';
+import { BadInput } from '../text/failure.ts';
+import { type ConfigTree, settingsOf, shownConfiguration } from './configuration.ts';
+import { keptSystemId } from './kept-system-id.ts';
+import type { LogLevel, Setup } from './messages.ts';
+import { requirePorts } from './ports.ts';
+import type { RoutingThread } from './routing-thread.ts';
+
+export class RoutingTarget implements Target {
+  private systemId: SystemId | undefined;
+
+  constructor(
+    private readonly routing: RoutingThread,
+    private readonly stateDirectory: string,
+  ) {}
+
+  async start(tree: ConfigTree, logLevel: LogLevel): Promise<void> {
+    const setup = this.setupOf(tree);
+    await requirePorts(setup.settings.router);
+    await this.routing.call('start', { ...setup, logLevel });
+  }
+
+  async check(tree: ConfigTree, running: ConfigTree): Promise<void> {
+    const [wanted, current] = [this.settingsOf(tree), this.settingsOf(running)];
+    if (wanted.kernel.protocol !== current.kernel.protocol) {
+      throw new BadInput(
+        'riftd:kernel/protocol cannot change while riftd runs: stop riftd, change the file, and start it',
+      );
+    }
+    await requirePorts(wanted.router, current.router);
+  }
+
+  apply(tree: ConfigTree): Promise<void> {
+    return this.routing.call('reconfigure', this.setupOf(tree));
+  }
+
+  private setupOf(tree: ConfigTree): Setup {
+    return { settings: this.settingsOf(tree), configuration: shownConfiguration(tree) };
+  }
+
+  private settingsOf(tree: ConfigTree): Setup['settings'] {
+    return settingsOf(tree, {
+      systemId: () => (this.systemId ??= keptSystemId(this.stateDirectory, hardwareAddresses)),
+      hostName: hostname(),
+    });
+  }
+}

@@ -1,0 +1,24 @@
+/** What management asks a router to do, beside reading and configuring. */
+import { BadInput } from '../text/failure.ts';
+import type { DataTree } from '../yang/instance.ts';
+
+export interface PathStep {
+  /** The member's name in RFC 7951 JSON: with its module only where that differs from the parent's. */
+  readonly member: string;
+  /** Picks one entry of a list by its keys in the schema's order, or of a leaf-list by its value. */
+  readonly keys?: readonly string[];
+}
+
+/** From the top of the data. It fits the schema, and its keys are canonical. */
+export type Path = readonly PathStep[];
+
+/** An RPC or an action. */
+export interface Invocation {
+  /** Its last step is the operation. */
+  readonly path: Path;
+  /** Valid and canonical, without defaults. */
+  readonly input: DataTree;
+}
+
+/** The entry that an action was aimed at is not there. */
+export class NoSuchTarget extends BadInput {}
