@@ -1,18 +1,13 @@
 /** Writes lazy state as JSON, a piece at a time. No piece holds more than one entry of a list. */
 import type { StateNode, StateValue } from '../protocol/state.ts';
-
-export function isList(value: StateValue): value is Iterable<StateValue> {
-  return typeof value === 'object' && value !== null && Symbol.iterator in value;
-}
-
-export function isNode(value: StateValue): value is StateNode {
-  return typeof value === 'object' && value !== null && !isList(value);
-}
+import { frameOf, isList, isNode } from './view.ts';
 
 /** The object `{ name: value }` and a line break, or nothing if the value is absent or an empty list. */
-export function* jsonText(name: string, value: StateValue): Generator<string, void> {
+export function* jsonText(name: string, value: StateValue, annotation?: StateValue): Generator<string, void> {
   const writer = new JsonWriter();
-  if (yield* writer.value(`{${JSON.stringify(name)}:`, value)) yield `${writer.take()}}\n`;
+  if (!(yield* writer.value(`{${JSON.stringify(name)}:`, value))) return;
+  yield* writer.value(`,"@${name}":`, annotation);
+  yield `${writer.take()}}\n`;
 }
 
 class JsonWriter {
@@ -37,16 +32,19 @@ class JsonWriter {
   }
 
   *#node(lead: string, node: StateNode): Generator<string, boolean> {
-    this.#text += `${lead}{`;
-    let separator = '';
+    const frame = frameOf(node);
+    let opening = `${lead}{`;
+    for (const name of frame ?? []) opening += `"${name}":${JSON.stringify(node[name])},`;
+    let begun = false;
     for (const name in node) {
+      if (frame?.includes(name)) continue;
       const value = node[name];
       // Names are YANG identifiers, which need no escapes. Most members are leaves, which need no generator.
-      const key = `${separator}"${name}":`;
-      if (typeof value === 'object' ? yield* this.value(key, value) : this.#scalar(key, value))
-        separator = ',';
+      const key: string = `${begun ? ',' : opening}"${name}":`;
+      if (typeof value === 'object' ? yield* this.value(key, value) : this.#scalar(key, value)) begun = true;
     }
-    this.#text += '}';
+    if (!begun && frame) return false;
+    this.#text += begun ? '}' : `${opening}}`;
     return true;
   }
 

@@ -1,7 +1,7 @@
 /** Configuration and state as one tree (RFC 8040 section 3.3.1). Lists stay lazy. */
-import type { StateNode, StateValue } from '../protocol/state.ts';
+import type { StateValue } from '../protocol/state.ts';
 import type { SchemaNode } from '../yang/schema.ts';
-import { isList, isNode } from './json-text.ts';
+import { conditional, isList, isNode, mapEntries, type Members } from './view.ts';
 
 /** Where both have a leaf, state wins, as it tells the value in use. */
 export function merged(
@@ -11,8 +11,12 @@ export function merged(
 ): StateValue {
   if (state === undefined) return configuration;
   if (node && isNode(configuration) && isNode(state)) {
-    const members: Record<string, StateValue> = { ...configuration };
-    for (const name in state) members[name] = merged(node.child(name), configuration[name], state[name]);
+    const members: Members = { ...configuration };
+    for (const name in state) {
+      members[name] = merged(node.child(name), configuration[name], state[name]);
+      // Another value than the default is in use.
+      if (members[name] !== configuration[name]) delete members[`@${name}`];
+    }
     return members;
   }
   if (node?.kind === 'list' && isList(configuration) && isList(state)) {
@@ -26,12 +30,17 @@ function* mergedEntries(
   configuration: Iterable<StateValue>,
   state: Iterable<StateValue>,
 ): Generator<StateValue> {
-  const unmatched = new Map(Array.from(configuration, (entry) => [identityOf(list, entry), entry]));
-  for (const entry of state) {
-    const identity = identityOf(list, entry);
-    yield merged(list, unmatched.get(identity), entry);
-    unmatched.delete(identity);
+  const unmatched = new Map<string, StateValue>();
+  for (const entry of configuration) {
+    unmatched.set(identityOf(list, entry), entry);
+    yield undefined;
   }
+  yield* mapEntries(state, (entry) => {
+    const identity = identityOf(list, entry);
+    const configured = unmatched.get(identity);
+    unmatched.delete(identity);
+    return merged(list, configured, entry);
+  });
   yield* unmatched.values();
 }
 
@@ -42,17 +51,12 @@ export function identityOf(list: SchemaNode, entry: StateValue): string {
 
 /** Only the `config false` nodes, and the keys that lead to them (RFC 8040 section 4.8.1). */
 export function withoutConfiguration(node: SchemaNode | undefined, state: StateValue): StateValue {
-  if (!node?.config || node.parent?.keys.includes(node.member)) return state;
-  if (isNode(state)) return stateMembers(node, state);
-  return node.kind === 'list' && isList(state) ? stateEntries(node, state) : undefined;
-}
-
-function stateMembers(node: SchemaNode, state: StateNode): StateNode {
-  const members: Record<string, StateValue> = {};
+  if (!node || node.parent?.keys.includes(node.member)) return state;
+  if (!node.config && (node.kind !== 'container' || node.row.presence)) return state;
+  if (node.type) return undefined;
+  if (isList(state)) return mapEntries(state, (entry) => withoutConfiguration(node, entry));
+  if (!isNode(state)) return undefined;
+  const members: Members = {};
   for (const name in state) members[name] = withoutConfiguration(node.child(name), state[name]);
-  return members;
-}
-
-function* stateEntries(list: SchemaNode, entries: Iterable<StateValue>): Generator<StateValue> {
-  for (const entry of entries) yield withoutConfiguration(list, entry);
+  return conditional(members, node.keys);
 }

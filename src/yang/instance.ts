@@ -69,7 +69,9 @@ export class Instance {
   private step(name: string): Instance[] {
     if (name === '/') return this.parent?.step(name) ?? [this];
     if (name === '..') return this.parent ? [this.parent] : [];
-    return [...(this.members ?? [])].flatMap(([schema, nodes]) => (schema.name === name ? nodes : []));
+    return [...this.schema.children.values()].flatMap((schema) =>
+      schema.name === name ? this.all(schema) : [],
+    );
   }
 
   /** An instance identifier (RFC 7951 section 6.11), with the keys that are known. */
