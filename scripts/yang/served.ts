@@ -18,6 +18,8 @@ export const SERVED: SchemaSource = {
     'ietf-routing',
     'ietf-ipv4-unicast-routing',
     'ietf-ipv6-unicast-routing',
+    'ietf-routing-policy',
+    'riftd-policy',
     'ietf-rift',
     'ietf-bfd-types',
     'ietf-bfd',
@@ -26,7 +28,7 @@ export const SERVED: SchemaSource = {
     'riftd-bfd',
     'riftd-management',
   ],
-  deviations: ['riftd-deviations', 'riftd-key-deviations', 'riftd-bfd-deviations'],
+  deviations: ['riftd-deviations', 'riftd-policy-deviations', 'riftd-key-deviations', 'riftd-bfd-deviations'],
   secrets: ['key-string/keystring', 'key-string/hexadecimal-string', 'security/key', 'tie-security/key'],
   predicates: PREDICATES,
 };

@@ -92,3 +92,5 @@ export function formatAddress(value: Address): string {
   if (gapLength < 2) return groups.join(':');
   return `${groups.slice(0, gapStart).join(':')}::${groups.slice(gapStart + gapLength).join(':')}`;
 }
+
+export const UNSPECIFIED: Readonly<Record<Family, Address>> = { 4: address('0.0.0.0'), 6: address('::') };

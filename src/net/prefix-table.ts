@@ -51,10 +51,14 @@ export class PrefixTable<Value> {
 
   /** The length of the longest of those, or -1. */
   coverLength(prefix: Prefix): number {
-    const counts = this.countByLength[prefixFamily(prefix)];
-    let length = prefixLength(prefix) - 1;
-    while (length >= 0 && !(counts[length] && this.values.has(prefixOf(prefixAddress(prefix), length))))
-      length--;
+    return this.matchLength(prefixAddress(prefix), prefixLength(prefix) - 1);
+  }
+
+  /** The length of the longest prefix that holds an address, or -1. */
+  matchLength(address: Address, longest: number = 8 * address.length): number {
+    const counts = this.countByLength[addressFamily(address)];
+    let length = longest;
+    while (length >= 0 && !(counts[length] && this.values.has(prefixOf(address, length)))) length--;
     return length;
   }
 

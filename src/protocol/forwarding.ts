@@ -1,20 +1,28 @@
 /** The Host's side of routing: the table that forwards packets, and the routes that others put there. */
-import type { Address } from '../net/address.ts';
+import { type Address, UNSPECIFIED } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 
 export interface NextHop {
   readonly linkIndex: number;
-  /** On the link, whatever its subnet. An IPv4 route may have an IPv6 gateway. */
+  /** On the link, whatever its subnet. An IPv4 route may have an IPv6 gateway. Unspecified where the destination itself is on the link. */
   readonly gateway: Address;
   /** Its share of the traffic, 1 to 255. */
   readonly weight: number;
 }
 
-/** Where a route sends packets; with no hops, it discards them. Many routes share one set. */
+export function hasGateway({ gateway }: NextHop): boolean {
+  return gateway !== UNSPECIFIED[4] && gateway !== UNSPECIFIED[6];
+}
+
+export type SpecialNextHop = 'blackhole' | 'unreachable' | 'prohibit' | 'receive';
+
+/** Where a route sends packets. Many routes share one set. */
 export interface NextHopSet {
   /** Equal for equal sets. */
   readonly key: string;
   readonly hops: readonly NextHop[];
+  /** What becomes of packets when there are no hops. */
+  readonly special: SpecialNextHop | undefined;
 }
 
 export function nextHopSet(hops: readonly NextHop[]): NextHopSet {
@@ -22,7 +30,11 @@ export function nextHopSet(hops: readonly NextHop[]): NextHopSet {
   const key = sorted
     .map((hop) => `${hop.linkIndex}*${hop.weight}/${hop.gateway.length}:${hop.gateway}`)
     .join();
-  return { key, hops: sorted };
+  return { key, hops: sorted, special: hops.length === 0 ? 'blackhole' : undefined };
+}
+
+export function specialSet(special: SpecialNextHop): NextHopSet {
+  return special === 'blackhole' ? DISCARD : { key: special, hops: [], special };
 }
 
 export const DISCARD: NextHopSet = nextHopSet([]);

@@ -8,6 +8,9 @@ export interface Route {
   readonly metric: number;
   /** The protocol's own word for how it learned the route. */
   readonly type?: string;
+  readonly tags?: readonly bigint[];
+  /** In place of its owner's. */
+  readonly preference?: number;
 }
 
 /** One owner's routes. */
@@ -21,8 +24,30 @@ export interface RouteSink {
 
 export type RouteSource = 'connected' | 'kernel' | 'static' | 'rift';
 
-/** Reports the prefixes whose active route is from a source, then each change, until the result is called. */
+/** The identities of ietf-routing's `source-protocol`. */
+export const SOURCE_PROTOCOL: Readonly<Record<RouteSource, string>> = {
+  connected: 'ietf-routing:direct',
+  static: 'ietf-routing:static',
+  kernel: 'riftd:kernel',
+  rift: 'ietf-rift:rift',
+};
+
+export interface Owner {
+  readonly source: RouteSource;
+  /** The lowest wins; between equals, the owner with the lowest name. */
+  readonly preference: number;
+  readonly name: string;
+  /** The kernel holds these routes without us. */
+  readonly foreign: boolean;
+}
+
+export interface OwnedRoute {
+  readonly owner: Owner;
+  readonly route: Route;
+}
+
+/** Reports the active routes that are from a source, then each change, until the result is called. */
 export type WatchRoutes = (
   source: RouteSource,
-  listener: (prefix: Prefix, present: boolean) => void,
+  listener: (prefix: Prefix, active: OwnedRoute | undefined) => void,
 ) => () => void;

@@ -4,39 +4,40 @@
  * it is installed. Only differences leave here.
  */
 import type { Prefix } from '../net/prefix.ts';
+import { PrefixTable } from '../net/prefix-table.ts';
 import type { ForwardingTable, InstallState, NextHopSet } from '../protocol/forwarding.ts';
-import type { Route, RouteSink, RouteSource, WatchRoutes } from '../protocol/routes.ts';
-
-export interface Owner {
-  readonly source: RouteSource;
-  /** The lowest wins; between equals, the owner with the lowest name. */
-  readonly preference: number;
-  readonly name: string;
-  /** The kernel holds these routes without us. */
-  readonly foreign: boolean;
-}
+import type { Clock } from '../protocol/host.ts';
+import type { OwnedRoute, Owner, Route, RouteSink, RouteSource, WatchRoutes } from '../protocol/routes.ts';
 
 /** The routes of a prefix form a chain, best first. */
-export interface RibRoute {
-  readonly owner: Owner;
-  readonly route: Route;
-  readonly next: RibRoute | undefined;
+export interface RibRoute extends OwnedRoute {
+  /** Seconds since 1970. */
+  readonly updated: number;
+  next: RibRoute | undefined;
 }
 
 type Listener = Parameters<WatchRoutes>[1];
 
-function outranks(a: Owner, b: Owner): boolean {
-  return a.preference === b.preference ? a.name < b.name : a.preference < b.preference;
+export function preferenceOf({ owner, route }: OwnedRoute): number {
+  return route.preference ?? owner.preference;
 }
 
-function withRoute(
-  chain: RibRoute | undefined,
-  owner: Owner,
-  route: Route | undefined,
-): RibRoute | undefined {
-  if (chain && outranks(chain.owner, owner)) return { ...chain, next: withRoute(chain.next, owner, route) };
-  const next = chain?.owner === owner ? chain.next : chain;
-  return route ? { owner, route, next } : next;
+function outranks(a: OwnedRoute, b: OwnedRoute): boolean {
+  return preferenceOf(a) === preferenceOf(b)
+    ? a.owner.name < b.owner.name
+    : preferenceOf(a) < preferenceOf(b);
+}
+
+function without(chain: RibRoute | undefined, owner: Owner): RibRoute | undefined {
+  if (!chain || chain.owner === owner) return chain?.next;
+  chain.next = without(chain.next, owner);
+  return chain;
+}
+
+function including(chain: RibRoute | undefined, added: RibRoute): RibRoute {
+  const first = chain && outranks(chain, added) ? chain : added;
+  first.next = first === added ? chain : including(first.next, added);
+  return first;
 }
 
 function programmedHops(active: RibRoute | undefined): NextHopSet | undefined {
@@ -44,23 +45,26 @@ function programmedHops(active: RibRoute | undefined): NextHopSet | undefined {
 }
 
 export class Rib {
-  private readonly routes = new Map<Prefix, RibRoute>();
+  /** Each prefix with its active route. Only this class changes it. */
+  readonly routes = new PrefixTable<RibRoute>();
   private readonly listeners = new Map<RouteSource, Set<Listener>>();
   private uncommitted = new Map<Prefix, NextHopSet | undefined>();
+  /** Read once for each commit. */
+  private now: number | undefined;
 
-  constructor(private readonly forwarding: ForwardingTable) {}
+  constructor(
+    private readonly forwarding: ForwardingTable,
+    private readonly clock: Pick<Clock, 'wallTime'>,
+  ) {}
 
   sinkFor(owner: Owner): RouteSink {
     return {
       set: (prefix, route) => this.set(owner, prefix, route),
       commit: () => this.commit(),
-      clear: () => this.routes.forEach((_, prefix) => this.set(owner, prefix, undefined)),
+      clear: () => {
+        for (const prefix of this.routes.keys()) this.set(owner, prefix, undefined);
+      },
     };
-  }
-
-  /** Each prefix with its active route. */
-  entries(): Iterable<[Prefix, RibRoute]> {
-    return this.routes.entries();
   }
 
   /** Of the active route. */
@@ -72,28 +76,33 @@ export class Rib {
   readonly watch: WatchRoutes = (source, listener) => {
     const listeners = this.listeners.get(source) ?? new Set();
     this.listeners.set(source, listeners.add(listener));
-    for (const [prefix, active] of this.routes) if (active.owner.source === source) listener(prefix, true);
+    for (const [prefix, active] of this.routes) if (active.owner.source === source) listener(prefix, active);
     return () => listeners.delete(listener);
   };
 
   private set(owner: Owner, prefix: Prefix, route: Route | undefined): void {
     const before = this.routes.get(prefix);
-    const after = withRoute(before, owner, route);
+    const others = without(before, owner);
+    const updated = (this.now ??= Math.floor(this.clock.wallTime() / 1000));
+    const after = route ? including(others, { owner, route, updated, next: undefined }) : others;
+    if (after === before) return;
     if (after) this.routes.set(prefix, after);
     else this.routes.delete(prefix);
 
     const hops = programmedHops(after);
     if (hops?.key !== programmedHops(before)?.key) this.uncommitted.set(prefix, hops);
-    if (before?.owner.source === after?.owner.source) return;
-    if (before) this.notify(before.owner.source, prefix, false);
-    if (after) this.notify(after.owner.source, prefix, true);
+    if (before && before.owner.source !== after?.owner.source)
+      this.notify(before.owner.source, prefix, undefined);
+    if (after) this.notify(after.owner.source, prefix, after);
   }
 
-  private notify(source: RouteSource, prefix: Prefix, present: boolean): void {
-    this.listeners.get(source)?.forEach((listener) => listener(prefix, present));
+  private notify(source: RouteSource, prefix: Prefix, active: RibRoute | undefined): void {
+    const listeners = this.listeners.get(source);
+    if (listeners) for (const listener of listeners) listener(prefix, active);
   }
 
   private commit(): void {
+    this.now = undefined;
     if (this.uncommitted.size === 0) return;
     this.forwarding.update(this.uncommitted);
     this.uncommitted = new Map();

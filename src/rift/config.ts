@@ -4,6 +4,7 @@ import type { Prefix } from '../net/prefix.ts';
 import type { SystemId } from '../net/system-id.ts';
 import type { BfdTimers } from '../protocol/bfd.ts';
 import type { KeyChain } from '../protocol/keys.ts';
+import type { Redistribution } from '../protocol/redistributor.ts';
 
 export type Hierarchy = 'leaf-only' | 'leaf-only-and-leaf-2-leaf-procedures' | 'top-of-fabric';
 export type RedistributionSource = 'connected' | 'kernel' | 'static';
@@ -64,12 +65,6 @@ export interface AdvertisedPrefix {
   readonly tags?: readonly bigint[];
   readonly label?: number;
   readonly clock?: MobilityClock;
-}
-
-export interface Redistribution {
-  readonly source: RedistributionSource;
-  readonly metric?: number;
-  readonly tags?: readonly bigint[];
 }
 
 export interface Overload {

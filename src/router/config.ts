@@ -2,18 +2,25 @@
 import type { BfdConfig } from '../bfd/config.ts';
 import type { Address } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
+import type { SpecialNextHop } from '../protocol/forwarding.ts';
 import type { RiftConfig } from '../rift/config.ts';
+
+export const STATIC_PREFERENCE = 5;
 
 export interface StaticNextHop {
   /** Without it, the link is the one whose subnet holds the gateway. */
   readonly interface?: string;
-  readonly gateway: Address;
+  /** Without it, the destination itself is on the link. */
+  readonly gateway?: Address;
 }
 
 export interface StaticRoute {
   readonly prefix: Prefix;
-  /** None for a blackhole. */
+  /** With none, `special` applies, or else it is a blackhole. */
   readonly nextHops: readonly StaticNextHop[];
+  readonly special?: SpecialNextHop;
+  readonly preference?: number;
+  readonly tags?: readonly bigint[];
 }
 
 export interface RiftProtocol {

@@ -1,10 +1,10 @@
 /** The routes that follow from links and their addresses: connected and static ones. */
-import { isLinkLocal, isLoopback } from '../net/address.ts';
-import { covers, type Prefix, prefixOf } from '../net/prefix.ts';
-import { type NextHop, nextHopSet } from '../protocol/forwarding.ts';
+import { type Address, isLinkLocal, isLoopback, UNSPECIFIED } from '../net/address.ts';
+import { covers, type Prefix, prefixFamily, prefixOf } from '../net/prefix.ts';
+import { type NextHop, nextHopSet, specialSet } from '../protocol/forwarding.ts';
 import type { Link } from '../protocol/host.ts';
 import type { Route } from '../protocol/routes.ts';
-import type { StaticNextHop, StaticRoute } from './config.ts';
+import type { StaticRoute } from './config.ts';
 
 export function connectedRoutes(links: readonly Link[]): Map<Prefix, Route> {
   const routes = new Map<Prefix, Route>();
@@ -18,7 +18,7 @@ export function connectedRoutes(links: readonly Link[]): Map<Prefix, Route> {
   return routes;
 }
 
-function resolve({ interface: name, gateway }: StaticNextHop, links: readonly Link[]): NextHop[] {
+function resolve(name: string | undefined, gateway: Address, links: readonly Link[]): NextHop[] {
   const holdsGateway = (link: Link): boolean =>
     link.addresses.some(({ address, prefixLength }) =>
       covers(prefixOf(address, prefixLength), prefixOf(gateway)),
@@ -32,11 +32,14 @@ function resolve({ interface: name, gateway }: StaticNextHop, links: readonly Li
 /** A route none of whose next hops can be reached is left out. */
 export function staticRoutes(configured: readonly StaticRoute[], links: readonly Link[]): Map<Prefix, Route> {
   const routes = new Map<Prefix, Route>();
-  for (const { prefix, nextHops } of configured) {
-    const reached = nextHops.flatMap((hop) => resolve(hop, links));
+  for (const { prefix, nextHops, special = 'blackhole', preference, tags } of configured) {
+    const reached = nextHops.flatMap((hop) =>
+      resolve(hop.interface, hop.gateway ?? UNSPECIFIED[prefixFamily(prefix)], links),
+    );
     const distinct = new Map(reached.map((hop) => [`${hop.linkIndex}/${hop.gateway}`, hop]));
     if (distinct.size === 0 && nextHops.length > 0) continue;
-    routes.set(prefix, { nextHops: nextHopSet([...distinct.values()]), metric: 0 });
+    const set = distinct.size > 0 ? nextHopSet([...distinct.values()]) : specialSet(special);
+    routes.set(prefix, { nextHops: set, metric: 0, preference, tags });
   }
   return routes;
 }

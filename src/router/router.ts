@@ -6,24 +6,31 @@ import { DISCARD } from '../protocol/forwarding.ts';
 import type { Host } from '../protocol/host.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { Route, RouteSink, RouteSource } from '../protocol/routes.ts';
+import { sameValue } from '../protocol/same-value.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
 import type { StateNode } from '../protocol/state.ts';
-import { ribsState } from '../rib/model/state.ts';
+import { activeRoute, ribsState } from '../rib/model/state.ts';
 import { Rib } from '../rib/rib.ts';
 import { RiftInstance } from '../rift/instance.ts';
 import { riftState } from '../rift/model/state.ts';
 import { Failure } from '../text/failure.ts';
-import type { RiftProtocol, RouterConfig } from './config.ts';
+import { printable } from '../text/printable.ts';
+import { type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 
-const PREFERENCE: Record<RouteSource, number> = { connected: 0, kernel: 1, static: 5, rift: 20 };
+const PREFERENCE: Record<RouteSource, number> = {
+  connected: 0,
+  kernel: 1,
+  static: STATIC_PREFERENCE,
+  rift: 20,
+};
 const KERNEL_ROUTE: Route = { nextHops: DISCARD, metric: 0 };
 
 /** Turns an owner that computes its whole, small table into one that hands over differences. */
 function tableReplacer(sink: RouteSink): (routes: Map<Prefix, Route>) => void {
   let current = new Map<Prefix, Route>();
   return (routes) => {
-    for (const [prefix, route] of routes) sink.set(prefix, route);
+    for (const [prefix, route] of routes) if (!sameValue(route, current.get(prefix))) sink.set(prefix, route);
     for (const prefix of current.keys()) if (!routes.has(prefix)) sink.set(prefix, undefined);
     current = routes;
     sink.commit();
@@ -53,7 +60,7 @@ export class Router {
     private readonly host: Host,
     private config: RouterConfig,
   ) {
-    this.rib = new Rib(host.forwarding);
+    this.rib = new Rib(host.forwarding, host.clock);
     const replaceConnected = tableReplacer(this.sinkFor('connected'));
     const replaceStatic = tableReplacer(this.sinkFor('static'));
     this.linkRoutes = new SlicedWork(host.clock, () => {
@@ -101,7 +108,9 @@ export class Router {
   }
 
   /** Gives the members of the operation's output as plain data, if it has any. */
-  invoke({ path }: Invocation): StateNode | undefined {
+  invoke(invocation: Invocation): StateNode | undefined {
+    const { path } = invocation;
+    if (path.at(-1)!.member === 'active-route') return activeRoute(this.rib, this.host.links, invocation);
     throw new Failure(`${path.at(-1)!.member} is not supported`);
   }
 
@@ -113,8 +122,13 @@ export class Router {
         .filter(({ protocolName }) => protocolName === name)
         .map(({ instance }) => riftState(instance)),
     }));
+    const links = this.rift.flatMap(({ instance }) =>
+      [...instance.interfaces.values()].map(({ link }) => printable(link.name)),
+    );
     return {
+      'ietf-routing-policy:routing-policy': { 'policy-definitions': { 'match-modified-attributes': true } },
       'ietf-routing:routing': {
+        interfaces: { interface: new Set(links) },
         'control-plane-protocols': {
           'control-plane-protocol': [...protocols, ...bfdProtocolState(this.bfd)],
         },

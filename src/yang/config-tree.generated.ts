@@ -63,15 +63,17 @@ export type ConfigTree = {
               readonly "next-hop"?: {
                 readonly "outgoing-interface"?: string;
                 readonly "next-hop-address"?: string;
-                readonly "special-next-hop"?: "blackhole";
+                readonly "special-next-hop"?: "blackhole" | "unreachable" | "prohibit" | "receive";
                 readonly "next-hop-list"?: {
                   readonly "next-hop"?: ReadonlyArray<{
                     readonly "index": string;
                     readonly "outgoing-interface"?: string;
-                    readonly "next-hop-address": string;
+                    readonly "next-hop-address"?: string;
                   }>;
                 };
               };
+              readonly "riftd:preference"?: number;
+              readonly "riftd:tags"?: ReadonlyArray<string>;
             }>;
           };
           readonly "ietf-ipv6-unicast-routing:ipv6"?: {
@@ -81,15 +83,17 @@ export type ConfigTree = {
               readonly "next-hop"?: {
                 readonly "outgoing-interface"?: string;
                 readonly "next-hop-address"?: string;
-                readonly "special-next-hop"?: "blackhole";
+                readonly "special-next-hop"?: "blackhole" | "unreachable" | "prohibit" | "receive";
                 readonly "next-hop-list"?: {
                   readonly "next-hop"?: ReadonlyArray<{
                     readonly "index": string;
                     readonly "outgoing-interface"?: string;
-                    readonly "next-hop-address": string;
+                    readonly "next-hop-address"?: string;
                   }>;
                 };
               };
+              readonly "riftd:preference"?: number;
+              readonly "riftd:tags"?: ReadonlyArray<string>;
             }>;
           };
         };
@@ -262,6 +266,8 @@ export type ConfigTree = {
             readonly "source": "connected" | "kernel" | "static";
             readonly "metric"?: number;
             readonly "tags"?: ReadonlyArray<string>;
+            readonly "riftd-policy:policy"?: ReadonlyArray<string>;
+            readonly "riftd-policy:default-policy"?: "accept-route" | "reject-route";
           }>;
           readonly "riftd:key-value"?: ReadonlyArray<{
             readonly "direction": "north" | "south";
@@ -278,6 +284,71 @@ export type ConfigTree = {
       readonly "protocol"?: number;
       readonly "metric"?: number;
       readonly "default-metric"?: number;
+    };
+  };
+  readonly "ietf-routing-policy:routing-policy"?: {
+    readonly "defined-sets"?: {
+      readonly "prefix-sets"?: {
+        readonly "prefix-set"?: ReadonlyArray<{
+          readonly "name": string;
+          readonly "mode": "ipv4" | "ipv6";
+          readonly "prefixes"?: {
+            readonly "prefix-list"?: ReadonlyArray<{
+              readonly "ip-prefix": string;
+              readonly "mask-length-lower": number;
+              readonly "mask-length-upper": number;
+            }>;
+          };
+        }>;
+      };
+      readonly "neighbor-sets"?: {
+        readonly "neighbor-set"?: ReadonlyArray<{
+          readonly "name": string;
+          readonly "address"?: ReadonlyArray<string>;
+        }>;
+      };
+      readonly "tag-sets"?: {
+        readonly "tag-set"?: ReadonlyArray<{
+          readonly "name": string;
+          readonly "tag-value"?: ReadonlyArray<number | string>;
+        }>;
+      };
+    };
+    readonly "policy-definitions"?: {
+      readonly "policy-definition"?: ReadonlyArray<{
+        readonly "name": string;
+        readonly "statements"?: {
+          readonly "statement"?: ReadonlyArray<{
+            readonly "name": string;
+            readonly "conditions"?: {
+              readonly "call-policy"?: string;
+              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "ietf-bfd-types:bfdv1";
+              readonly "match-interface"?: {
+                readonly "interface"?: string;
+              };
+              readonly "match-prefix-set"?: {
+                readonly "prefix-set"?: string;
+                readonly "match-set-options"?: "any" | "invert";
+              };
+              readonly "match-neighbor-set"?: {
+                readonly "neighbor-set"?: string;
+              };
+              readonly "match-tag-set"?: {
+                readonly "tag-set"?: string;
+                readonly "match-set-options"?: "any" | "all" | "invert";
+              };
+            };
+            readonly "actions"?: {
+              readonly "policy-result"?: "accept-route" | "reject-route";
+              readonly "set-metric"?: {
+                readonly "metric-modification"?: "set-metric" | "add-metric" | "subtract-metric";
+                readonly "metric"?: number;
+              };
+              readonly "set-tag"?: number | string;
+            };
+          }>;
+        };
+      }>;
     };
   };
 };

@@ -1,6 +1,7 @@
 /** Every `must` and `when` of the schema, as code. The generator fails on an expression not listed here. */
 import type { Instance } from './instance.ts';
 import { KEY_PREDICATES } from './key-predicates.ts';
+import { POLICY_PREDICATES } from './policy-predicates.ts';
 import type { Predicate } from './predicate.ts';
 import { RIFT_PREDICATES } from './rift-predicates.ts';
 import { derivedIdentities } from './schema-node.ts';
@@ -30,6 +31,7 @@ function ribOfFamily(version: 4 | 6): Predicate {
 export const PREDICATES: Readonly<Record<string, Predicate>> = {
   ...RIFT_PREDICATES,
   ...KEY_PREDICATES,
+  ...POLICY_PREDICATES,
   ipv4Rib: ribOfFamily(4),
   ipv6Rib: ribOfFamily(6),
   staticProtocol: {
@@ -81,6 +83,11 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     holds: (node) =>
       protocolIs(node, 'ietf-rift:rift') ||
       node.parent!.all(node.schema).find((other) => other.text('type') === node.text('type')) === node,
+  },
+  leadsSomewhere: {
+    expression: /^(v[46]ur):outgoing-interface or \1:next-hop-address$/,
+    rule: 'expected an outgoing-interface or a next-hop-address',
+    holds: (node) => node.hasAny('outgoing-interface', 'next-hop-address'),
   },
   linkLocalHasInterface: {
     expression: "not(starts-with(., 'fe80:')) or ../v6ur:outgoing-interface",

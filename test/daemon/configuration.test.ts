@@ -14,8 +14,9 @@ import { alternativesOf, parseValue } from '../../src/yang/values.ts';
 import { scratchDirectory } from '../management/fixture.ts';
 import { needs, REPOSITORY, shared, sharedPath } from '../support/needs.ts';
 import { reprint, YANGLINT } from '../yang/yanglint.ts';
+import { SAMPLES } from '../yang/samples.ts';
 
-const EVERY_SETTING = join(REPOSITORY, 'test/yang/every-setting.yaml');
+const EVERY_SETTING = join(REPOSITORY, 'test/yang/samples/rift.yaml');
 const LEAF = join(REPOSITORY, 'examples/leaf.yaml');
 const SECURED = join(REPOSITORY, 'examples/secured-spine.yaml');
 const derived = { systemId: () => 99n, hostName: 'host' };
@@ -64,7 +65,12 @@ function withDefaults(schema, data = {}) {
 describe('a file', () => {
   test('sets every setting', async () => {
     const tree = await load({}, EVERY_SETTING);
-    expect(new Set(leavesOf(schemaRoot, tree)).size).toBe(leavesOf(schemaRoot).length);
+    const set = new Set(SAMPLES.flatMap((sample) => leavesOf(schemaRoot, sample.tree)));
+    expect(
+      leavesOf(schemaRoot)
+        .filter((leaf) => !set.has(leaf))
+        .map(({ member }) => member),
+    ).toEqual([]);
     const { router, kernel } = settingsOf(tree, { ...derived, systemId: expect.unreachable });
     const [start, hour, day] = [Date.UTC(2027, 0, 1), 3_600_000, 86_400_000];
     const period = (from, until) => ({ from, until });
@@ -151,14 +157,14 @@ describe('a file', () => {
       tieSecurity: { keys: origins, checking: 'strict' },
     };
     const via = (gateway, name?) => ({ gateway: address(gateway), interface: name });
-    const route = (destination, ...nextHops) => ({ prefix: prefix(destination), nextHops });
+    const route = (destination, ...nextHops) => ({ prefix: prefix(destination), nextHops, preference: 5 });
     expect(router.rift).toEqual([config, second].map((each) => ({ protocolName: 'fabric', config: each })));
     expect(router.staticRoutes).toEqual([
       route('10.1.0.0/16', via('192.0.2.1', 'eth3')),
-      route('10.2.0.0/16'),
+      { ...route('10.2.0.0/16'), special: 'prohibit', preference: 30, tags: [7n] },
       route('10.3.0.0/16', via('192.0.2.1'), via('192.0.2.2', 'eth4')),
       route('2001:db8:1::/48', via('fe80::1', 'eth3')),
-      route('2001:db8:2::/48'),
+      { ...route('2001:db8:2::/48'), special: 'blackhole', preference: 31, tags: [8n] },
       route('2001:db8:3::/48', via('fe80::2', 'eth4')),
     ]);
     expect(kernel).toEqual({ protocol: 202, metric: 20, defaultMetric: 21 });

@@ -126,8 +126,8 @@ describe('defaults', () => {
 });
 
 describe('against yanglint', () => {
-  const file = new URL('../yang/every-setting.yaml', import.meta.url);
-  const everything = validateText(readFileSync(file, 'utf8'), 'every-setting.yaml', schemaRoot);
+  const file = new URL('../yang/samples/rift.yaml', import.meta.url);
+  const everything = validateText(readFileSync(file, 'utf8'), 'samples/rift.yaml', schemaRoot);
   const whole = (query, tree) => text({ path: [], content: 'config', ...query }, tree);
 
   test('XML reads back as the same configuration', () => {

@@ -13,10 +13,13 @@ const via = (linkIndex: number) => ({
 
 function setUp() {
   const updates = [];
-  const rib = new Rib({
-    update: (changes) => updates.push([...changes]),
-    stateOf: () => ({ installed: true }),
-  });
+  const rib = new Rib(
+    {
+      update: (changes) => updates.push([...changes]),
+      stateOf: () => ({ installed: true }),
+    },
+    { wallTime: () => 0 },
+  );
   const owner = (source, preference: number, foreign = false) => {
     const sink = rib.sinkFor({ source, name: source, preference, foreign });
     return (route) => {
@@ -46,7 +49,7 @@ test('the lowest preference is programmed, and the next takes over with no gap',
 test("another owner's route displaces ours, and is reported to those who watch", () => {
   const { rib, updates, rift, kernel } = setUp();
   const heard = [];
-  rib.watch('kernel', (_, present) => heard.push(present));
+  rib.watch('kernel', (_, active) => heard.push(active !== undefined));
   rift(via(1));
   kernel({ nextHops: DISCARD, metric: 0 });
   kernel(undefined);

@@ -47,7 +47,7 @@ test('a level can be set, and left to ZTP again', () => {
 test('redistribution starts, changes its metric and ends', () => {
   const fabric = pair();
   const metric = () =>
-    new Map(fabric.settle().node('spine').router.rib.entries()).get(prefix('192.0.2.0/24'))?.route.metric;
+    fabric.settle().node('spine').router.rib.routes.get(prefix('192.0.2.0/24'))?.route.metric;
   fabric.node('leaf').host.setForeignRoute(prefix('192.0.2.0/24'), true);
   const found = [[{ source: 'kernel' }], [{ source: 'kernel', metric: 5 }], []].map((redistribute) => {
     reconfigure(fabric, 'leaf', { redistribute });

@@ -8,7 +8,7 @@ const SECRETS = /hush|c0:?ff:?ee|104,117,115,104|"0":104/i;
 
 test('no secret is in --check, in a RESTCONF reply or in the log', async (context) => {
   needs(context, ...NAMESPACES, tool('curl'));
-  const flags = ['--config', join(REPOSITORY, 'test/yang/every-setting.yaml'), '--log-level', 'debug'];
+  const flags = ['--config', join(REPOSITORY, 'test/yang/samples/rift.yaml'), '--log-level', 'debug'];
   const machine = await Machine.make();
   await machine.ip('link add eth1 type veth peer name eth2', 'link set eth1 up', 'link set eth2 up');
   const daemon = await machine.start(flags);

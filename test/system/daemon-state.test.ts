@@ -59,7 +59,7 @@ test('yanglint accepts the whole state of connected and lone daemons, and the JS
   }
 
   const lone = await Machine.make();
-  await lone.start(['--config', join(REPOSITORY, 'test/yang/every-setting.yaml')]);
+  await lone.start(['--config', join(REPOSITORY, 'test/yang/samples/rift.yaml')]);
   await expectValid('data', await stateOf(lone));
 });
 

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileSchema } from '../../scripts/yang/compile.ts';
@@ -8,6 +6,7 @@ import { SchemaNode } from '../../src/yang/schema-node.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
 import { validateText } from '../../src/yang/validate.ts';
 import { needs, tool } from '../support/needs.ts';
+import { SAMPLES } from './samples.ts';
 import { reprint, YANGLINT } from './yanglint.ts';
 
 // yanglint 2.1 reads a 64-bit value with a leading zero as octal, so none here goes above 07.
@@ -169,14 +168,10 @@ function expectAgreement(corpus, root, source?) {
   expect(accepted / corpus.length).toBeLessThan(0.8);
 }
 
-test('riftd and yanglint agree on the served modules', (context) => {
+test.for(SAMPLES)('riftd and yanglint agree on changes to $name', ({ tree }, context) => {
   needs(context, ...YANGLINT);
-  const valid = validateText(
-    readFileSync(join(import.meta.dirname, 'every-setting.yaml'), 'utf8'),
-    'a',
-    schemaRoot,
-  );
-  expectAgreement(corpusOf(valid, schemaRoot, 1000), schemaRoot);
+  const count = Math.min(1000, Math.max(200, Math.round(JSON.stringify(tree).length / 6)));
+  expectAgreement(corpusOf(tree, schemaRoot, count), schemaRoot);
 });
 
 test('riftd and yanglint agree on the rest of YANG', (context) => {

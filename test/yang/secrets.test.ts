@@ -8,7 +8,7 @@ import { needs } from '../support/needs.ts';
 import { chain, rift } from './snippets.ts';
 import { reprint, YANGLINT } from './yanglint.ts';
 
-const source = { file: join(import.meta.dirname, 'every-setting.yaml'), shorthand: {} };
+const source = { file: join(import.meta.dirname, 'samples/rift.yaml'), shorthand: {} };
 const SECRETS = /hush|c0:ff/i;
 
 test('what is shown lacks the secrets, and nothing else', async () => {

@@ -46,7 +46,7 @@ test.for([
   ],
   ['next-hop: expected outgoing-interface, next-hop-address', route('')],
   ['expected at least one entry', route('next-hop: {next-hop-list: {}}')],
-  ['next-hop-address: is missing', route('next-hop: {outgoing-interface: eth1}')],
+  ['expected an outgoing-interface or', route('next-hop: {next-hop-list: {next-hop: [{index: a}]}}')],
   ['needs an outgoing-interface', route("next-hop: {next-hop-address: 'FE80::1'}")],
   ['cannot be given together', route("next-hop: {next-hop-address: '1::1', special-next-hop: blackhole}")],
   ['unknown member "\\u{1b}[2J"', '"\\e[2J": 1'],

@@ -3,7 +3,7 @@
  * is a group, because the kernel lets only a group be rewritten into another group.
  */
 import { formatAddress } from '../../net/address.ts';
-import { DISCARD, type NextHop, type NextHopSet } from '../../protocol/forwarding.ts';
+import { hasGateway, type NextHop, type NextHopSet } from '../../protocol/forwarding.ts';
 import type { Links } from '../../protocol/host.ts';
 import { ERRNO } from '../addon.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
@@ -57,8 +57,8 @@ export class Group implements KernelObject {
 const gatewayKey = ({ linkIndex, gateway }: NextHop): string => `${linkIndex}/${gateway}`;
 
 export class Nexthops {
-  /** Stands for discarding, which needs no object. */
-  readonly discard = new Group(DISCARD);
+  /** These stand for special next hops, which need no object. */
+  private readonly specials = new Map<string, Group>();
   private readonly gateways = new Map<string, Gateway>();
   /** A rewrite can leave several groups with one set. */
   private readonly groupsBySet = new Map<string, Set<Group>>();
@@ -92,7 +92,9 @@ export class Nexthops {
   }
 
   find(set: NextHopSet): Group | undefined {
-    return set.hops.length === 0 ? this.discard : this.groupsBySet.get(set.key)?.values().next().value;
+    if (!set.special) return this.groupsBySet.get(set.key)?.values().next().value;
+    if (!this.specials.has(set.key)) this.specials.set(set.key, new Group(set));
+    return this.specials.get(set.key);
   }
 
   groupFor(set: NextHopSet): Group {
@@ -108,7 +110,7 @@ export class Nexthops {
 
   /** To be called when a route has left the group. */
   release(group: Group): void {
-    if (group.wantedBy === 0 && group.heldBy === 0 && group !== this.discard) this.maybeUnused.add(group);
+    if (group.wantedBy === 0 && group.heldBy === 0 && !group.set.special) this.maybeUnused.add(group);
   }
 
   retry(): void {
@@ -172,8 +174,9 @@ export class Nexthops {
     );
     for (const gateway of this.gateways.values()) {
       const found = ours.get(gateway.id);
-      const { linkIndex, gateway: address } = gateway.hop;
-      if (found?.linkIndex === linkIndex && found.gateway === address) ours.delete(gateway.id);
+      const { hop } = gateway;
+      if (found?.linkIndex === hop.linkIndex && found.gateway === (hasGateway(hop) ? hop.gateway : ''))
+        ours.delete(gateway.id);
       else gateway.id = 0;
     }
     const lost = new Set<Group>();

@@ -5,7 +5,7 @@ import { ERRNO } from '../addon.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageWriter } from '../netlink/codec.ts';
-import { deleteRoute, type KernelRoute, RTN, writeRoute } from '../netlink/route-messages.ts';
+import { deleteRoute, type KernelRoute, routeTypeOf, writeRoute } from '../netlink/route-messages.ts';
 import { Group, type Nexthops } from './nexthops.ts';
 
 interface Route {
@@ -155,7 +155,7 @@ export class Routes {
       if (!route || actual.metric !== this.metricOf(actual.prefix)) strays.push(actual);
       else if (route.confirmedIn !== this.audit) {
         route.confirmedIn = this.audit;
-        const type = route.held === this.nexthops.discard ? RTN.blackhole : RTN.unicast;
+        const type = routeTypeOf(route.held?.set.special);
         if (actual.nexthopId === route.held?.id && actual.type === type) continue;
         this.correct(route, this.unknown);
         altered++;
@@ -196,7 +196,14 @@ export class Routes {
   private readonly encode = (writer: MessageWriter, { prefix, wanted, held }: Route): void => {
     const { protocol } = this.settings;
     if (wanted)
-      writeRoute(writer, held ? 'replace' : 'create', prefix, protocol, this.metricOf(prefix), wanted.id);
+      writeRoute(
+        writer,
+        held ? 'replace' : 'create',
+        prefix,
+        protocol,
+        this.metricOf(prefix),
+        wanted.set.special ?? wanted.id,
+      );
     else deleteRoute(writer, prefix, protocol, this.metricOf(prefix));
   };
 

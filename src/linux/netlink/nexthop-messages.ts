@@ -1,5 +1,6 @@
 /** Nexthop objects and their groups: `nhmsg` of linux/nexthop.h. */
-import { type Address, addressFamily, isLinkLocal } from '../../net/address.ts';
+import { addressFamily, isLinkLocal } from '../../net/address.ts';
+import { hasGateway, type NextHop } from '../../protocol/forwarding.ts';
 import { LITTLE_ENDIAN } from '../addon.ts';
 import {
   ADDRESS_FAMILY,
@@ -47,18 +48,14 @@ function beginNexthop(writer: MessageWriter, mode: WriteMode, id: number, protoc
     .attribute32(NHA.id, id);
 }
 
-export function createGateway(
-  writer: MessageWriter,
-  id: number,
-  protocol: number,
-  { linkIndex, gateway }: { linkIndex: number; gateway: Address },
-): void {
+export function createGateway(writer: MessageWriter, id: number, protocol: number, hop: NextHop): void {
+  const { linkIndex, gateway } = hop;
   const family = addressFamily(gateway);
   beginNexthop(writer, 'create', id, protocol)
     .fixed8(NHMSG.family, ADDRESS_FAMILY[family])
-    .fixed32(NHMSG.flags, family === 6 && isLinkLocal(gateway) ? 0 : RTNH_F_ONLINK)
-    .attribute32(NHA.link, linkIndex)
-    .attributeBytes(NHA.gateway, gateway);
+    .fixed32(NHMSG.flags, !hasGateway(hop) || (family === 6 && isLinkLocal(gateway)) ? 0 : RTNH_F_ONLINK)
+    .attribute32(NHA.link, linkIndex);
+  if (hasGateway(hop)) writer.attributeBytes(NHA.gateway, gateway);
 }
 
 export function writeGroup(

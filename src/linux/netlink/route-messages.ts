@@ -1,6 +1,7 @@
 /** Routes of the main table: `rtmsg` of rtnetlink(7). */
 import { addressSize, type Family } from '../../net/address.ts';
 import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength, readPrefix } from '../../net/prefix.ts';
+import type { SpecialNextHop } from '../../protocol/forwarding.ts';
 import {
   ADDRESS_FAMILY,
   familyOf,
@@ -21,6 +22,12 @@ export const ROUTE_GROUPS = [7, 11];
 export const RTPROT_KERNEL = 2;
 export const RTN = { unicast: 1, blackhole: 6, unreachable: 7, prohibit: 8 } as const;
 
+const RTN_LOCAL = 2;
+
+export function routeTypeOf(special: SpecialNextHop | undefined): number {
+  return special === 'receive' ? RTN_LOCAL : RTN[special ?? 'unicast'];
+}
+
 const RTMSG = {
   family: 0,
   length: 1,
@@ -33,8 +40,10 @@ const RTMSG = {
   flags: 8,
   size: 12,
 } as const;
-const RTA = { destination: 1, priority: 6, multipath: 9, nexthopId: 30 } as const;
+const RTA = { destination: 1, link: 4, priority: 6, multipath: 9, nexthopId: 30 } as const;
 const RT_TABLE_MAIN = 254;
+const LOOPBACK_INDEX = 1;
+const RT_SCOPE_HOST = 254;
 const RT_SCOPE_NOWHERE = 255;
 const RTM_F_CLONED = 0x200;
 
@@ -64,19 +73,21 @@ function beginRoute(
     .attributeBytes(RTA.destination, prefix, prefix.length - 1);
 }
 
-/** With `nexthopId` 0, the route discards. */
+/** `target` is a nexthop object's ID, or else special. */
 export function writeRoute(
   writer: MessageWriter,
   mode: WriteMode,
   prefix: Prefix,
   protocol: number,
   metric: number,
-  nexthopId: number,
+  target: number | SpecialNextHop,
 ): void {
   beginRoute(writer, RTM_NEWROUTE, MODE_FLAGS[mode], prefix, protocol)
-    .fixed8(RTMSG.type, nexthopId === 0 ? RTN.blackhole : RTN.unicast)
+    .fixed8(RTMSG.type, typeof target === 'number' ? RTN.unicast : routeTypeOf(target))
     .attribute32(RTA.priority, metric);
-  if (nexthopId !== 0) writer.attribute32(RTA.nexthopId, nexthopId);
+  if (typeof target === 'number') writer.attribute32(RTA.nexthopId, target);
+  else if (target === 'receive')
+    writer.fixed8(RTMSG.scope, RT_SCOPE_HOST).attribute32(RTA.link, LOOPBACK_INDEX);
 }
 
 /** The kernel matches the protocol, so this cannot hit another owner's route. */

@@ -1,49 +1,71 @@
 /** The RIB as the `ribs` of ietf-routing (RFC 8349). */
-import { FAMILIES, type Family, formatAddress } from '../../net/address.ts';
-import { formatPrefix, prefixFamily } from '../../net/prefix.ts';
+import { address, addressFamily, FAMILIES, type Family, formatAddress } from '../../net/address.ts';
+import { formatPrefix, type Prefix, prefixFamily, prefixOf } from '../../net/prefix.ts';
+import { hasGateway, type NextHop } from '../../protocol/forwarding.ts';
 import type { Links } from '../../protocol/host.ts';
-import type { RouteSource } from '../../protocol/routes.ts';
+import { type Invocation, NoSuchTarget } from '../../protocol/operations.ts';
+import { SOURCE_PROTOCOL } from '../../protocol/routes.ts';
 import type { StateNode } from '../../protocol/state.ts';
+import { BadInput } from '../../text/failure.ts';
 import { printable } from '../../text/printable.ts';
-import type { Rib, RibRoute } from '../rib.ts';
+import { preferenceOf, type Rib, type RibRoute } from '../rib.ts';
 
-const SOURCE_PROTOCOL: Record<RouteSource, string> = {
-  connected: 'ietf-routing:direct',
-  static: 'ietf-routing:static',
-  kernel: 'riftd:kernel',
-  rift: 'ietf-rift:rift',
-};
+const moduleOf = (family: Family): string => `ietf-ipv${family}-unicast-routing`;
+const ribName = (family: Family): string => `ipv${family}-main`;
 
-function nextHopState({ owner, route }: RibRoute, links: Links): StateNode | undefined {
-  const nameOf = (index: number): string | undefined => {
-    const link = links.byIndex(index);
+/** The standard names a gateway in a list by one leaf in the RIB, and by another in `active-route`. */
+function nextHopState(
+  { owner, route }: RibRoute,
+  family: Family,
+  links: Links,
+  addressLeaf: string,
+): StateNode | undefined {
+  const nameOf = ({ linkIndex }: NextHop): string | undefined => {
+    const link = links.byIndex(linkIndex);
     return link && printable(link.name);
   };
-  const [first] = route.nextHops.hops;
+  const { hops, special } = route.nextHops;
   // Where another owner's route leads is the kernel's business.
-  if (owner.foreign) return first && { 'outgoing-interface': nameOf(first.linkIndex) };
-  if (!first) return { 'special-next-hop': 'blackhole' };
-  const hops = route.nextHops.hops.map((hop) => ({
-    'outgoing-interface': nameOf(hop.linkIndex),
-    'riftd:gateway': formatAddress(hop.gateway),
-    'riftd:weight': hop.weight,
-  }));
-  return { 'next-hop-list': { 'next-hop': hops } };
+  if (owner.foreign) return hops[0] && { 'outgoing-interface': nameOf(hops[0]) };
+  if (special) return { 'special-next-hop': special };
+  const hopState = (hop: NextHop): StateNode => {
+    const gateway = hasGateway(hop) ? formatAddress(hop.gateway) : undefined;
+    return {
+      'outgoing-interface': nameOf(hop),
+      [`${moduleOf(family)}:${addressLeaf}`]: addressFamily(hop.gateway) === family ? gateway : undefined,
+      'riftd:gateway': gateway,
+      'riftd:weight': addressLeaf === 'address' ? hop.weight : undefined,
+    };
+  };
+  return { 'next-hop-list': { 'next-hop': hops.map(hopState) } };
+}
+
+function routeState(
+  prefix: Prefix,
+  entry: RibRoute,
+  isActive: boolean,
+  nextHop: StateNode | undefined,
+): StateNode {
+  return {
+    [`${moduleOf(prefixFamily(prefix))}:destination-prefix`]: formatPrefix(prefix),
+    'source-protocol': SOURCE_PROTOCOL[entry.owner.source],
+    active: isActive ? [null] : undefined,
+    'last-updated': new Date(1000 * entry.updated).toISOString().replace('.000Z', '+00:00'),
+    'next-hop': nextHop,
+  };
 }
 
 function* routesState(rib: Rib, family: Family, links: Links): Generator<StateNode> {
-  for (const [prefix, active] of rib.entries()) {
+  for (const [prefix, active] of rib.routes) {
     if (prefixFamily(prefix) !== family) continue;
     for (let entry: RibRoute | undefined = active; entry; entry = entry.next) {
       const { installed, refusal } = entry === active ? rib.installState(prefix) : { installed: false };
       yield {
-        [`ietf-ipv${family}-unicast-routing:destination-prefix`]: formatPrefix(prefix),
-        'route-preference': entry.owner.preference,
-        'source-protocol': SOURCE_PROTOCOL[entry.owner.source],
-        active: entry === active ? [null] : undefined,
-        'next-hop': nextHopState(entry, links),
+        ...routeState(prefix, entry, entry === active, nextHopState(entry, family, links, 'address')),
+        'route-preference': preferenceOf(entry),
         'riftd:route-type': entry.route.type,
         'riftd:metric': entry.route.metric,
+        'riftd:tags': entry.route.tags && new Set(entry.route.tags.map(String)),
         'riftd:installed': installed,
         'riftd:refusal': refusal && printable(refusal),
       };
@@ -54,9 +76,27 @@ function* routesState(rib: Rib, family: Family, links: Links): Generator<StateNo
 export function ribsState(rib: Rib, links: Links): StateNode {
   return {
     rib: FAMILIES.map((family) => ({
-      name: `ipv${family}-main`,
-      'address-family': `ietf-ipv${family}-unicast-routing:ipv${family}-unicast`,
+      name: ribName(family),
+      'address-family': `${moduleOf(family)}:ipv${family}-unicast`,
+      'default-rib': true,
       routes: { route: { [Symbol.iterator]: () => routesState(rib, family, links) } },
     })),
   };
+}
+
+/** The `active-route` action. Without a route it has no output. */
+export function activeRoute(rib: Rib, links: Links, { path, input }: Invocation): StateNode | undefined {
+  const name = path.at(-2)!.keys![0]!;
+  const family = FAMILIES.find((each) => ribName(each) === name);
+  if (!family)
+    throw new NoSuchTarget(`there is no RIB ${name}; there are ${FAMILIES.map(ribName).join(' and ')}`);
+  const member = `${moduleOf(family)}:destination-address`;
+  if (input[member] === undefined || Object.keys(input).length > 1)
+    throw new BadInput(`${name} takes ${member} alone`);
+  const destination = address(String(input[member]).replace(/%.*/, ''));
+  const length = rib.routes.matchLength(destination);
+  if (length < 0) return undefined;
+  const prefix = prefixOf(destination, length);
+  const entry = rib.routes.get(prefix)!;
+  return { route: routeState(prefix, entry, true, nextHopState(entry, family, links, 'next-hop-address')) };
 }

@@ -2,8 +2,10 @@
 import { prefix } from '../../net/prefix.ts';
 import { parseSystemId } from '../../net/system-id.ts';
 import { bytesOf } from '../../protocol/key-chains.ts';
+import type { Policies } from '../../protocol/policy-config.ts';
+import type { Redistribution } from '../../protocol/redistributor.ts';
 import type { Entry, RiftData } from '../../yang/config-tree.ts';
-import type { AdvertisedPrefix, PublishedKey, Redistribution } from '../config.ts';
+import type { AdvertisedPrefix, PublishedKey } from '../config.ts';
 
 type KeyValueData = Entry<RiftData, 'riftd:key-value'>;
 
@@ -25,8 +27,12 @@ export function advertisedPrefixOf(data: Entry<RiftData, 'riftd:prefix'>): Adver
   };
 }
 
-export function redistributionOf(data: Entry<RiftData, 'riftd:redistribute'>): Redistribution {
-  return { source: data.source, metric: data.metric, tags: data.tags?.map(BigInt) };
+export function redistributionOf(
+  data: Entry<RiftData, 'riftd:redistribute'>,
+  policies: Policies,
+): Redistribution {
+  const policy = policies.chain(data['riftd-policy:policy'], data['riftd-policy:default-policy']);
+  return { source: data.source, metric: data.metric, tags: data.tags?.map(BigInt), policy };
 }
 
 export function publishedKeyOf(data: KeyValueData): PublishedKey {

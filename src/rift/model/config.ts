@@ -1,4 +1,5 @@
 /** From validated `ietf-rift` data to an instance's settings. */
+import type { Policies } from '../../protocol/policy-config.ts';
 import { type Address, address, type Family } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { parseSystemId, type SystemId } from '../../net/system-id.ts';
@@ -16,7 +17,12 @@ export interface Derived {
   readonly hostName: string;
 }
 
-export function riftConfigOf(data: RiftData, derived: Derived, chains: KeyChains): RiftConfig {
+export function riftConfigOf(
+  data: RiftData,
+  derived: Derived,
+  chains: KeyChains,
+  policies: Policies,
+): RiftConfig {
   const global = data.global ?? {};
   const systemId = global['system-id'];
   const fabricPrefix = global['fabric-prefix-advertise'] === false ? undefined : global['fabric-prefix'];
@@ -39,7 +45,7 @@ export function riftConfigOf(data: RiftData, derived: Derived, chains: KeyChains
       settings: interfaceSettingsOf(entry, global, chains),
     })),
     prefixes: (data['riftd:prefix'] ?? []).map(advertisedPrefixOf),
-    redistribute: (data['riftd:redistribute'] ?? []).map(redistributionOf),
+    redistribute: (data['riftd:redistribute'] ?? []).map((each) => redistributionOf(each, policies)),
     keyValues: (data['riftd:key-value'] ?? []).map(publishedKeyOf),
     hopLimit: global['hop-limit'] ?? DEFAULT_RIFT.hopLimit,
     liePort: global['lie-tx-port'] ?? DEFAULT_RIFT.liePort,

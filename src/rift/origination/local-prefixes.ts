@@ -3,11 +3,12 @@ import { isLinkLocal, isLoopback } from '../../net/address.ts';
 import { type Prefix, prefixOf } from '../../net/prefix.ts';
 import { PrefixTable } from '../../net/prefix-table.ts';
 import type { Link } from '../../protocol/host.ts';
+import { type Redistributed, Redistributor } from '../../protocol/redistributor.ts';
 import type { WatchRoutes } from '../../protocol/routes.ts';
 import { sameValue } from '../../protocol/same-value.ts';
-import type { AdvertisedPrefix, Redistribution, RedistributionSource } from '../config.ts';
+import type { AdvertisedPrefix } from '../config.ts';
 import type { LocalNode } from '../local-node.ts';
-import { DEFAULT_DISTANCE, type PrefixAttributes } from '../wire/schema.generated.ts';
+import { DEFAULT_DISTANCE, INFINITE_DISTANCE, type PrefixAttributes } from '../wire/schema.generated.ts';
 
 export interface LocalPrefix {
   readonly external: boolean;
@@ -15,6 +16,9 @@ export interface LocalPrefix {
   readonly aggregate: boolean;
   readonly attributes: PrefixAttributes;
 }
+
+/** As many as the configuration allows, so that a prefix fits a TIE. */
+const MOST_TAGS = 32;
 
 const LOOPBACK: LocalPrefix = {
   external: false,
@@ -34,9 +38,13 @@ function configuredPrefix({ metric, external = false, tags, label, clock }: Adve
   };
 }
 
-function redistributedPrefix({ source, metric = DEFAULT_DISTANCE, tags }: Redistribution): LocalPrefix {
+function redistributedPrefix({ source, metric, tags }: Redistributed): LocalPrefix {
   const external = source !== 'connected';
-  const attributes = { metric, tags: tags && [...tags], directly_attached: external ? false : undefined };
+  const attributes = {
+    metric: Math.max(DEFAULT_DISTANCE, Math.min(metric, INFINITE_DISTANCE - 1)),
+    tags: tags.length > 0 ? tags.slice(0, MOST_TAGS) : undefined,
+    directly_attached: external ? false : undefined,
+  };
   return { external, aggregate: false, attributes };
 }
 
@@ -53,14 +61,19 @@ export class LocalPrefixes {
   private readonly configured: Origin = new PrefixTable();
   private readonly loopback: Origin = new PrefixTable();
   private readonly redistributed: Origin = new PrefixTable();
-  private readonly sources = new Map<RedistributionSource, { local: LocalPrefix; unwatch: () => void }>();
+  private readonly redistributor: Redistributor;
+  private latest: { advert: Redistributed; local: LocalPrefix } | undefined;
   private unwatchLinks: (() => void) | undefined;
 
   constructor(
     private readonly node: LocalNode,
-    private readonly watchRoutes: WatchRoutes,
+    watchRoutes: WatchRoutes,
     private readonly changed: (prefix: Prefix) => void,
-  ) {}
+  ) {
+    this.redistributor = new Redistributor(watchRoutes, node.host.links, (prefix, advert) =>
+      this.redistribute(prefix, advert),
+    );
+  }
 
   start(): void {
     const { links } = this.node.host;
@@ -71,27 +84,13 @@ export class LocalPrefixes {
 
   stop(): void {
     this.unwatchLinks?.();
-    for (const { unwatch } of this.sources.values()) unwatch();
+    this.redistributor.stop();
   }
 
   reconfigure(): void {
     const { prefixes, redistribute } = this.node.config;
     this.replace(this.configured, new Map(prefixes.map((each) => [each.prefix, configuredPrefix(each)])));
-
-    const wanted = new Map(redistribute.map((each) => [each.source, redistributedPrefix(each)]));
-    for (const [source, { local, unwatch }] of this.sources) {
-      if (sameValue(local, wanted.get(source))) continue;
-      unwatch();
-      this.sources.delete(source);
-      for (const [prefix, held] of this.redistributed)
-        if (held === local) this.put(this.redistributed, prefix, undefined);
-    }
-    for (const [source, local] of wanted) {
-      if (this.sources.has(source)) continue;
-      const listener = (prefix: Prefix, present: boolean): void =>
-        this.put(this.redistributed, prefix, present ? local : undefined);
-      this.sources.set(source, { local, unwatch: this.watchRoutes(source, listener) });
-    }
+    this.redistributor.configure(redistribute);
   }
 
   get(prefix: Prefix): LocalPrefix | undefined {
@@ -108,6 +107,14 @@ export class LocalPrefixes {
   /** A prefix with several origins comes once for each. */
   *prefixes(): Generator<Prefix> {
     for (const origin of [this.configured, this.loopback, this.redistributed]) yield* origin.keys();
+  }
+
+  private redistribute(prefix: Prefix, advert: Redistributed | undefined): void {
+    if (advert && advert !== this.latest?.advert)
+      this.latest = { advert, local: redistributedPrefix(advert) };
+    const [before, local] = [this.redistributed.get(prefix), advert && this.latest!.local];
+    if (before !== local && !(before && local && sameValue(before, local)))
+      this.put(this.redistributed, prefix, local);
   }
 
   private linkChanged(before: Link | undefined, after: Link | undefined): void {

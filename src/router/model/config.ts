@@ -3,18 +3,20 @@ import { bfdConfigOf } from '../../bfd/model/config.ts';
 import { address } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { keyChainsOf } from '../../protocol/key-chains.ts';
+import { Policies } from '../../protocol/policy-config.ts';
 import { type Derived, riftConfigOf } from '../../rift/model/config.ts';
 import { type ConfigTree, type ProtocolData, protocolsOf } from '../../yang/config-tree.ts';
-import type { RouterConfig, StaticRoute } from '../config.ts';
+import { type RouterConfig, STATIC_PREFERENCE, type StaticRoute } from '../config.ts';
 
 export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig {
   const protocols = protocolsOf(tree);
   const chains = keyChainsOf(tree);
+  const policies = new Policies(tree);
   return {
     rift: protocols.flatMap((protocol) =>
       (protocol['ietf-rift:rift'] ?? []).map((instance) => ({
         protocolName: protocol.name,
-        config: riftConfigOf(instance, derived, chains),
+        config: riftConfigOf(instance, derived, chains, policies),
       })),
     ),
     staticRoutes: protocols.flatMap(staticRoutesOf),
@@ -28,15 +30,18 @@ function staticRoutesOf({ 'static-routes': data }: ProtocolData): StaticRoute[] 
     ...(data?.['ietf-ipv6-unicast-routing:ipv6']?.route ?? []),
   ];
   return routes.map((route) => {
-    // Its choice is mandatory, and each case but the blackhole has an address.
+    // Its choice is mandatory.
     const choice = route['next-hop']!;
     const hops = choice['special-next-hop'] ? [] : (choice['next-hop-list']?.['next-hop'] ?? [choice]);
     return {
       prefix: prefix(route['destination-prefix']),
       nextHops: hops.map((hop) => ({
         interface: hop['outgoing-interface'],
-        gateway: address(hop['next-hop-address']!),
+        gateway: hop['next-hop-address'] === undefined ? undefined : address(hop['next-hop-address']),
       })),
+      special: choice['special-next-hop'],
+      preference: route['riftd:preference'] ?? STATIC_PREFERENCE,
+      tags: route['riftd:tags']?.map(BigInt),
     };
   });
 }

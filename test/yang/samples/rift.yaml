@@ -182,7 +182,9 @@ ietf-routing:routing:
                 description: One gateway
                 next-hop: { next-hop-address: 192.0.2.1, outgoing-interface: eth3 }
               - destination-prefix: 10.2.0.0/16
-                next-hop: { special-next-hop: blackhole }
+                next-hop: { special-next-hop: prohibit }
+                riftd:preference: 30
+                riftd:tags: [7]
               - destination-prefix: 10.3.0.0/16
                 next-hop:
                   next-hop-list:
@@ -196,6 +198,8 @@ ietf-routing:routing:
                 next-hop: { next-hop-address: 'fe80::1', outgoing-interface: eth3 }
               - destination-prefix: 2001:db8:2::/48
                 next-hop: { special-next-hop: blackhole }
+                riftd:preference: 31
+                riftd:tags: [8]
               - destination-prefix: 2001:db8:3::/48
                 next-hop:
                   next-hop-list:

@@ -1,0 +1,108 @@
+/** Routing policy (RFC 9067 sections 4 and 5). `policy-config.ts` makes it from YANG data. */
+import type { Address } from '../net/address.ts';
+import { type Prefix, prefixAddress, prefixLength, prefixOf } from '../net/prefix.ts';
+import type { Links } from './host.ts';
+import { type OwnedRoute, SOURCE_PROTOCOL } from './routes.ts';
+
+export interface PrefixSet {
+  /** Each prefix with the ranges of lengths that it takes in. */
+  readonly ranges: ReadonlyMap<Prefix, readonly (readonly [shortest: number, longest: number])[]>;
+  /** Of those prefixes. */
+  readonly lengths: readonly number[];
+}
+
+export interface Conditions {
+  readonly call?: Policy;
+  /** Any of these identities. */
+  readonly protocols?: readonly string[];
+  readonly interface?: string;
+  readonly prefixes?: { readonly set: PrefixSet; readonly invert: boolean };
+  readonly neighbors?: readonly Address[];
+  readonly tags?: { readonly set: readonly bigint[]; readonly option: 'any' | 'all' | 'invert' };
+}
+
+export interface Statement {
+  readonly conditions: Conditions;
+  readonly metric?: { readonly how: 'set-metric' | 'add-metric' | 'subtract-metric'; readonly value: number };
+  readonly tag?: bigint;
+  readonly accepts?: boolean;
+}
+
+export type Policy = readonly Statement[];
+
+export interface PolicyChain {
+  readonly policies: readonly Policy[];
+  readonly acceptsByDefault: boolean;
+}
+
+/** What policy may change. */
+export interface Attributes {
+  metric: number;
+  tags: readonly bigint[];
+}
+
+interface Subject {
+  readonly prefix: Prefix;
+  readonly active: OwnedRoute;
+  readonly links: Links;
+  readonly attributes: Attributes;
+}
+
+const LARGEST_METRIC = 0xffffffff;
+
+export function inPrefixSet({ ranges, lengths }: PrefixSet, prefix: Prefix): boolean {
+  const length = prefixLength(prefix);
+  return lengths.some(
+    (each) =>
+      each <= length &&
+      ranges
+        .get(prefixOf(prefixAddress(prefix), each))
+        ?.some(([shortest, longest]) => shortest <= length && length <= longest),
+  );
+}
+
+function hasTags({ set, option }: NonNullable<Conditions['tags']>, tags: readonly bigint[]): boolean {
+  const has = (tag: bigint): boolean => tags.includes(tag);
+  return option === 'all' ? set.every(has) : set.some(has) === (option === 'any');
+}
+
+/** The call comes last, so that its actions touch no route that the other conditions rule out. */
+function holds(
+  { call, protocols, interface: name, prefixes, neighbors, tags }: Conditions,
+  subject: Subject,
+): boolean {
+  const { owner, route } = subject.active;
+  const { hops } = route.nextHops;
+  return (
+    (!protocols || protocols.includes(SOURCE_PROTOCOL[owner.source])) &&
+    (name === undefined || hops.some(({ linkIndex }) => subject.links.byIndex(linkIndex)?.name === name)) &&
+    (!prefixes || inPrefixSet(prefixes.set, subject.prefix) !== prefixes.invert) &&
+    (!neighbors || (!owner.foreign && hops.some(({ gateway }) => neighbors.includes(gateway)))) &&
+    (!tags || hasTags(tags, subject.attributes.tags)) &&
+    (!call || verdictOf(call, subject) === true)
+  );
+}
+
+function verdictOf(policy: Policy, subject: Subject): boolean | undefined {
+  const { attributes } = subject;
+  for (const { conditions, metric, tag, accepts } of policy) {
+    if (!holds(conditions, subject)) continue;
+    if (metric) {
+      const base = metric.how === 'set-metric' ? 0 : attributes.metric;
+      const sum = base + (metric.how === 'subtract-metric' ? -metric.value : metric.value);
+      attributes.metric = Math.max(0, Math.min(sum, LARGEST_METRIC));
+    }
+    if (tag !== undefined) attributes.tags = [tag];
+    if (accepts !== undefined) return accepts;
+  }
+  return undefined;
+}
+
+/** Changes the subject's attributes as it goes, and later conditions see them changed. */
+export function accepts({ policies, acceptsByDefault }: PolicyChain, subject: Subject): boolean {
+  for (const policy of policies) {
+    const verdict = verdictOf(policy, subject);
+    if (verdict !== undefined) return verdict;
+  }
+  return acceptsByDefault;
+}
