@@ -27,8 +27,16 @@ export const SERVED: SchemaSource = {
     'riftd',
     'riftd-bfd',
     'riftd-management',
+    'ietf-netconf-monitoring',
+    'riftd-netconf',
   ],
-  deviations: ['riftd-deviations', 'riftd-policy-deviations', 'riftd-key-deviations', 'riftd-bfd-deviations'],
+  deviations: [
+    'riftd-deviations',
+    'riftd-policy-deviations',
+    'riftd-key-deviations',
+    'riftd-bfd-deviations',
+    'riftd-netconf-deviations',
+  ],
   secrets: ['key-string/keystring', 'key-string/hexadecimal-string', 'security/key', 'tie-security/key'],
   predicates: PREDICATES,
 };

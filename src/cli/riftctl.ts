@@ -39,4 +39,9 @@ program
     (await import('./decode/decode.ts')).decode(file, options),
   );
 
+program
+  .command('netconf')
+  .description('speak NETCONF on standard input and output, as a subsystem of sshd')
+  .action(async () => (await import('./netconf.ts')).relayNetconf(program.opts<{ socket: string }>().socket));
+
 await runCommand(program);

@@ -41,7 +41,7 @@ function request(socketPath: string, path: string): Promise<IncomingMessage> {
   });
 }
 
-function explain(error: NodeJS.ErrnoException, socketPath: string): string {
+export function explain(error: NodeJS.ErrnoException, socketPath: string): string {
   if (error instanceof SyntaxError || error.code?.startsWith('HPE_')) {
     return `whatever listens on ${socketPath} does not speak RESTCONF`;
   }

@@ -2,6 +2,7 @@
 import type { Server } from 'node:http';
 import type { Logger } from '../protocol/host.ts';
 import { listenOnSocket } from './local-socket.ts';
+import { offerNetconf } from './netconf/upgrade.ts';
 import { createRestconfServer } from './restconf.ts';
 import type { Service } from './service.ts';
 
@@ -10,6 +11,7 @@ export class Listeners {
   readonly service: Promise<Service>;
   serve!: (service: Service) => void;
   private readonly local: Server;
+  private readonly endNetconf: () => void;
 
   constructor(log: Logger) {
     const service = (this.service = new Promise((resolve) => (this.serve = resolve)));
@@ -21,6 +23,7 @@ export class Listeners {
       },
       log,
     );
+    this.endNetconf = offerNetconf(this.local, service);
   }
 
   claim(socketPath: string): Promise<void> {
@@ -28,6 +31,7 @@ export class Listeners {
   }
 
   close(): void {
+    this.endNetconf();
     this.local.close();
     this.local.closeAllConnections();
   }

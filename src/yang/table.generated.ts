@@ -25,10 +25,13 @@ modules:[
  {name:"ietf-bfd-ip-sh",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd-ip-sh",implemented:true},
  {name:"riftd-bfd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd",implemented:true},
  {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
+ {name:"ietf-netconf-monitoring",revision:"2010-10-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring",implemented:true},
+ {name:"riftd-netconf",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-netconf",implemented:true},
  {name:"riftd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-deviations",implemented:true},
  {name:"riftd-policy-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-policy-deviations",implemented:true},
  {name:"riftd-key-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-key-deviations",implemented:true},
  {name:"riftd-bfd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd-deviations",implemented:true},
+ {name:"riftd-netconf-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-netconf-deviations",implemented:true},
 ],
 identities:{
  "ietf-interfaces:interface-type":["iana-if-type:iana-interface-type"],
@@ -46,6 +49,8 @@ identities:{
  "ietf-routing-policy:ospf-nssa-type":["ietf-routing-policy:ospf-nssa-t1-type","ietf-routing-policy:ospf-nssa-t2-type"],
  "ietf-bfd-types:path-type":["ietf-bfd-types:path-ip-sh","ietf-bfd-types:path-ip-mh","ietf-bfd-types:path-mpls-te","ietf-bfd-types:path-mpls-lsp","ietf-bfd-types:path-lag"],
  "ietf-bfd-types:encap-type":["ietf-bfd-types:encap-ip"],
+ "ietf-netconf-monitoring:transport":["ietf-netconf-monitoring:netconf-ssh","ietf-netconf-monitoring:netconf-soap-over-beep","ietf-netconf-monitoring:netconf-soap-over-https","ietf-netconf-monitoring:netconf-beep","ietf-netconf-monitoring:netconf-tls","riftd-netconf:local"],
+ "ietf-netconf-monitoring:schema-format":["ietf-netconf-monitoring:xsd","ietf-netconf-monitoring:yang","ietf-netconf-monitoring:yin","ietf-netconf-monitoring:rng","ietf-netconf-monitoring:rnc"],
 },
 types:[
  {base:"string"},
@@ -158,6 +163,11 @@ types:[
  {base:"integer",bits:32,ranges:[["1","2073600"]]},
  {base:"enumeration",names:["create","replace","delete"]},
  {base:"enumeration",names:["merge","replace","delete"]},
+ {base:"enumeration",names:["running","candidate","startup"]},
+ {base:"identityref",bases:["ietf-netconf-monitoring:schema-format"]},
+ {base:"union",members:[{base:"enumeration",names:["NETCONF"]},{base:"string"}]},
+ {base:"identityref",bases:["ietf-netconf-monitoring:transport"]},
+ {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},{base:"string",lengths:[["1","253"]],patterns:[{source:"((([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.)*([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.?)|\\."}],typedefs:["domain-name"]}]},
 ],
 root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-ip-sh:singlehop-notification"],children:[
  {kind:"container",member:"ietf-interfaces:interfaces",children:[
@@ -1167,6 +1177,64 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
   {kind:"leaf",member:"revision",type:49},
   {kind:"leaf",member:"author",type:0},
   {kind:"leaf",member:"changes",type:10},
+ ]},
+ {kind:"container",member:"ietf-netconf-monitoring:netconf-state",state:true,children:[
+  {kind:"container",member:"capabilities",children:[
+   {kind:"leaf-list",member:"capability",type:0},
+  ]},
+  {kind:"container",member:"datastores",children:[
+   {kind:"list",member:"datastore",keys:["name"],children:[
+    {kind:"leaf",member:"name",type:110},
+    {kind:"container",member:"locks",presence:true,choices:[{name:"lock-type"}],unsupported:["partial-lock"],children:[
+     {kind:"container",member:"global-lock",cases:[["lock-type","global-lock"]],children:[
+      {kind:"leaf",member:"locked-by-session",type:10,mandatory:true},
+      {kind:"leaf",member:"locked-time",type:2,mandatory:true},
+     ]},
+    ]},
+   ]},
+  ]},
+  {kind:"container",member:"schemas",children:[
+   {kind:"list",member:"schema",keys:["identifier","version","format"],children:[
+    {kind:"leaf",member:"identifier",type:0},
+    {kind:"leaf",member:"version",type:0},
+    {kind:"leaf",member:"format",type:111},
+    {kind:"leaf",member:"namespace",type:0,mandatory:true},
+    {kind:"leaf-list",member:"location",type:112},
+   ]},
+  ]},
+  {kind:"container",member:"sessions",children:[
+   {kind:"list",member:"session",keys:["session-id"],children:[
+    {kind:"leaf",member:"session-id",type:49},
+    {kind:"leaf",member:"transport",type:113,mandatory:true},
+    {kind:"leaf",member:"username",type:0,mandatory:true},
+    {kind:"leaf",member:"source-host",type:114},
+    {kind:"leaf",member:"login-time",type:2,mandatory:true},
+    {kind:"leaf",member:"in-rpcs",type:10,defaults:["0"]},
+    {kind:"leaf",member:"in-bad-rpcs",type:10,defaults:["0"]},
+    {kind:"leaf",member:"out-rpc-errors",type:10,defaults:["0"]},
+    {kind:"leaf",member:"out-notifications",type:10,defaults:["0"]},
+   ]},
+  ]},
+  {kind:"container",member:"statistics",children:[
+   {kind:"leaf",member:"netconf-start-time",type:2},
+   {kind:"leaf",member:"in-bad-hellos",type:10,defaults:["0"]},
+   {kind:"leaf",member:"in-sessions",type:10,defaults:["0"]},
+   {kind:"leaf",member:"dropped-sessions",type:10,defaults:["0"]},
+   {kind:"leaf",member:"in-rpcs",type:10,defaults:["0"]},
+   {kind:"leaf",member:"in-bad-rpcs",type:10,defaults:["0"]},
+   {kind:"leaf",member:"out-rpc-errors",type:10,defaults:["0"]},
+   {kind:"leaf",member:"out-notifications",type:10,defaults:["0"]},
+  ]},
+ ]},
+ {kind:"action",member:"ietf-netconf-monitoring:get-schema",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"identifier",type:0,mandatory:true},
+   {kind:"leaf",member:"version",type:0},
+   {kind:"leaf",member:"format",type:111},
+  ]},
+  {kind:"output",member:"output",children:[
+   {kind:"anydata",member:"data"},
+  ]},
  ]},
 ]},
 };

@@ -122,7 +122,7 @@ function mergeOne(node: SchemaNode, old: DataValue | undefined, value: DataValue
 }
 
 /** RFC 7950 section 7.9: making a node of one case deletes those of the others. */
-function withoutRivals(
+export function withoutRivals(
   parent: SchemaNode,
   tree: DataTree,
   made: readonly SchemaNode[],
