@@ -2,6 +2,8 @@ import type { Address, Family } from '../net/address.ts';
 import type { SystemId } from '../net/system-id.ts';
 import type { Link } from '../protocol/host.ts';
 import type { InterfaceSettings } from './config.ts';
+import type { LinkStatistics } from './statistics/link.ts';
+import type { NeighborStatistics } from './statistics/neighbors.ts';
 import type { Transport } from './transport.ts';
 import { DEFAULT_BANDWIDTH, type LIEPacket } from './wire/schema.generated.ts';
 
@@ -31,11 +33,13 @@ export interface Port {
   readonly link: Link;
   readonly settings: InterfaceSettings;
   readonly transport: Transport;
+  readonly statistics: LinkStatistics;
+  readonly adjacency: Adjacency | undefined;
   readonly bfd: { readonly isUp: boolean | undefined };
   /** The child on this link is asked to flood more slowly (section 6.3.5). */
   readonly isOverrun: boolean;
   /** Ends the adjacency, which then forms anew. */
-  reset(): void;
+  reset(cause: string): void;
 }
 
 /** Exists while a link is in state ThreeWay. */
@@ -44,6 +48,8 @@ export interface Adjacency {
   readonly neighbor: Neighbor;
   readonly direction: Direction;
   readonly upSince: number;
+  /** Shared by the parallel links. */
+  readonly statistics: NeighborStatistics;
 }
 
 /** Mbit/s. */

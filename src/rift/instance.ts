@@ -16,10 +16,12 @@ import type { RiftConfig } from './config.ts';
 import { Database } from './flooding/database.ts';
 import { Flooder } from './flooding/flooder.ts';
 import { passedOver, pseudoRandomOf } from './flooding/repeaters.ts';
+import { isNodeTie } from './flooding/tie.ts';
 import type { AdjacencyObserver, RiftInterface } from './interface.ts';
 import { Interfaces } from './interfaces.ts';
 import { KeyValueStore } from './key-value/store.ts';
 import { LocalNode } from './local-node.ts';
+import { ErrorSet } from './model/error-set.ts';
 import { LocalPrefixes } from './origination/local-prefixes.ts';
 import { NodeTies } from './origination/node-ties.ts';
 import { OwnTies } from './origination/own-ties.ts';
@@ -43,6 +45,7 @@ export class RiftInstance {
   readonly keyValues: KeyValueStore;
 
   private readonly links: Interfaces;
+  private readonly errors: ErrorSet;
   private readonly ownTies: OwnTies;
   private readonly nodeTies: NodeTies;
   private readonly prefixTies: PrefixTies;
@@ -52,14 +55,21 @@ export class RiftInstance {
   constructor(host: Host, config: RiftConfig, sink: RouteSink, watchRoutes: WatchRoutes) {
     const node = (this.node = new LocalNode(host, config, () => this.selfChanged()));
     this.pseudoRandom = pseudoRandomOf(config.systemId, BigInt(Math.floor(host.random() * 2 ** 53)));
+    this.errors = new ErrorSet(node);
     this.ztp = new Ztp(node, (changes) => this.ztpChanged(changes));
-    this.database = new Database(node, (key, id, element) => {
+    this.database = new Database(node, (tie, element) => {
+      const {
+        key,
+        header: { tieid: id },
+      } = tie;
+      if (isNodeTie(id)) this.routing.statistics.nodeTieChanged(tie);
       if (id.tietype === TIETypeType.KeyValueTIEType) this.keyValues.tieChanged(key, id, element?.keyvalues);
       else this.routing.tieChanged(key, id, element);
     });
     this.flooder = new Flooder(node, this.database, {
       bumpOwnTie: (header) => this.ownTies.bump(header),
       liesSouth: (systemId) => this.routing.liesSouth(systemId),
+      tieError: (tie, size, reason) => this.errors.tieError(tie, size, reason),
       inrushChanged: () => this.interfaces.forEach(({ lie }) => lie.push('SendLie')),
     });
     this.ownTies = new OwnTies(node, this.database, (tie) => this.flooder.flood(tie));
@@ -111,7 +121,7 @@ export class RiftInstance {
       flooder,
       database,
     ];
-    for (const part of [...parts, this.node.overload]) part.stop();
+    for (const part of [...parts, this.errors, this.node.overload]) part.stop();
   }
 
   /** Disturbs only what has changed. The system ID must stay the same. */
@@ -123,6 +133,8 @@ export class RiftInstance {
     if (before.level !== config.level || before.hierarchy !== config.hierarchy)
       this.ztp.configuredLevelChanged();
     if (before.tieLifetime !== config.tieLifetime) this.ownTies.reissueAll();
+    if (before.tideInterval !== config.tideInterval)
+      this.flooder.exchanges.forEach(({ tides }) => tides.sendSoon());
     if (!sameValue(selectionOf(before), selectionOf(config))) this.routing.reconsider();
     this.ownTies.followKeys();
     this.localPrefixes.reconfigure();
@@ -145,11 +157,13 @@ export class RiftInstance {
     heard: (adjacency) => this.flooder.followElection(adjacency),
     isOverrun: (adjacency) => this.flooder.isOverrun(adjacency),
     cablingChanged: () => this.nodeTies.update(),
+    rejected: (link, header, reason) => this.errors.neighborError(link, header, reason),
     receive: (adjacency, received) => this.flooder.receive(adjacency, received),
   };
 
   private selfChanged(): void {
     this.nodeTies.update();
+    this.routing.statistics.selfChanged();
     this.routing.update();
   }
 
@@ -177,9 +191,9 @@ export class RiftInstance {
       [node.passedOver, before],
     ] as const) {
       if (from.size === 0) continue;
-      for (const { lie } of this.interfaces.values()) {
-        if (lie.neighbor && from.has(lie.neighbor.systemId) && !to.has(lie.neighbor.systemId))
-          lie.push('FloodLeadersChanged');
+      for (const port of this.interfaces.values()) {
+        const { neighbor } = port.lie;
+        if (neighbor && from.has(neighbor.systemId) && !to.has(neighbor.systemId)) port.electionChanged();
       }
     }
   }
@@ -187,6 +201,7 @@ export class RiftInstance {
   private ztpChanged(changes: readonly ZtpChange[]): void {
     if (changes.includes('LevelChanged')) {
       this.node.host.log.info({ nodeLevel: this.node.level ?? 'undefined' }, 'level changed');
+      for (const { statistics } of this.interfaces.values()) statistics.levelChanges++;
       // Section 6.7.4, steps 6 and 8.
       this.database.removeOthers();
       this.selfChanged();

@@ -1,5 +1,5 @@
 /** One link that RIFT runs on: it follows the link's condition, and turns ThreeWay into an adjacency. */
-import { formatSystemId } from '../net/system-id.ts';
+import { formatSystemId, type SystemId } from '../net/system-id.ts';
 import type { Link, Timer } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import { type Adjacency, directionOf, type Port } from './adjacency.ts';
@@ -7,8 +7,9 @@ import { BfdGuard } from './bfd-guard.ts';
 import type { InterfaceSettings } from './config.ts';
 import { LieMachine } from './lie/machine.ts';
 import type { LocalNode } from './local-node.ts';
+import { LinkStatistics } from './statistics/link.ts';
 import { type Received, Transport } from './transport.ts';
-import { DEFAULT_LIE_TX_INTERVAL } from './wire/schema.generated.ts';
+import { DEFAULT_LIE_TX_INTERVAL, type PacketHeader } from './wire/schema.generated.ts';
 import type { Ztp } from './ztp/ztp.ts';
 
 export interface AdjacencyObserver {
@@ -19,6 +20,8 @@ export interface AdjacencyObserver {
   heard(adjacency: Adjacency): void;
   isOverrun(adjacency: Adjacency): boolean;
   cablingChanged(): void;
+  /** For a fault that will not pass by itself. */
+  rejected(link: Link, header: PacketHeader, reason: string): void;
   /** A TIE, TIDE or TIRE. */
   receive(adjacency: Adjacency, received: Received): void;
 }
@@ -35,6 +38,9 @@ export class RiftInterface implements Port {
   readonly lie: LieMachine;
   readonly bfd: BfdGuard;
   adjacency: Adjacency | undefined;
+  statistics: LinkStatistics;
+  /** The parent on this link, while it is one of our flood repeaters. */
+  floodRepeater: SystemId | undefined;
   private socketFault: string | undefined;
   private loggedRejection: string | undefined;
   private rejectionsLoggedAt: number[] = [];
@@ -47,14 +53,15 @@ export class RiftInterface implements Port {
     ztp: Ztp,
     private readonly observer: AdjacencyObserver,
   ) {
+    this.statistics = new LinkStatistics(node.host.clock.wallTime());
     this.transport = new Transport(node, this, (received) => this.receive(received));
     this.lie = new LieMachine(node, this, ztp, {
-      stateChanged: (_state, _previous, event) => this.updateAdjacency(event),
+      stateChanged: (_state, _previous, cause) => this.updateAdjacency(cause),
       neighborChanged: () => this.updateAdjacency('the neighbor changed'),
     });
     this.bfd = new BfdGuard(node.host, this, (failed) => {
       this.updateAdjacency('BFD is down');
-      if (failed) this.lie.reset();
+      if (failed) this.lie.reset('BFD is down');
     });
     this.tick = node.host.clock.timer(() => this.onTick());
     this.onTick();
@@ -81,7 +88,7 @@ export class RiftInterface implements Port {
     // RFC 9692 section 6.2: an adjacency does not outlive a change of the addresses that it was formed on.
     if (!link.up || link.mtu !== before.mtu || !this.transport.isValid) {
       this.transport.close();
-      this.lie.reset();
+      this.lie.reset(link.up ? "the link's MTU or address changed" : 'the link went down');
     } else if (this.adjacency && link.speed !== before.speed) {
       this.observer.changed(this.adjacency);
     }
@@ -95,8 +102,19 @@ export class RiftInterface implements Port {
     this.onTick();
   }
 
-  reset(): void {
-    this.lie.push('Reset');
+  reset(cause: string): void {
+    this.lie.restart(cause);
+  }
+
+  /** The parent on this link has been elected as a flood repeater, or passed over. */
+  electionChanged(): void {
+    this.followRepeater('the flood repeaters were elected anew');
+    this.lie.push('FloodLeadersChanged');
+  }
+
+  clearStatistics(): void {
+    this.statistics = new LinkStatistics(this.node.host.clock.wallTime());
+    this.transport.dropped.clear();
   }
 
   stop(): void {
@@ -146,9 +164,7 @@ export class RiftInterface implements Port {
   private receive(received: Received): void {
     const { header, content } = received.packet;
     if (content.lie) {
-      this.lie.receive(received);
-      this.logRejection();
-      if (this.adjacency) this.observer.heard(this.adjacency);
+      this.receiveLie(received);
     } else if (!this.adjacency) {
       this.transport.drop('not-three-way');
     } else if (!content.tie && header.sender !== this.adjacency.neighbor.systemId) {
@@ -156,6 +172,25 @@ export class RiftInterface implements Port {
     } else {
       this.observer.receive(this.adjacency, received);
     }
+  }
+
+  private receiveLie(received: Received): void {
+    this.statistics.liesReceived++;
+    this.statistics.lieReceivedAt = this.node.host.clock.wallTime();
+    this.lie.receive(received);
+    this.logRejection();
+    const { verdict } = this.lie;
+    // A level that ZTP has yet to find is no error.
+    if (typeof verdict === 'object' && (verdict.miscabled || !verdict.offersLevel))
+      this.observer.rejected(this.link, received.packet.header, verdict.reason);
+    if (this.adjacency) this.observer.heard(this.adjacency);
+  }
+
+  private followRepeater(reason: string): void {
+    const parent = this.adjacency?.direction === 'north' ? this.adjacency.neighbor.systemId : undefined;
+    const repeater = parent !== undefined && this.node.passedOver.has(parent) ? undefined : parent;
+    if (repeater !== this.floodRepeater) this.statistics.repeaterChanged(reason);
+    this.floodRepeater = repeater;
   }
 
   /** Once for each new reason. One that is over the limit is logged later, if it lasts. */
@@ -173,7 +208,7 @@ export class RiftInterface implements Port {
   }
 
   private updateAdjacency(reason: string): void {
-    const { host, level } = this.node;
+    const { host, level, neighborRecords } = this.node;
     const neighbor = this.lie.state === 'three-way' ? this.lie.neighbor : undefined;
     this.bfd.follow(neighbor);
     // Without a level, the LevelChanged that says so is next in the queue.
@@ -183,6 +218,8 @@ export class RiftInterface implements Port {
       this.observer.changed(held);
     } else if (held) {
       this.adjacency = undefined;
+      neighborRecords.adjacencyDown(held.neighbor.systemId);
+      this.followRepeater('the adjacency went down');
       this.observer.down(held);
       host.log.info({ ...this.describe(held), reason: this.fault ?? reason }, 'adjacency down');
     } else if (usable) {
@@ -191,8 +228,10 @@ export class RiftInterface implements Port {
         neighbor,
         direction: directionOf(neighbor.level, level),
         upSince: host.clock.now(),
+        statistics: neighborRecords.adjacencyUp(neighbor.systemId),
       };
       this.adjacency = adjacency;
+      this.followRepeater('the adjacency came up');
       this.observer.up(adjacency);
       host.log.info(this.describe(adjacency), 'adjacency up');
     }

@@ -3,6 +3,7 @@ import type { Host } from '../protocol/host.ts';
 import type { Adjacency } from './adjacency.ts';
 import type { Hierarchy, RiftConfig } from './config.ts';
 import { OverloadFlag } from './overload.ts';
+import { NeighborRecords } from './statistics/neighbors.ts';
 import {
   HierarchyIndications,
   LEAF_LEVEL,
@@ -33,6 +34,7 @@ export class LocalNode {
   /** The parents that are not our flood repeaters (section 6.3.9). */
   passedOver: ReadonlySet<SystemId> = new Set();
   readonly overload: OverloadFlag;
+  readonly neighborRecords = new NeighborRecords();
 
   constructor(
     readonly host: Host,

@@ -36,6 +36,8 @@ export type DropReason =
   | 'wrong-sender'
   | 'invalid-tie';
 
+type Refusal = [reason: 'nonce' | 'outer-fingerprint' | 'origin-fingerprint', detail: string];
+
 export interface Received {
   readonly packet: ProtocolPacket;
   readonly envelope: Envelope;
@@ -53,7 +55,7 @@ export class Transport {
 
   constructor(
     private readonly node: LocalNode,
-    private readonly port: Pick<Port, 'link' | 'settings'>,
+    private readonly port: Pick<Port, 'link' | 'settings' | 'statistics' | 'adjacency'>,
     private readonly deliver: (received: Received) => void,
   ) {
     this.nonces = new Nonces(node);
@@ -100,6 +102,9 @@ export class Transport {
     const { sendGroup, liePort } = this.node.config;
     const payload = this.seal('lie', encodePacket(this.node.packet({ lie })));
     for (const [family, sockets] of this.sockets) sockets.lie.send(payload, sendGroup[family], liePort);
+    if (this.sockets.size === 0) return;
+    this.port.statistics.liesSent += this.sockets.size;
+    this.port.statistics.lieSentAt = this.node.host.clock.wallTime();
   }
 
   flood(neighbor: Neighbor, kind: Exclude<PacketKind, 'lie'>, content: Uint8Array, lifetime?: number): void {
@@ -140,6 +145,19 @@ export class Transport {
     if (received) this.deliver(received);
   }
 
+  private dropMalformed(channel: Channel, detail: string): undefined {
+    if (channel === 'lie') this.port.statistics.liesDropped.malformed++;
+    return this.drop('malformed', detail);
+  }
+
+  /** The body is not decoded, so the port and the envelope must tell what kind of packet it is. */
+  private dropUnauthentic(channel: Channel, { origin }: Envelope, [reason, detail]: Refusal): undefined {
+    const { statistics, adjacency } = this.port;
+    if (channel === 'lie' && reason !== 'origin-fingerprint') statistics.liesDropped[reason]++;
+    else if (origin && adjacency) adjacency.statistics.tiesDropped[reason]++;
+    return this.drop(reason, detail);
+  }
+
   private isLieDestination(destination: Address): boolean {
     const { link, settings } = this.port;
     if (destination === this.node.config.receiveGroup[addressFamily(destination)]) return true;
@@ -147,7 +165,7 @@ export class Transport {
   }
 
   /** The cheapest check comes first, and all come before the body is decoded (sections 6.9.3 and 6.9.4). */
-  private authenticate({ remoteNonce, outer, origin }: Envelope): [DropReason, string] | undefined {
+  private authenticate({ remoteNonce, outer, origin }: Envelope): Refusal | undefined {
     const { security } = this.port.settings;
     if (remoteNonce === UNDEFINED_NONCE) {
       const isSecure = security.keys.length > 0 && security.checking === 'strict';
@@ -174,22 +192,25 @@ export class Transport {
     try {
       const envelope = readEnvelope(payload);
       const refusal = this.authenticate(envelope);
-      if (refusal) return this.drop(...refusal);
+      if (refusal) return this.dropUnauthentic(channel, envelope, refusal);
 
       const packet = decodePacket(envelope.body);
       const [kind, another] = PACKET_KINDS.filter((each) => packet.content[each] !== undefined);
-      if (!kind || another) return this.drop('malformed', 'not exactly one of LIE, TIE, TIDE and TIRE');
+      if (!kind || another) return this.dropMalformed(channel, 'not exactly one of LIE, TIE, TIDE and TIRE');
       if ((kind === 'tie') !== (envelope.remainingLifetime !== undefined)) {
-        return this.drop('malformed', 'the lifetime in the envelope does not fit the kind of packet');
+        return this.dropMalformed(channel, 'the lifetime in the envelope does not fit the kind of packet');
       }
       if (packet.header.major_version !== envelope.majorVersion) {
-        return this.drop('malformed', `major version ${packet.header.major_version} in the packet header`);
+        return this.dropMalformed(
+          channel,
+          `major version ${packet.header.major_version} in the packet header`,
+        );
       }
       if ((kind === 'lie') !== (channel === 'lie')) return this.drop('wrong-port', kind);
       return { packet, envelope, source };
     } catch (error) {
       if (!(error instanceof MalformedPacket)) throw error;
-      return this.drop('malformed', error.message);
+      return this.dropMalformed(channel, error.message);
     }
   }
 }

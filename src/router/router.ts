@@ -12,6 +12,7 @@ import type { StateNode } from '../protocol/state.ts';
 import { activeRoute, ribsState } from '../rib/model/state.ts';
 import { Rib } from '../rib/rib.ts';
 import { RiftInstance } from '../rift/instance.ts';
+import { invokeRiftAction, isRiftAction } from '../rift/model/actions.ts';
 import { riftState } from '../rift/model/state.ts';
 import { Failure } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
@@ -110,6 +111,7 @@ export class Router {
   /** Gives the members of the operation's output as plain data, if it has any. */
   invoke(invocation: Invocation): StateNode | undefined {
     const { path } = invocation;
+    if (isRiftAction(path)) return invokeRiftAction(this.rift, path);
     if (path.at(-1)!.member === 'active-route') return activeRoute(this.rib, this.host.links, invocation);
     throw new Failure(`${path.at(-1)!.member} is not supported`);
   }

@@ -24,6 +24,7 @@ modules:[
  {name:"ietf-bfd",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd",implemented:true},
  {name:"ietf-bfd-ip-sh",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd-ip-sh",implemented:true},
  {name:"riftd-bfd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd",implemented:true},
+ {name:"riftd-rift",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rift",implemented:true},
  {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
  {name:"ietf-netconf-monitoring",revision:"2010-10-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring",implemented:true},
  {name:"riftd-netconf",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-netconf",implemented:true},
@@ -31,6 +32,7 @@ modules:[
  {name:"riftd-policy-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-policy-deviations",implemented:true},
  {name:"riftd-key-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-key-deviations",implemented:true},
  {name:"riftd-bfd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd-deviations",implemented:true},
+ {name:"riftd-rift-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rift-deviations",implemented:true},
  {name:"riftd-netconf-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-netconf-deviations",implemented:true},
 ],
 identities:{
@@ -622,6 +624,7 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
         {kind:"leaf",member:"origination-lifetime",type:10},
         {kind:"leaf",member:"remaining-lifetime",type:10},
        ]},
+       {kind:"leaf",member:"riftd-rift:runs",type:10,defaults:["0"]},
        {kind:"action",member:"clear-spf-statistics"},
       ]},
       {kind:"list",member:"interfaces",keys:["name"],children:[
@@ -764,12 +767,10 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
        {kind:"leaf",member:"origination-lifetime",type:10},
        {kind:"leaf",member:"remaining-lifetime",type:10},
        {kind:"container",member:"node",children:[
-        {kind:"leaf",member:"level",type:47,defaults:["0"]},
-        {kind:"list",member:"neighbors",keys:["system-id"],children:[
+        {kind:"leaf",member:"level",type:47},
+        {kind:"list",member:"neighbors",keys:["system-id"],unsupported:["fabric-id","pod","received-link-capabilities"],children:[
          {kind:"leaf",member:"system-id",type:65,mandatory:true},
-         {kind:"leaf",member:"node-level",type:47,defaults:["0"]},
-         {kind:"leaf",member:"fabric-id",type:43},
-         {kind:"leaf",member:"pod",type:49},
+         {kind:"leaf",member:"node-level",type:47},
          {kind:"list",member:"link-id-pair",keys:["remote-id"],children:[
           {kind:"leaf",member:"remote-id",type:10},
           {kind:"leaf",member:"local-id",type:10},
@@ -779,11 +780,6 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
          ]},
          {kind:"leaf",member:"cost",type:10},
          {kind:"leaf",member:"bandwidth",type:10},
-         {kind:"container",member:"received-link-capabilities",children:[
-          {kind:"leaf",member:"bfd-capable",type:11,defaults:["true"]},
-          {kind:"leaf",member:"v4-forwarding-capable",type:11,defaults:["true"]},
-          {kind:"leaf",member:"mtu-size",type:10,defaults:["1400"]},
-         ]},
         ]},
         {kind:"leaf",member:"proto-minor-ver",type:43},
         {kind:"leaf",member:"flood-reduction",type:11},
@@ -1062,6 +1058,7 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
      {kind:"leaf",member:"origination-time",type:5},
      {kind:"leaf",member:"origination-lifetime",type:10},
      {kind:"leaf",member:"remaining-lifetime",type:10},
+     {kind:"leaf",member:"riftd-rift:reason",type:0},
     ]},
    ]},
   ]},
@@ -1073,7 +1070,8 @@ root:{kind:"root",member:"",unsupported:["ietf-routing:routing-state","ietf-bfd-
      {kind:"leaf",member:"link-id",type:10},
      {kind:"list",member:"neighbors",keys:["system-id"],children:[
       {kind:"leaf",member:"system-id",type:65},
-      {kind:"leaf",member:"node-level",type:47,defaults:["0"]},
+      {kind:"leaf",member:"node-level",type:47},
+      {kind:"leaf",member:"riftd-rift:reason",type:0},
      ]},
     ]},
    ]},

@@ -36,3 +36,22 @@ export function reprint(texts: string[], format: 'json' | 'xml', source = SERVED
     rmSync(folder, { recursive: true });
   }
 }
+
+/** What yanglint has against these documents, each in JSON or XML: nothing, if it accepts them all. */
+export function complaints(type: 'data' | 'notif', texts: string[]) {
+  const folder = mkdtempSync(join(tmpdir(), 'riftd-yanglint-'));
+  try {
+    const files = texts.map((text, index) => {
+      const file = join(folder, `${index}.${text.startsWith('<') ? 'xml' : 'json'}`);
+      writeFileSync(file, text);
+      return file;
+    });
+    const modules = yanglintArguments([...SERVED.modules, ...SERVED.deviations], SERVED.folders);
+    const { status, stderr } = spawnSync('yanglint', ['-t', type, ...modules, ...files], {
+      encoding: 'utf8',
+    });
+    return status === 0 ? '' : `status ${status}: ${stderr}`;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

@@ -5,7 +5,7 @@ import type { TIEElement, TIEID } from '../wire/schema.generated.ts';
 import { isNodeTie, type Tie, type TieKey } from './tie.ts';
 
 /** Hears of other nodes' TIEs. The element is decoded once, handed over here, and not kept. */
-export type ContentListener = (key: TieKey, id: TIEID, element: TIEElement | undefined) => void;
+export type ContentListener = (tie: Tie, element: TIEElement | undefined) => void;
 
 /**
  * Our own expired TIEs are remembered this long. A neighbor's copy may be a moment behind, and if we
@@ -85,7 +85,7 @@ export class Database {
     if (!held) this.keys.splice(this.positionOf(tie.key), 0, tie.key);
     this.ties.set(tie.key, tie);
     this.sweepBy(this.removalTime(tie));
-    if (element) this.contentChanged(tie.key, tie.header.tieid, element);
+    if (element) this.contentChanged(tie, element);
   }
 
   removeOthers(): void {
@@ -134,7 +134,7 @@ export class Database {
       if (!unwanted(tie)) continue;
       this.ties.delete(key);
       this.bytes -= costOf(tie.content);
-      if (!this.isOwn(tie.header.tieid)) this.contentChanged(key, tie.header.tieid, undefined);
+      if (!this.isOwn(tie.header.tieid)) this.contentChanged(tie, undefined);
     }
     if (this.keys.length > this.ties.size) this.keys = this.keys.filter((key) => this.ties.has(key));
   }

@@ -2,6 +2,8 @@
 import type { SystemId } from '../../net/system-id.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
+import { nextSerial } from '../nonces.ts';
+import type { FloodKind, QueueReason } from '../statistics/neighbors.ts';
 import type { Envelope } from '../wire/envelope.ts';
 import type {
   TIDEPacket,
@@ -45,6 +47,8 @@ export class Exchange {
   private readonly self: End;
   /** TIEs that came from the neighbor although we expected none such, and that TIDEs must now list. */
   private readonly surprises = new Set<TieKey>();
+  /** Of the latest packets. 0 is undefined. */
+  private readonly packetNumbers: Record<FloodKind, number> = { tie: 0, tide: 0, tire: 0 };
 
   constructor(
     private readonly node: LocalNode,
@@ -70,17 +74,26 @@ export class Exchange {
     this.tides.stop();
   }
 
+  /** Each kind of packet is numbered by itself (section 6.9.3). */
+  countReceived(kind: FloodKind, packetNumber: number): void {
+    const { statistics } = this.adjacency;
+    const previous = this.packetNumbers[kind];
+    this.packetNumbers[kind] = packetNumber;
+    statistics.received[kind]++;
+    if (previous > 0 && packetNumber > 0 && packetNumber !== nextSerial(previous)) statistics.outOfSequence++;
+  }
+
   /** try_to_transmit_tie. Tells whether the TIE is in scope. */
-  offer(tie: Tie): boolean {
+  offer(tie: Tie, reason: QueueReason): boolean {
     if (!tie.content || !floods(this.self, this.adjacency.neighbor, tie.header.tieid, tie.originatorLevel))
       return false;
-    this.queues.transmit(tie);
+    this.queues.transmit(tie, reason);
     return true;
   }
 
   /** For a TIE that the neighbor turns out to lack. */
-  private answer(tie: Tie): void {
-    if (!this.context.reduction.ignoresRequest(tie, this.adjacency)) this.offer(tie);
+  private answer(tie: Tie, reason: QueueReason): void {
+    if (!this.context.reduction.ignoresRequest(tie, this.adjacency)) this.offer(tie, reason);
   }
 
   private admits(key: TieKey, id: TIEID, content?: Uint8Array): boolean {
@@ -106,6 +119,7 @@ export class Exchange {
     const version = { header, remaining_lifetime: envelope.remainingLifetime! };
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, now) : -1;
+    if (order > 0 || (order === 0 && held!.content)) this.adjacency.statistics.duplicates++;
     // Left without an acknowledgement, the neighbor tries again at a slow pace.
     if (order <= 0 && !this.admits(key, header.tieid, envelope.content)) return;
     const level = element.node?.level;
@@ -118,10 +132,10 @@ export class Exchange {
     }
 
     if (order > 0) {
-      if (this.offer(held!)) return;
+      if (this.offer(held!, 'the neighbor sent an older version')) return;
       // The originator restarted at another level, and only our copy can tell it which number to outbid.
       if (held!.content && !isNorth(header.tieid) && held!.originatorLevel !== level) {
-        return this.queues.transmit(held!);
+        return this.queues.transmit(held!, 'the neighbor sent an older version');
       }
       // Our newer version may not go that way. Its header ends the retransmissions, and our TIDE
       // carries it on towards an originator that has restarted (section 6.3.10).
@@ -154,7 +168,7 @@ export class Exchange {
     for (const tie of this.database.from(startKey)) {
       if (tie.key > endKey) break;
       while (listed < keys.length && keys[listed]! < tie.key) listed++;
-      if (keys[listed] !== tie.key && tie.key !== startKey) this.answer(tie);
+      if (keys[listed] !== tie.key && tie.key !== startKey) this.answer(tie, "the neighbor's TIDE lacks it");
     }
     headers.forEach((version, i) => this.compareListed(keys[i]!, version));
     return true;
@@ -170,7 +184,8 @@ export class Exchange {
       const isRequest =
         version.remaining_lifetime === 0 && compareSequence(held.header.seq_nr, version.header.seq_nr) === 0;
       const order = isRequest ? 1 : compareVersions(held, version, now);
-      if (order > 0) this.answer(held);
+      if (order > 0) this.adjacency.statistics.requestsReceived++;
+      if (order > 0) this.answer(held, 'the neighbor requested it');
       else this.queues.delivered(key);
       if (order < 0) this.obtain(key, version, held);
     }
@@ -180,7 +195,7 @@ export class Exchange {
     if (!isLegal(version.header.tieid)) return;
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, this.node.host.clock.now()) : -1;
-    if (order > 0) this.answer(held!);
+    if (order > 0) this.answer(held!, "the neighbor's TIDE lacks it");
     else this.queues.delivered(key);
     if (order < 0) this.obtain(key, version, held);
     else if (order === 0 && !held!.content) this.request(version.header);

@@ -4,12 +4,15 @@ import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
 import { serialsSkipped } from '../nonces.ts';
 import type { Received } from '../transport.ts';
+import type { Envelope } from '../wire/envelope.ts';
 import type { PacketHeader, TIEPacket } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
 import { Exchange, type ExchangeContext } from './exchange.ts';
 import { InrushMeter } from './inrush.ts';
 import { Reduction } from './reduction.ts';
-import { ELEMENT_OF_TYPE, isLegal, isNodeTie, type Tie } from './tie.ts';
+import { ELEMENT_OF_TYPE, isLegal, isNodeTie, type Tie, type TieVersion } from './tie.ts';
+
+const NO_LEVEL = 'its packet header has no level';
 
 function tieFault(
   { level }: PacketHeader,
@@ -20,7 +23,7 @@ function tieFault(
   if (expected && !element[expected]) return `it lacks the element "${expected}"`; // section 6.3.2
   // Section 6.3.3.1 discards every TIE without a level. rift-python sends the prefixes that it had before
   // ZTP that way and never mends them, and nothing but a Node TIE depends on a level.
-  if (level === undefined && isNodeTie(id)) return 'its packet header has no level';
+  if (level === undefined && isNodeTie(id)) return NO_LEVEL;
   return undefined;
 }
 
@@ -36,6 +39,7 @@ interface Inflow {
 
 export interface FlooderNeeds extends Pick<ExchangeContext, 'bumpOwnTie' | 'liesSouth'> {
   inrushChanged(): void;
+  tieError(tie: TieVersion, size: number, reason: string): void;
 }
 
 export class Flooder {
@@ -100,10 +104,11 @@ export class Flooder {
   flood(tie: Tie, from?: Adjacency, onlyNorth = false): void {
     const withheld = from && this.context.reduction.withholds(tie, from);
     for (const exchange of this.exchanges.values()) {
-      const { direction, neighbor } = exchange.adjacency;
+      const { direction, neighbor, statistics } = exchange.adjacency;
+      if (withheld && direction === 'north') statistics.withheld++;
       if (direction === 'north' ? withheld : onlyNorth) continue;
       if (neighbor.systemId !== from?.neighbor.systemId && neighbor.systemId !== tie.header.tieid.originator)
-        exchange.offer(tie);
+        exchange.offer(tie, 'it is a new version');
     }
   }
 
@@ -116,21 +121,33 @@ export class Flooder {
     this.inrush.add(1);
   }
 
+  private receiveTie(exchange: Exchange, header: PacketHeader, packet: TIEPacket, envelope: Envelope): void {
+    const { adjacency } = exchange;
+    const { clock } = this.node.host;
+    const tie = { header: packet.header, expiresAt: clock.now() + envelope.remainingLifetime! * 1000 };
+    const size = envelope.content.length;
+    adjacency.statistics.lastReceived = { tie, size, at: clock.wallTime() };
+    this.measure(adjacency, envelope.packetNumber);
+
+    const fault = tieFault(header, packet);
+    if (fault || header.level === undefined) this.needs.tieError(tie, size, fault ?? NO_LEVEL);
+    if (!fault) return exchange.receiveTie(packet, envelope);
+    const originator = formatSystemId(packet.header.tieid.originator);
+    adjacency.port.transport.drop('invalid-tie', `a TIE of ${originator}: ${fault}`);
+  }
+
   receive(adjacency: Adjacency, { packet: { header, content }, envelope }: Received): void {
     const { port } = adjacency;
     const exchange = this.exchanges.get(adjacency)!;
+    exchange.countReceived(content.tie ? 'tie' : content.tire ? 'tire' : 'tide', envelope.packetNumber);
     if (content.tie) {
-      this.measure(adjacency, envelope.packetNumber);
-      const fault = tieFault(header, content.tie);
-      const { originator } = content.tie.header.tieid;
-      if (fault) port.transport.drop('invalid-tie', `a TIE of ${formatSystemId(originator)}: ${fault}`);
-      else exchange.receiveTie(content.tie, envelope);
+      this.receiveTie(exchange, header, content.tie, envelope);
     } else if (content.tire) {
       exchange.receiveTire(content.tire);
     } else if (!exchange.receiveTide(content.tide!)) {
       // Section 6.3.3.1.2.2, step 2b.
       port.transport.drop('malformed', 'the headers of a TIDE are out of order');
-      port.reset();
+      port.reset('the headers of a TIDE were out of order');
     }
   }
 }

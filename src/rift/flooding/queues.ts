@@ -3,11 +3,12 @@ import type { Timer } from '../../protocol/host.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
+import type { QueueReason } from '../statistics/neighbors.ts';
 import { encodePacket } from '../wire/packet.ts';
 import type { TIEHeader, TIEHeaderWithLifeTime } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
 import { compactHeader, headersPerPacket } from './packet-size.ts';
-import { isNodeTie, keyOf, lifetimeOf, type Tie, type TieKey } from './tie.ts';
+import { expiring, isNodeTie, keyOf, lifetimeOf, type Tie, type TieKey } from './tie.ts';
 
 /** So many TIEs may await acknowledgement, which paces flooding to what the neighbor takes in. */
 const WINDOW = 64;
@@ -51,10 +52,10 @@ export class FloodQueues {
     this.retransmitter.stop();
   }
 
-  transmit(tie: Tie): void {
+  transmit(tie: Tie, reason: QueueReason): void {
     if (this.unacknowledged.get(tie.key)?.tie === tie) return;
     this.clear(tie.key);
-    this.queueFor(tie).add(tie.key);
+    this.enqueue(tie, reason);
     this.sender.request();
   }
 
@@ -66,6 +67,7 @@ export class FloodQueues {
 
   /** A request is sent once; the next TIDE repeats it if need be. */
   request(header: TIEHeader): void {
+    this.adjacency.statistics.requestsSent++;
     // Lifetime 0 makes the neighbor's copy the newer (section 6.3.3.1.3.1).
     this.acknowledge(keyOf(header.tieid), { header, remaining_lifetime: 0 });
   }
@@ -87,8 +89,11 @@ export class FloodQueues {
     this.replies.delete(key);
   }
 
-  private queueFor(tie: Tie): Set<TieKey> {
-    return isNodeTie(tie.header.tieid) ? this.nodeTies : this.otherTies;
+  private enqueue(tie: Tie, reason: QueueReason): void {
+    (isNodeTie(tie.header.tieid) ? this.nodeTies : this.otherTies).add(tie.key);
+    const { statistics } = this.adjacency;
+    statistics.lastQueued = tie;
+    statistics.queueReason = reason;
   }
 
   private send(): void {
@@ -108,19 +113,24 @@ export class FloodQueues {
 
   private sendReplies(): void {
     if (this.replies.size === 0) return;
-    const { port, neighbor } = this.adjacency;
-    const replies = [...this.replies.values()].map(compactHeader);
+    const { port, neighbor, statistics } = this.adjacency;
+    const now = this.node.host.clock.now();
+    const replies = [...this.replies.values()];
     this.replies.clear();
     const perPacket = headersPerPacket(port);
     for (let start = 0; start < replies.length; start += perPacket) {
-      const tire = { headers: replies.slice(start, start + perPacket) };
-      port.transport.flood(neighbor, 'tire', encodePacket(this.node.packet({ tire })));
+      const tire = { headers: replies.slice(start, start + perPacket).map(compactHeader) };
+      const body = encodePacket(this.node.packet({ tire }));
+      port.transport.flood(neighbor, 'tire', body);
+      statistics.packetSent('tire', body.length, expiring(replies[start]!, now));
     }
   }
 
   private sendTies(queue: Set<TieKey>, window: number): void {
-    const { port, neighbor } = this.adjacency;
-    const now = this.node.host.clock.now();
+    if (queue.size === 0) return;
+    const { port, neighbor, statistics } = this.adjacency;
+    const { clock } = this.node.host;
+    const [now, wallTime] = [clock.now(), clock.wallTime()];
     for (const key of queue) {
       if (this.unacknowledged.size >= window) return;
       queue.delete(key);
@@ -128,6 +138,9 @@ export class FloodQueues {
       if (!tie?.content || lifetimeOf(tie, now) === 0) continue;
       port.transport.flood(neighbor, 'tie', tie.content, lifetimeOf(tie, now));
       this.unacknowledged.set(key, { tie, sentAt: now });
+      statistics.packetSent('tie', tie.content.length, tie);
+      statistics.lastSent = tie;
+      statistics.lastSentAt = wallTime;
     }
   }
 
@@ -138,7 +151,9 @@ export class FloodQueues {
       if (sentAt > overdueSince) break;
       this.unacknowledged.delete(key);
       // A newer version has been queued already, if it is in scope.
-      if (this.database.get(key) === tie) this.queueFor(tie).add(key);
+      if (this.database.get(key) !== tie) continue;
+      this.enqueue(tie, 'it was not acknowledged');
+      this.adjacency.statistics.retransmitted++;
     }
     if (this.unacknowledged.size < waiting) {
       this.retransmissionMs = Math.min(2 * this.retransmissionMs, LONGEST_RETRANSMISSION_MS);

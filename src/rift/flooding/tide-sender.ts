@@ -56,7 +56,7 @@ export class TideSender {
    * that we lack below it; these ranges cover the whole space.
    */
   private sendTide(start: TIEID): TIEID | undefined {
-    const { port, neighbor } = this.adjacency;
+    const { port, neighbor, statistics } = this.adjacency;
     const now = this.node.host.clock.now();
     const perPacket = headersPerPacket(port);
     const headers: TIEHeaderWithLifeTime[] = [];
@@ -66,7 +66,13 @@ export class TideSender {
     }
     const end = headers[perPacket - 1]?.header.tieid;
     const tide = { start_range: start, end_range: end ?? MAX_TIE_ID, headers };
-    port.transport.flood(neighbor, 'tide', encodePacket(this.node.packet({ tide })));
+    const body = encodePacket(this.node.packet({ tide }));
+    port.transport.flood(neighbor, 'tide', body);
+    statistics.packetSent(
+      'tide',
+      body.length,
+      headers[0] && this.database.get(keyOf(headers[0].header.tieid)),
+    );
     return end;
   }
 }

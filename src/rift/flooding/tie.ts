@@ -22,6 +22,9 @@ export interface Tie {
   readonly originatorLevel: number | undefined;
 }
 
+/** A TIE that need not be in the database. */
+export type TieVersion = Pick<Tie, 'header' | 'expiresAt'>;
+
 export const MIN_TIE_ID: TIEID = {
   direction: TieDirectionType.South,
   originator: 0n,
@@ -76,8 +79,12 @@ export function isLegal(id: TIEID): boolean {
 }
 
 /** Whole seconds, rounded down so that no copy outlives its source. */
-export function lifetimeOf(tie: Tie, now: number): number {
+export function lifetimeOf(tie: TieVersion, now: number): number {
   return Math.max(0, Math.floor((tie.expiresAt - now) / 1000));
+}
+
+export function expiring({ header, remaining_lifetime }: TIEHeaderWithLifeTime, now: number): TieVersion {
+  return { header, expiresAt: now + remaining_lifetime * 1000 };
 }
 
 export function versionOf(tie: Tie, now: number): TIEHeaderWithLifeTime {

@@ -14,13 +14,15 @@ import {
 } from '../wire/schema.generated.ts';
 import type { Ztp } from '../ztp/ztp.ts';
 import { advertisedMtu, type Rejection, rejectionOf } from './acceptance.ts';
+import { CAUSES } from './causes.ts';
 import { LIE_TRANSITIONS, type LieAction, type LieEvent, type LieState } from './transitions.ts';
 
 const LIE_RATE = { burst: 16, intervalMs: 100 };
 const MULTIPLE_NEIGHBORS_WAIT_MS = MULTIPLE_NEIGHBORS_LIE_HOLDTIME_MULTIPLIER * DEFAULT_LIE_HOLDTIME * 1000;
 
 export interface LieObserver {
-  stateChanged(state: LieState, previous: LieState, event: LieEvent): void;
+  /** `cause` explains a step down. */
+  stateChanged(state: LieState, previous: LieState, cause: string): void;
   /** Something that flooding or routes depend on changed in state ThreeWay. */
   neighborChanged(): void;
 }
@@ -41,6 +43,7 @@ export class LieMachine {
   verdict: Rejection | 'accepted' | undefined;
   lastSent: LIEPacket | undefined;
   private verdictExpiresAt = 0;
+  private resetCause = '';
 
   private readonly machine: StateMachine<LieState, LieEvent, LieAction>;
   private readonly sender: Throttle;
@@ -77,7 +80,7 @@ export class LieMachine {
           { interface: port.link.name, state, event },
           'the LIE state machine has no such transition',
         );
-        this.push('Reset');
+        this.restart('the LIE state machine failed');
       },
     });
   }
@@ -102,31 +105,45 @@ export class LieMachine {
     this.received = undefined;
   }
 
-  /** Forgets the neighbor and its offer. */
-  reset(): void {
+  /** Forgets the neighbor, but keeps its offer, so that our level stands while the adjacency forms anew. */
+  restart(cause: string): void {
+    this.resetCause = cause;
     this.push('Reset');
+  }
+
+  /** Forgets the neighbor and its offer. */
+  reset(cause: string): void {
+    this.restart(cause);
     this.ztp.withdrawOffer(this.port);
   }
 
   /** Tells a neighbor that may be listening that we are gone, so that it need not wait out the hold time. */
   stop(): void {
-    this.reset();
+    this.reset('RIFT stopped on the link');
     if (this.sender.pending) this.sendLie();
     this.sender.stop();
   }
 
+  private causeOf(event: LieEvent): string {
+    if (event === 'Reset') return this.resetCause;
+    return CAUSES[event] ?? (typeof this.verdict === 'object' ? this.verdict.reason : event);
+  }
+
   private entered(state: LieState, previous: LieState, event: LieEvent): void {
     const { nonces } = this.port.transport;
+    const cause = this.causeOf(event);
+    this.port.statistics.stateChanged(state, previous, this.node.host.clock.wallTime());
     nonces.advance();
     this.sender.request();
     if (state !== 'multiple-neighbors-wait') this.waitTimer.stop();
     if (state === 'one-way' || state === 'multiple-neighbors-wait') {
+      if (this.neighbor) this.port.statistics.neighborLost(this.neighbor.systemId, cause);
       this.neighbor = undefined;
       nonces.forgetRemote();
       this.holdTimer.stop();
     }
     nonces.established = state === 'three-way';
-    this.observer.stateChanged(state, previous, event);
+    this.observer.stateChanged(state, previous, cause);
     // With several neighbors on the link, no offer on it can be trusted.
     if (state === 'multiple-neighbors-wait' || event === 'HoldtimeExpired') this.ztp.withdrawOffer(this.port);
   }

@@ -5,18 +5,20 @@ import { lazily } from '../../protocol/lazy.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
 import type { Database } from '../flooding/database.ts';
-import { ELEMENT_OF_TYPE, isNorth, lifetimeOf, type Tie } from '../flooding/tie.ts';
+import { ELEMENT_OF_TYPE, type Tie } from '../flooding/tie.ts';
 import { bodyOfTie } from '../wire/envelope.ts';
 import { decodePacket } from '../wire/packet.ts';
 import { fromWirePrefix } from '../wire/prefixes.ts';
 import type {
+  KeyValueTIEElement,
   NodeNeighborsTIEElement,
   NodeTIEElement,
   PrefixAttributes,
   PrefixTIEElement,
 } from '../wire/schema.generated.ts';
-import { pairState } from './key-value-state.ts';
+import { base64, pairState } from './key-value-state.ts';
 import { hierarchyName, modelLevel, TIE_TYPE_NAMES, wireFamilyNames } from './names.ts';
+import { tieHeaderState } from './tie-header-state.ts';
 
 /** A neighbor may repeat a key, which a list may not. */
 function distinctBy<Item>(items: readonly Item[], key: (item: Item) => unknown): Item[] {
@@ -75,40 +77,37 @@ function attributesState(attributes: PrefixAttributes): StateNode {
   };
 }
 
-function prefixesState({ prefixes }: PrefixTIEElement): StateNode {
+function prefixesState({ prefixes }: PrefixTIEElement, tieType: number): StateNode {
   const valid = prefixes.flatMap(([wirePrefix, attributes]) => {
     const prefix = fromWirePrefix(wirePrefix);
-    return prefix === undefined ? [] : [{ prefix: formatPrefix(prefix), ...attributesState(attributes) }];
+    if (prefix === undefined) return [];
+    return [
+      { prefix: formatPrefix(prefix), 'tie-type': TIE_TYPE_NAMES[tieType], ...attributesState(attributes) },
+    ];
   });
   return { prefixes: distinctBy(valid, ({ prefix }) => prefix) };
+}
+
+/** The standard has room for one pair, and gets the first. */
+function keyValuesState({ keyvalues }: KeyValueTIEElement): StateNode {
+  const pairs = distinctBy(keyvalues, ([key]) => key);
+  if (!pairs[0]) return {};
+  const [firstKey, { value }] = pairs[0];
+  const keyBytes = Uint8Array.of(firstKey >>> 24, firstKey >>> 16, firstKey >>> 8, firstKey);
+  return {
+    'key-value': { key: base64(keyBytes), value: value && base64(value) },
+    'riftd:key-values': pairs.map(([key, pair]) => pairState(key, pair)),
+  };
 }
 
 function contentState({ header, content }: Tie): StateNode {
   const member = ELEMENT_OF_TYPE[header.tieid.tietype];
   if (!content || !member) return {};
   const { element } = decodePacket(bodyOfTie(content)).content.tie!;
-  if (member === 'keyvalues') {
-    const pairs = distinctBy(element.keyvalues!.keyvalues, ([key]) => key);
-    return { 'riftd:key-values': pairs.map(([key, pair]) => pairState(key, pair)) };
-  }
+  if (member === 'keyvalues') return keyValuesState(element.keyvalues!);
   return member === 'node'
     ? { node: nodeState(element.node!) }
-    : { prefixes: prefixesState(element[member]!) };
-}
-
-export function tieHeaderState(tie: Tie, now: number): StateNode {
-  const { tieid: id, seq_nr, origination_time, origination_lifetime } = tie.header;
-  return {
-    'tie-direction-type': isNorth(id) ? 'north' : 'south',
-    originator: formatSystemId(id.originator),
-    'tie-type': TIE_TYPE_NAMES[id.tietype],
-    'tie-number': id.tie_nr,
-    seq: seq_nr.toString(),
-    size: tie.content?.length,
-    'origination-time': origination_time?.AS_sec.toString(),
-    'origination-lifetime': origination_lifetime,
-    'remaining-lifetime': lifetimeOf(tie, now),
-  };
+    : { prefixes: prefixesState(element[member]!, header.tieid.tietype) };
 }
 
 /** The model has no key for a TIE of an unknown type. */
@@ -123,7 +122,7 @@ export function databaseState(database: Database, now: number): StateNode {
     'riftd:refused-ties': String(database.refused),
     ties: lazily(
       () => nameableTies(database),
-      (tie) => ({ ...tieHeaderState(tie, now), ...contentState(tie) }),
+      (tie) => ({ ...tieHeaderState(tie, tie.content?.length, now), ...contentState(tie) }),
     ),
   };
 }

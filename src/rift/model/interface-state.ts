@@ -3,7 +3,7 @@ import { FAMILIES, formatAddress } from '../../net/address.ts';
 import { formatSystemId } from '../../net/system-id.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
-import { bandwidthOf, gatewayOf, type Neighbor } from '../adjacency.ts';
+import { bandwidthOf, bundlesOf, gatewayOf, type Neighbor } from '../adjacency.ts';
 import type { RiftInstance } from '../instance.ts';
 import type { RiftInterface } from '../interface.ts';
 import { DEFAULT_MTU_SIZE, type LIEPacket, PROTOCOL_MAJOR_VERSION } from '../wire/schema.generated.ts';
@@ -30,6 +30,18 @@ function receivedOffer({ ztp }: RiftInstance, port: RiftInterface): StateNode | 
     'removed-from-consideration': fault !== undefined,
     'removal-reason': fault,
   };
+}
+
+/** What the neighbor's Node TIE gives for its way to us. */
+function advertisedCost({ node, routing }: RiftInstance, { systemId }: Neighbor): number | undefined {
+  const described = routing.topology.get(systemId);
+  return (described?.north ?? described?.south)?.neighbors.get(node.config.systemId)?.cost;
+}
+
+/** Of all parallel links. */
+function totalBandwidth({ node }: RiftInstance, port: RiftInterface, { systemId }: Neighbor): number {
+  const parallel = [...node.adjacencies].filter(({ neighbor }) => neighbor.systemId === systemId);
+  return bundlesOf(parallel).get(systemId)?.bandwidth ?? bandwidthOf(port);
 }
 
 function neighborState(instance: RiftInstance, port: RiftInterface, neighbor: Neighbor): StateNode {
@@ -61,8 +73,8 @@ function neighborState(instance: RiftInstance, port: RiftInterface, neighbor: Ne
         'address-families': families.map((family) => FAMILY_NAMES[family]),
       },
     ],
-    cost: port.settings.cost,
-    bandwidth: bandwidthOf(port),
+    cost: advertisedCost(instance, neighbor),
+    bandwidth: totalBandwidth(instance, port, neighbor),
     'received-link-capabilities': {
       'bfd-capable': lie.link_capabilities?.bfd ?? true,
       'v4-forwarding-capable': lie.link_capabilities?.ipv4_forwarding_capable ?? true,

@@ -1,9 +1,23 @@
 /** Values of the wire as RFC 9719 names them. */
 import type { Family } from '../../net/address.ts';
 import { HIERARCHY_ON_WIRE } from '../local-node.ts';
-import { AddressFamilyType, TIETypeType, TOP_OF_FABRIC_LEVEL } from '../wire/schema.generated.ts';
+import {
+  AddressFamilyType,
+  TieDirectionType,
+  TIETypeType,
+  TOP_OF_FABRIC_LEVEL,
+} from '../wire/schema.generated.ts';
+
+export const TIE_DIRECTION_NAMES: Readonly<Record<number, string | undefined>> = {
+  [TieDirectionType.Illegal]: 'illegal',
+  [TieDirectionType.South]: 'south',
+  [TieDirectionType.North]: 'north',
+  [TieDirectionType.DirectionMaxValue]: 'max',
+};
 
 export const TIE_TYPE_NAMES: Readonly<Record<number, string | undefined>> = {
+  [TIETypeType.Illegal]: 'illegal',
+  [TIETypeType.TIETypeMinValue]: 'min-tie-type',
   [TIETypeType.NodeTIEType]: 'node',
   [TIETypeType.PrefixTIEType]: 'prefix',
   [TIETypeType.PositiveDisaggregationPrefixTIEType]: 'positive-disaggregation-prefix',
@@ -12,6 +26,7 @@ export const TIE_TYPE_NAMES: Readonly<Record<number, string | undefined>> = {
   [TIETypeType.KeyValueTIEType]: 'key-value',
   [TIETypeType.ExternalPrefixTIEType]: 'external-prefix',
   [TIETypeType.PositiveExternalDisaggregationPrefixTIEType]: 'positive-external-disaggregation-prefix',
+  [TIETypeType.TIETypeMaxValue]: 'max-tie-type',
 };
 
 export const FAMILY_NAMES: Readonly<Record<Family, string>> = { 4: 'ipv4', 6: 'ipv6' };

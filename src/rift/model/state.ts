@@ -7,6 +7,7 @@ import { PROTOCOL_MAJOR_VERSION, PROTOCOL_MINOR_VERSION } from '../wire/schema.g
 import { databaseState } from './database-state.ts';
 import { absentInterfaceState, interfaceState } from './interface-state.ts';
 import { keyValueState } from './key-value-state.ts';
+import { statisticsState } from './statistics-state.ts';
 
 function globalState({ node, ztp }: RiftInstance): StateNode {
   const { hal, hat } = ztp.result;
@@ -29,7 +30,8 @@ function globalState({ node, ztp }: RiftInstance): StateNode {
 
 function* interfacesState(instance: RiftInstance): Generator<StateNode> {
   const absent = new Set(instance.node.config.interfaces.keys());
-  for (const port of instance.interfaces.values()) {
+  // A copy, or an interface that is restarted between two pages would be listed twice.
+  for (const port of [...instance.interfaces.values()]) {
     absent.delete(port.link.name);
     yield interfaceState(instance, port);
   }
@@ -41,6 +43,7 @@ export function riftState(instance: RiftInstance): StateNode {
     name: instance.node.config.name,
     global: globalState(instance),
     interfaces: { [Symbol.iterator]: () => interfacesState(instance) },
+    statistics: statisticsState(instance),
     database: databaseState(instance.database, instance.node.host.clock.now()),
     'riftd:key-value-store': keyValueState(instance.keyValues),
   };

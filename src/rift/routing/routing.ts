@@ -15,6 +15,7 @@ import { ELEMENT_OF_TYPE, isNodeTie, isNorth, type TieKey } from '../flooding/ti
 import type { LocalNode } from '../local-node.ts';
 import type { LocalPrefixes } from '../origination/local-prefixes.ts';
 import type { SouthAdvert } from '../origination/prefix-ties.ts';
+import { RoutingStatistics } from '../statistics/routing.ts';
 import type { PrefixTIEElement, TIEElement, TIEID } from '../wire/schema.generated.ts';
 import { Decider, type Decision } from './decision.ts';
 import { type Destination, Destinations, routeTypeOf } from './destinations.ts';
@@ -41,6 +42,7 @@ function sameRoute(a: Route | undefined, b: Route | undefined): boolean {
 export class Routing {
   readonly topology = new Topology();
   readonly destinations = new Destinations();
+  readonly statistics: RoutingStatistics;
   spfRuns = 0;
 
   private readonly paths = new Paths();
@@ -59,6 +61,7 @@ export class Routing {
     private readonly sink: RouteSink,
     private readonly observer: RoutingObserver,
   ) {
+    this.statistics = new RoutingStatistics(node.host.clock);
     this.decider = new Decider(node, local, this.paths, this.destinations);
     this.rescue = node.host.clock.timer(() => this.setRescuing(true));
     this.spf = new Throttle(node.host.clock, SPF_RATE, () => this.startSpf());
@@ -120,6 +123,7 @@ export class Routing {
 
   private startSpf(): void {
     const { node, topology } = this;
+    this.statistics.spfStarted();
     topology.sync();
     const survey = surveyOf(node, topology, this.decider.survey);
     const firstHops = survey.neighbors.map(({ node, bundle }) => ({
@@ -151,6 +155,7 @@ export class Routing {
     this.decider.survey = survey;
     this.paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
     topology.retireUnused();
+    this.statistics.spfEnded();
 
     // Whether a peer shares a union of paths can change while each of the paths stays as it was.
     if (before.partialPeers.length > 0 || survey.partialPeers.length > 0)
@@ -211,7 +216,10 @@ export class Routing {
   }
 
   private carryOut(destination: Destination, { route, advert }: Decision): void {
-    if (!sameRoute(destination.route, route)) this.sink.set(destination.prefix, (destination.route = route));
+    if (!sameRoute(destination.route, route)) {
+      this.statistics.routeReplaced(destination.route, route);
+      this.sink.set(destination.prefix, (destination.route = route));
+    }
     if (destination.advert !== advert)
       this.observer.advertiseSouth(destination.prefix, (destination.advert = advert));
     this.destinations.release(destination);
