@@ -23,7 +23,9 @@ function ribOfFamily(version: 4 | 6): Predicate {
       String.raw`^derived-from-or-self\( ?(\.\./)+rt:address-family, 'v${version}ur:${identity}'\)$`,
     ),
     rule: `belongs only in an IPv${version} RIB`,
+    // An action's input comes without its RIB, so there the router checks the family.
     holds: (node) =>
+      node.closest('input') !== undefined ||
       hasIdentity(node.closest('rib'), 'address-family', `ietf-${identity}-routing:${identity}`),
   };
 }

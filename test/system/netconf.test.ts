@@ -99,6 +99,17 @@ test('ncclient configures a fabric through sshd', async (context) => {
     verdict(await call('edit_config', { target: 'running', config: prefix('10.2.0.0/24', 'create') })),
   ).toBe('data-exists');
 
+  const lookup = `<action xmlns="urn:ietf:params:xml:ns:yang:1"><routing xmlns="${IETF}routing"><ribs><rib>
+    <name>ipv4-main</name>
+    <active-route><destination-address xmlns="${IETF}ipv4-unicast-routing">10.9.9.9</destination-address></active-route>
+  </rib></ribs></routing></action>`;
+  const route = await call('dispatch', { xml: lookup });
+  expect(texts(route, 'destination-prefix'), route).toEqual(['0.0.0.0/0']);
+  expect(texts(route, 'outgoing-interface')).toEqual([...leaf.ports.keys()]);
+  expect(verdict(await call('dispatch', { xml: lookup.replace('ipv4-main', 'ipv6-main') }))).toBe(
+    'invalid-value',
+  );
+
   await succeed('lock', { target: 'candidate' });
   await succeed('edit_config', {
     target: 'candidate',

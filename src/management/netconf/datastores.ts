@@ -27,6 +27,10 @@ export class Datastores {
 
   constructor(private readonly transactions: Transactions) {}
 
+  get hasUncommittedChanges(): boolean {
+    return this.draft !== undefined;
+  }
+
   treeOf(datastore: Datastore): DataTree {
     return (datastore === 'candidate' ? this.draft?.tree : undefined) ?? this.transactions.running;
   }

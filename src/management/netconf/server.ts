@@ -46,6 +46,8 @@ export class NetconfServer implements SessionHost {
 
   stop(): void {
     this.stopping = true;
+    if (this.datastores.hasUncommittedChanges)
+      this.service.log.warn({}, "the candidate's changes were not committed, and are lost");
     for (const session of this.sessions.values()) void session.abort('dropped', 'riftd is stopping');
   }
 

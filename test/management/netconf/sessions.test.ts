@@ -222,11 +222,13 @@ test('describes itself in a form that yanglint accepts, and gives its own module
 });
 
 test('tells riftctl when all sessions are in use, and ends them all when the daemon stops', async () => {
-  const { connect, socketPath, stop } = await serveNetconf();
+  const { connect, socketPath, stop, log } = await serveNetconf();
   const clients = await Promise.all(Array.from({ length: MAX_SESSIONS }, () => connect()));
   await expect(relayNetconf(socketPath)).rejects.toThrow('all 32 NETCONF sessions are in use');
+  await clients[0].ask(editConfig('candidate', inRift(pattern('c*'))));
   stop();
   await Promise.all(clients.map(({ closed }) => closed));
+  expect(log.warn).toHaveBeenCalledWith({}, expect.stringContaining('not committed'));
 });
 
 test('serves a request that offers another upgrade as plain HTTP', async (context) => {
