@@ -1,7 +1,8 @@
 import { Command, Option } from 'commander';
-import { restconfGet } from '../management/client.ts';
 import { DEFAULT_SOCKET } from '../management/socket-path.ts';
 import type { DecodeOptions } from './decode/decode.ts';
+import { addManagementCommands } from './manage/commands.ts';
+import { Daemon } from './manage/daemon.ts';
 import { runCommand } from './run.ts';
 import { VIEWS } from './show/views.ts';
 import { VERSION } from './version.ts';
@@ -12,7 +13,7 @@ const program = new Command('riftctl')
   .addOption(new Option('--socket <path>', "the daemon's socket").env('RIFTD_SOCKET').default(DEFAULT_SOCKET))
   .configureHelp({ showGlobalOptions: true });
 
-const get = (path: string): Promise<unknown> => restconfGet(program.opts<{ socket: string }>().socket, path);
+const daemon = (): Daemon => new Daemon(program.opts<{ socket: string }>().socket);
 
 const show = program.command('show').description("print the daemon's state");
 for (const [name, view] of Object.entries(VIEWS)) {
@@ -21,10 +22,13 @@ for (const [name, view] of Object.entries(VIEWS)) {
     .description(view.summary)
     .option('--json', 'print RFC 7951 JSON, from the top of the YANG tree')
     .action(async ({ json }: { json?: true }) => {
+      const { get } = daemon();
       const text = json ? JSON.stringify(await view.document(get), null, 2) : await view.tables(get);
       process.stdout.write(`${text}\n`);
     });
 }
+
+addManagementCommands(program, daemon);
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 program

@@ -16,7 +16,7 @@ export class ConfigFiles implements ConfigStore {
   }
 
   readLedger(): Ledger | undefined {
-    const stored = readStateFile(this.fileOf('ledger'), FORMAT);
+    const stored = this.read('ledger');
     if (!stored) return undefined;
     const { revisions, source, fallback } = stored as Partial<Ledger>;
     if (!Array.isArray(revisions) || revisions.length === 0 || typeof source !== 'number')
@@ -25,7 +25,7 @@ export class ConfigFiles implements ConfigStore {
   }
 
   readTree(name: TreeName): DataTree {
-    const data = readStateFile(this.fileOf(name), FORMAT)?.data;
+    const data = this.read(name)?.data;
     if (typeof data !== 'object' || data === null) throw this.damaged(name);
     return data as DataTree;
   }
@@ -38,6 +38,10 @@ export class ConfigFiles implements ConfigStore {
       if (/^(revision|source)-\d+\.json(\.new)?$/.test(file) && !named.has(file))
         rmSync(join(this.directory, file), { force: true });
     }
+  }
+
+  private read(name: TreeName | 'ledger'): ReturnType<typeof readStateFile> {
+    return readStateFile(this.fileOf(name), FORMAT, () => this.damaged(name));
   }
 
   private fileOf(name: TreeName | 'ledger'): string {

@@ -16,16 +16,20 @@ import { placeErrorText } from '../text/system-error.ts';
 type Members = Readonly<Record<string, unknown>>;
 
 /** Gives `undefined` if there is no such file. */
-export function readStateFile(file: string, format: number): Members | undefined {
+export function readStateFile(
+  file: string,
+  format: number,
+  damaged = (): Failure => damagedFile(file),
+): Members | undefined {
   let stored: Members | null;
   try {
     stored = JSON.parse(readFileSync(file, 'utf8'));
   } catch (error) {
-    if (error instanceof SyntaxError) throw damagedFile(file);
+    if (error instanceof SyntaxError) throw damaged();
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw new Failure(`cannot read ${file}: ${placeErrorText(error, '--state-dir')}`);
   }
-  if (typeof stored?.format !== 'number') throw damagedFile(file);
+  if (typeof stored?.format !== 'number') throw damaged();
   if (stored.format !== format) {
     throw new Failure(`${file} has format ${stored.format}, and this riftd reads only format ${format}`);
   }

@@ -1,43 +1,100 @@
 /** A RESTCONF client for the daemon's local socket. */
-import { get, type IncomingMessage } from 'node:http';
+import { type IncomingMessage, request } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { Failure } from '../text/failure.ts';
+import { BadInput, Failure } from '../text/failure.ts';
 import { socketAddress } from './socket-path.ts';
 
 const PATIENCE_SECONDS = 30;
+const YANG_JSON = 'application/yang-data+json';
 
 interface ErrorBody {
-  'ietf-restconf:errors'?: { error?: { 'error-message'?: string }[] };
+  'ietf-restconf:errors'?: { error?: { 'error-tag'?: string; 'error-message'?: string }[] };
 }
 
-/**
- * Reads a resource such as `/restconf/data/ietf-routing:routing/ribs`, whose keys the caller has
- * percent-encoded. Gives `undefined` if there is no such data, and throws a `Failure` for all else.
- */
-export async function restconfGet(socketPath: string, path: string): Promise<unknown> {
+export interface RequestOptions {
+  /** Makes it a POST. */
+  readonly body?: string | Uint8Array;
+  readonly accept?: string;
+  /** The answer may take any time. */
+  readonly patient?: boolean;
+}
+
+/** The daemon said no. */
+export class Refusal extends Failure {
+  override readonly exitStatus: number;
+
+  constructor(
+    message: string,
+    readonly status: number,
+    /** An error-tag of RFC 8040 section 7. */
+    readonly tag: string,
+  ) {
+    super(message);
+    const isOurFault = [400, 412, 413].includes(status) || ['data-missing', 'data-exists'].includes(tag);
+    this.exitStatus = isOurFault ? new BadInput().exitStatus : 1;
+  }
+}
+
+/** `path` is such as `/restconf/data/ietf-routing:routing/ribs`, with its keys percent-encoded. */
+export async function restconfRequest(
+  socketPath: string,
+  path: string,
+  options: RequestOptions = {},
+): Promise<IncomingMessage> {
   const address = socketAddress(socketPath);
-  let response: IncomingMessage;
-  let body: unknown;
+  const response = await explained(send(address, path, options), socketPath);
+  if (response.statusCode! < 300) return response;
+  const body = (await explained(json(response), socketPath)) as ErrorBody | null;
+  const refusal = body?.['ietf-restconf:errors']?.error?.[0];
+  if (!refusal) throw new Failure(`${socketPath} answered ${path}: ${response.statusMessage}`);
+  const { 'error-tag': tag = '', 'error-message': message = tag } = refusal;
+  throw new Refusal(message, response.statusCode!, tag);
+}
+
+/** Gives `undefined` if there is no such data. */
+export async function restconfGet(socketPath: string, path: string): Promise<unknown> {
   try {
-    response = await request(address, path);
-    body = await json(response);
+    return await explained(json(await restconfRequest(socketPath, path)), socketPath);
+  } catch (error) {
+    if (error instanceof Refusal && error.status === 404) return undefined;
+    throw error;
+  }
+}
+
+/** Runs an RPC or an action of `module`, and gives the members of its output. */
+export async function restconfInvoke(
+  socketPath: string,
+  path: string,
+  module: string,
+  input: object = {},
+): Promise<unknown> {
+  const body = Object.keys(input).length > 0 ? JSON.stringify({ [`${module}:input`]: input }) : '';
+  const response = await restconfRequest(socketPath, path, { body, patient: true });
+  if (response.statusCode === 204) return void response.resume();
+  return Object.values((await explained(json(response), socketPath)) as object)[0];
+}
+
+export async function explained<Result>(work: Promise<Result>, socketPath: string): Promise<Result> {
+  try {
+    return await work;
   } catch (error) {
     throw new Failure(explain(error as NodeJS.ErrnoException, socketPath));
   }
-  if (response.statusCode === 200) return body;
-  const refusal = (body as ErrorBody | null)?.['ietf-restconf:errors']?.error?.[0];
-  if (refusal && response.statusCode === 404) return undefined;
-  throw new Failure(
-    `${socketPath} answered ${path}: ${refusal?.['error-message'] ?? response.statusMessage}`,
-  );
 }
 
-function request(socketPath: string, path: string): Promise<IncomingMessage> {
+function send(
+  socketPath: string,
+  path: string,
+  { body, accept = YANG_JSON, patient }: RequestOptions,
+): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
-    const headers = { accept: 'application/yang-data+json' };
-    const sent = get({ socketPath, path, headers, agent: false, timeout: PATIENCE_SECONDS * 1000 }, resolve);
+    const headers = { accept, ...(body?.length ? { 'content-type': YANG_JSON } : {}) };
+    const method = body === undefined ? 'GET' : 'POST';
+    const timeout = patient ? undefined : PATIENCE_SECONDS * 1000;
+    const sent = request({ socketPath, path, method, headers, agent: false, timeout }, resolve);
     sent.on('error', reject);
     sent.on('timeout', () => sent.destroy(new Error(`no answer in ${PATIENCE_SECONDS} s`)));
+    sent.end(body);
   });
 }
 

@@ -16,7 +16,7 @@ export function readText(path: string): string {
 }
 
 /** Reads in pieces, because a pipe or a device has no size to check beforehand. */
-function readBytes(path: string): Buffer {
+export function readBytes(path: string): Buffer {
   const pieces: Buffer[] = [];
   let size = 0;
   let descriptor: number | undefined;

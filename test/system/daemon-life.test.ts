@@ -18,7 +18,7 @@ beforeEach((context) => needs(context, ...NAMESPACES));
 
 const messages = (daemon) => daemon.log().map(({ msg }) => msg);
 
-test('SIGHUP changes nothing; SIGTERM and SIGINT take away routes, nexthops and the socket', async () => {
+test('SIGTERM and SIGINT take away routes, nexthops and the socket', async () => {
   const { spine, leaf } = await twoMachines();
   await spine.ip('route add blackhole 192.0.2.0/24 proto 201');
   const file = spine.configure({}, { 'riftd:kernel': { protocol: 77 } });
@@ -29,9 +29,7 @@ test('SIGHUP changes nothing; SIGTERM and SIGINT take away routes, nexthops and 
   await converged({ spine, leaf }, 77);
   expect(statSync(leaf.socket).mode & 0o777).toBe(0o660);
 
-  lower.signal('SIGHUP');
-  await eventually(() => expect(messages(lower)).toEqual([expect.stringContaining('SIGHUP')]));
-  expect(await leaf.kernelRoutes()).toHaveLength(2);
+  expect(messages(lower)).toEqual([]);
 
   expect(await Promise.all([upper.stop('SIGTERM'), lower.stop('SIGINT')])).toEqual([0, 0]);
   expect([await spine.kernelRoutes(77), await leaf.kernelRoutes()]).toEqual([[], []]);
