@@ -1,6 +1,8 @@
 /** A simulated node, as management sees it. */
 import { answerQuery } from '../../src/management/answer.ts';
+import { xmlOf } from '../../src/management/xml-text.ts';
 import type { SimFabric } from '../../src/sim/fabric.ts';
+import { schemaRoot } from '../../src/yang/schema.ts';
 
 export function stateText(fabric: SimFabric, name: string, format: 'json' | 'xml' = 'json') {
   const { router } = fabric.node(name);
@@ -21,6 +23,12 @@ export function listen(fabric: SimFabric, name: string) {
   const send = (event) => events.push(JSON.parse(JSON.stringify(event)));
   fabric.node(name).host.notifier = { isHeard: true, send };
   return events;
+}
+
+/** In JSON and in XML. */
+export function notificationTexts(event: object) {
+  const [[name, members]] = Object.entries(event);
+  return [JSON.stringify(event), xmlOf(schemaRoot.child(name), members)];
 }
 
 /** The path of an action like 'interfaces=eth1/clear-all-neighbors', below a RIFT instance. */
