@@ -43,23 +43,18 @@ static struct mmsghdr message_in(envelope *parts, uint8_t *payload, size_t size)
                                       .msg_controllen = sizeof parts->control}};
 }
 
-static bool configure_ipv4(int fd, int link, int port, int hop_limit, bytes group) {
+static bool configure_ipv4(int fd, int link, int port, int hop_limit) {
   endpoint local = {.v4 = {.sin_family = AF_INET, .sin_port = htons(port)}};
-  struct ip_mreqn membership = {.imr_ifindex = link};
-  if (group.size == 4) memcpy(&membership.imr_multiaddr, group.data, 4);
   return !set_option(fd, IPPROTO_IP, IP_PKTINFO, 1) && !set_option(fd, IPPROTO_IP, IP_RECVTTL, 1) &&
          !set_option(fd, IPPROTO_IP, IP_TTL, hop_limit) &&
          !set_option(fd, IPPROTO_IP, IP_MULTICAST_TTL, hop_limit) &&
          !set_option(fd, IPPROTO_IP, IP_MULTICAST_LOOP, 0) &&
          !set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0) &&
-         !set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6) && !bind(fd, &local.any, sizeof local.v4) &&
-         (!group.size || !setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &membership, sizeof membership));
+         !set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6) && !bind(fd, &local.any, sizeof local.v4);
 }
 
-static bool configure_ipv6(int fd, int link, int port, int hop_limit, bytes group) {
+static bool configure_ipv6(int fd, int link, int port, int hop_limit) {
   endpoint local = {.v6 = {.sin6_family = AF_INET6, .sin6_port = htons(port)}};
-  struct ipv6_mreq membership = {.ipv6mr_interface = link};
-  if (group.size == 16) memcpy(&membership.ipv6mr_multiaddr, group.data, 16);
   return !set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) && !set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
          !set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1) &&
          !set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, hop_limit) &&
@@ -67,8 +62,20 @@ static bool configure_ipv6(int fd, int link, int port, int hop_limit, bytes grou
          !set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
          !set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0) &&
          !set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6) &&
-         !bind(fd, &local.any, sizeof local.v6) &&
-         (!group.size || !setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP, &membership, sizeof membership));
+         !bind(fd, &local.any, sizeof local.v6);
+}
+
+static bool join_groups(int fd, int link, bool ipv4, bytes groups) {
+  size_t size = ipv4 ? 4 : 16;
+  for (size_t at = 0; at + size <= groups.size; at += size) {
+    struct ip_mreqn v4 = {.imr_ifindex = link};
+    struct ipv6_mreq v6 = {.ipv6mr_interface = link};
+    memcpy(ipv4 ? (void *)&v4.imr_multiaddr : (void *)&v6.ipv6mr_multiaddr, groups.data + at, size);
+    if (ipv4 ? setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &v4, sizeof v4)
+             : setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP, &v6, sizeof v6))
+      return false;
+  }
+  return true;
 }
 
 napi_value open_udp(napi_env env, napi_callback_info info) {
@@ -81,7 +88,8 @@ napi_value open_udp(napi_env env, napi_callback_info info) {
   grow_buffers(fd, SOCKET_BUFFER);
   // Sockets on different links share a port without SO_REUSEADDR, so a rival on one link is refused.
   bool ready = !set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, link) &&
-               (ipv4 ? configure_ipv4 : configure_ipv6)(fd, link, port, hop_limit, args[4].bytes);
+               (ipv4 ? configure_ipv4 : configure_ipv6)(fd, link, port, hop_limit) &&
+               join_groups(fd, link, ipv4, args[4].bytes);
   if (ready) set_option(fd, SOL_SOCKET, SO_PRIORITY, PRIORITY_CONTROL);
   return adopt_socket(env, fd, ready);
 }

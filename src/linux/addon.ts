@@ -13,8 +13,8 @@ interface Addon {
   watch(fd: number): number;
   close(fd: number): number;
 
-  /** `group` is empty, or the multicast address to join. */
-  openUdp(family: Family, linkIndex: number, port: number, hopLimit: number, group: Uint8Array): number;
+  /** `groups` holds the multicast addresses to join, end to end. */
+  openUdp(family: Family, linkIndex: number, port: number, hopLimit: number, groups: Uint8Array): number;
   /** Fills slots of fixed size, each a header and a payload, and returns how many. */
   receiveDatagrams(fd: number, slots: Uint8Array): number;
   /** Sends records that lie end to end, each a header and a payload. Returns 0 or the last error. */

@@ -43,8 +43,8 @@ export class UdpSockets {
   ) {}
 
   open(options: UdpOptions): UdpSocket {
-    const { family, linkIndex, port, hopLimit, group = '' } = options;
-    const fd = addon().openUdp(family, linkIndex, port, hopLimit, Buffer.from(group, 'latin1'));
+    const { family, linkIndex, port, hopLimit, groups = [] } = options;
+    const fd = addon().openUdp(family, linkIndex, port, hopLimit, Buffer.from(groups.join(''), 'latin1'));
     if (fd < 0) {
       const cause = this.explain(-fd, options);
       throw new Failure(`cannot open UDP port ${port} for IPv${family} on ${this.nameOf(options)}: ${cause}`);

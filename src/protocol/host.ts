@@ -107,8 +107,8 @@ export interface UdpOptions {
   readonly linkIndex: number;
   readonly family: Family;
   readonly port: number;
-  /** A multicast group to join. */
-  readonly group?: Address;
+  /** The multicast groups to join. */
+  readonly groups?: readonly Address[];
   /** The source address of what is sent. */
   readonly source: Address;
   /** The TTL or hop limit of what is sent. */

@@ -10,8 +10,18 @@ import type { Ztp } from './ztp/ztp.ts';
 /** What cannot change under an adjacency (RFC 9692 section 6.2), or under its sockets. */
 function foundationOf(config: RiftConfig, settings: InterfaceSettings): unknown {
   const { hopLimit, liePort, receiveGroup } = config;
-  const { floodPort, families, source, mtu, ipv4Forwarding } = settings;
-  return [hopLimit, liePort, receiveGroup, floodPort, families, source, mtu, ipv4Forwarding];
+  const { floodPort, families, source, mtu, ipv4Forwarding, acceptsBroadcast } = settings;
+  return [
+    hopLimit,
+    liePort,
+    receiveGroup,
+    floodPort,
+    families,
+    source,
+    mtu,
+    ipv4Forwarding,
+    acceptsBroadcast,
+  ];
 }
 
 export class Interfaces {

@@ -35,7 +35,8 @@ export function floodAddress(link: Link, { 4: ipv4, 6: ipv6 }: Neighbor['address
   return ipv4 && link.addresses.some((own) => inSubnet(own, ipv4)) ? ipv4 : (ipv6 ?? ipv4)!;
 }
 
-const BROADCASTS = [address('255.255.255.255'), address('ff02::2')];
+const ALL_IPV6_ROUTERS = address('ff02::2');
+const BROADCASTS = [address('255.255.255.255'), ALL_IPV6_ROUTERS];
 
 /** The addresses of RFC 9692 section 6.2 for platforms without multicast. */
 export function isBroadcast(link: Link, destination: Address): boolean {
@@ -56,19 +57,21 @@ export function openSockets(
   receive: (channel: Channel, datagram: Datagram) => void,
 ): SocketPair {
   const family = addressFamily(source);
-  const open = (channel: Channel, port: number, group?: Address): UdpSocket =>
+  const open = (channel: Channel, port: number, groups?: Address[]): UdpSocket =>
     host.openUdp({
       linkIndex: link.index,
       family,
       port,
-      group,
+      groups,
       source,
       hopLimit: config.hopLimit,
       urgent: channel === 'lie',
       owner: `RIFT instance ${config.name}`,
       receive: (datagram) => receive(channel, datagram),
     });
-  const lie = open('lie', config.liePort, config.receiveGroup[family]);
+  const groups = new Set([config.receiveGroup[family]]);
+  if (family === 6 && settings.acceptsBroadcast) groups.add(ALL_IPV6_ROUTERS);
+  const lie = open('lie', config.liePort, [...groups]);
   try {
     return { source, lie, flood: open('flood', settings.floodPort) };
   } catch (error) {

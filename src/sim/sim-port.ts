@@ -53,7 +53,8 @@ export class SimPort implements Plug {
     for (const socket of this.sockets) {
       if (socket.port !== port || socket.family !== addressFamily(destination)) continue;
       const isForUs =
-        socket.group === destination || this.link.addresses.some(({ address }) => address === destination);
+        socket.groups?.includes(destination) ||
+        this.link.addresses.some(({ address }) => address === destination);
       if (isForUs) socket.receive(frame);
       return;
     }

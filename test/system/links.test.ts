@@ -40,6 +40,14 @@ test.for([
   await expectPings(lab, topology, 2 * families.length);
 });
 
+test('LIEs to all IPv6 routers form an adjacency where broadcasts are accepted', async (context) => {
+  const rift = ({ name }) => ({
+    global: { 'tx-lie-multicast-addr': { ipv6: 'ff02::2' } },
+    interfaces: [{ name: name === 'leaf' ? 'spine' : 'leaf', 'broadcast-capable': true }],
+  });
+  await converged(await startLab(context, pair(), { node: (node) => ({ rift: rift(node) }) }), pair());
+});
+
 test('IPv6 routes keep off a link that has only IPv4', async (context) => {
   const lab = await startLab(context, pair(2), {
     link: (_, index) => ({ addressing: index ? 'ipv4' : 'ipv6' }),

@@ -86,7 +86,7 @@ const orders = {
       linkIndex: indexOf(link),
       family: addressFamily(address(source)),
       source: address(source),
-      group: group && address(group),
+      groups: group && [address(group)],
       port,
       hopLimit,
       urgent,

@@ -100,6 +100,26 @@ export class Client {
   }
 }
 
+/** With `null`, it sends no hello. */
+export async function connectNetconf(
+  socketPath: string,
+  version: string | null = '1.1',
+  peer = 'user=ada&source=192.0.2.1',
+) {
+  const headers = { connection: 'upgrade', upgrade: 'netconf' };
+  const [, socket, head] = await once(
+    request({ socketPath, path: `/netconf?${peer}`, headers, agent: false }).end(),
+    'upgrade',
+  );
+  socket.unshift(head);
+  const client = new Client(socket);
+  client.greeting = await client.next();
+  client.id = Number(texts(client.greeting, 'session-id'));
+  if (version) socket.write(hello(version));
+  client.chunked = version === '1.1';
+  return client;
+}
+
 export async function serveNetconf() {
   const directory = mkdtempSync(join(tmpdir(), 'riftd-'));
   const log = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
@@ -123,20 +143,6 @@ export async function serveNetconf() {
     rmSync(directory, { recursive: true });
   });
 
-  /** With `null`, it sends no hello. */
-  async function connect(version: string | null = '1.1', peer = 'user=ada&source=192.0.2.1') {
-    const headers = { connection: 'upgrade', upgrade: 'netconf' };
-    const [, socket, head] = await once(
-      request({ socketPath, path: `/netconf?${peer}`, headers, agent: false }).end(),
-      'upgrade',
-    );
-    socket.unshift(head);
-    const client = new Client(socket);
-    client.greeting = await client.next();
-    client.id = Number(texts(client.greeting, 'session-id'));
-    if (version) socket.write(hello(version));
-    client.chunked = version === '1.1';
-    return client;
-  }
+  const connect = (version?: string | null, peer?: string) => connectNetconf(socketPath, version, peer);
   return { connect, stop, service, transactions, target, router, log, socketPath, directory };
 }

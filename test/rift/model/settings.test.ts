@@ -14,8 +14,7 @@ const CHAIN = {
   name: 'chain',
   key: [{ 'key-id': '9', 'crypto-algorithm': SHA(256), 'key-string': { keystring: 'hush' } }],
 };
-/** The simulator delivers a broadcast only if the link has that address. */
-const ADDRESSES = ['fe80::1', 'fe80::2', '192.0.2.1', '192.0.2.2', '192.0.2.255'];
+const ADDRESSES = ['fe80::1', 'fe80::2', '192.0.2.1', '192.0.2.2'];
 
 /** From leaves by their paths, like 'global/pod'. Each list has one entry. */
 function configOf(leaves) {
@@ -81,8 +80,8 @@ class Bench {
 const lie = (read, family?) => (bench) => read(bench.lie(family));
 const nodeTie = (read) => (bench) => read(bench.nodeTie());
 const lieTo = (text) => (bench) => {
- const source = address(text.includes(':') ? 'fe80::9' : '192.0.2.9');
- return bench.accepts((child) => child.lie({}, { source, destination: address(text) }));
+  const source = address(text.includes(':') ? 'fe80::9' : '192.0.2.9');
+  return bench.accepts((child) => child.lie({}, { source, destination: address(text) }));
 };
 const overloadedAfter = (seconds) => (bench) => bench.nodeTie(seconds).tie.element.node.flags.overload;
 const southPrefixes = (bench) =>
@@ -93,10 +92,19 @@ const isSignedWith = (secret) => (fingerprint) =>
 /** Two nodes below the child, at unequal distances, offer one prefix with clocks a second apart. */
 function distanceToMoved(bench) {
   const { child, fabric } = bench;
-  const below = [[901n, 1, 100n], [902n, 5, 101n]];
-  child.connect().describe('North', 9n, { neighbors: [[1n, { level: 2 }], ...below.map(([id]) => [id, { level: 0 }])] });
+  const below = [
+    [901n, 1, 100n],
+    [902n, 5, 101n],
+  ];
+  child
+    .connect()
+    .describe('North', 9n, { neighbors: [[1n, { level: 2 }], ...below.map(([id]) => [id, { level: 0 }])] });
   for (const [id, metric, AS_sec] of below) {
-    const node = { level: 0, neighbors: [[child.systemId, { level: 1 }]], capabilities: { protocol_minor_version: 0 } };
+    const node = {
+      level: 0,
+      neighbors: [[child.systemId, { level: 1 }]],
+      capabilities: { protocol_minor_version: 0 },
+    };
     child.tie(child.id('North', 'Node', id), 1n, { node });
     const prefixes = prefixList(['10.0.0.0/8'], { metric, monotonic_clock: { timestamp: { AS_sec } } });
     child.tie(child.id('North', 'Prefix', id), 1n, { prefixes });
@@ -161,7 +169,7 @@ const EDITS = [
     '192.0.2.1', '192.0.2.2'],
   ['interfaces/advertised-source-addr/ipv6', 'fe80::2', lie(({ frame }) => formatAddress(frame.source)),
     'fe80::1', 'fe80::2'],
-  ['interfaces/broadcast-capable', true, lieTo('192.0.2.255'), false, true],
+  ['interfaces/broadcast-capable', true, lieTo('ff02::2'), false, true],
   ['interfaces/allow-horizontal-link', false, (bench) => bench.accepts(), true, false, { 'global/configured-level': 1 }],
   ['interfaces/security/key-chain', 'chain', lie(({ envelope }) => envelope.outer.keyId), 0, 9],
   ['interfaces/security/key', 'b', lie(({ envelope }) => isSignedWith('b')(envelope.outer)), false, true, OUTER],
@@ -179,7 +187,12 @@ test.for(EDITS)('%s takes effect while the node runs', ([path, value, look, befo
 
 test('global/algorithm-type takes effect while the node runs', () => {
   const fabric = running(
-    { top: { level: 2 }, a: { level: 1 }, b: { level: 1, ...everyInterface({ cost: 5 }) }, leaf: { level: 0, has: ['10.0.0.0/8'] } },
+    {
+      top: { level: 2 },
+      a: { level: 1 },
+      b: { level: 1, ...everyInterface({ cost: 5 }) },
+      leaf: { level: 0, has: ['10.0.0.0/8'] },
+    },
     'top-a,b a,b-leaf',
   );
   expect(tableOf(fabric, 'top')['10.0.0.0/8']).toBe('a');
@@ -197,5 +210,7 @@ test('that leaves only the keys, and the leaves that permit a single value', () 
     .reduce((node, member) => node.child(member), schemaRoot);
   const edited = ['global/algorithm-type', ...EDITS.map(([path]) => path)];
   const rest = leavesOf(rift, '').filter((path) => !edited.includes(path));
-  expect(new Set(rest.map((path) => path.split('/').at(-1)))).toEqual(new Set(['name', 'security-type', 'shared']));
+  expect(new Set(rest.map((path) => path.split('/').at(-1)))).toEqual(
+    new Set(['name', 'security-type', 'shared']),
+  );
 });
