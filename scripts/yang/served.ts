@@ -13,6 +13,7 @@ export const SERVED: SchemaSource = {
   ],
   modules: [
     'ietf-interfaces',
+    'ietf-ip',
     'iana-if-type',
     'ietf-key-chain',
     'ietf-routing',
@@ -27,6 +28,7 @@ export const SERVED: SchemaSource = {
     'riftd',
     'riftd-bfd',
     'riftd-rift',
+    'riftd-interfaces',
     'riftd-management',
     'ietf-netconf-monitoring',
     'riftd-netconf',
@@ -34,6 +36,7 @@ export const SERVED: SchemaSource = {
   deviations: [
     'riftd-deviations',
     'riftd-policy-deviations',
+    'riftd-interfaces-deviations',
     'riftd-key-deviations',
     'riftd-bfd-deviations',
     'riftd-rift-deviations',

@@ -28,6 +28,7 @@ export interface Setup {
 
 export interface Start extends Setup {
   readonly logLevel: LogLevel;
+  readonly stateDirectory: string;
 }
 
 /** Each of these is answered once. */

@@ -21,7 +21,7 @@ export class RoutingTarget implements Target {
   async start(tree: ConfigTree, logLevel: LogLevel): Promise<void> {
     const setup = this.setupOf(tree);
     await requirePorts(setup.settings.router);
-    await this.routing.call('start', { ...setup, logLevel });
+    await this.routing.call('start', { ...setup, logLevel, stateDirectory: this.stateDirectory });
   }
 
   async check(tree: ConfigTree, running: ConfigTree): Promise<void> {

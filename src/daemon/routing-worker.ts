@@ -1,9 +1,11 @@
 /** The routing worker: sockets, protocols, the RIB and netlink, with nothing else in their way. */
 import { parentPort } from 'node:worker_threads';
 import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
+import { KeyChainState } from '../protocol/key-chain-state.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
 import { BfdThread } from './bfd-thread.ts';
+import { linkJournal } from './link-journal.ts';
 import {
   type Argument,
   type Call,
@@ -23,6 +25,7 @@ interface Running {
   readonly bfd: BfdThread;
   readonly host: LinuxHost;
   readonly router: Router;
+  readonly keyChains: KeyChainState;
   readonly reads: StateReads;
 }
 
@@ -39,7 +42,7 @@ function post(message: FromWorker): void {
   parentPort!.postMessage(message);
 }
 
-function start({ settings, configuration, logLevel }: Start): void {
+async function start({ settings, configuration, logLevel, stateDirectory }: Start): Promise<void> {
   const log = new WorkerLog(logLevel, (lines) => post({ type: 'log', lines }));
   // The last lines before a crash are the ones that explain it.
   process.on('uncaughtExceptionMonitor', (error) => {
@@ -56,17 +59,21 @@ function start({ settings, configuration, logLevel }: Start): void {
     log,
     notifier,
     kernel: settings.kernel,
+    journal: linkJournal(stateDirectory, log),
     bfd,
     compute: pool.compute.bind(pool),
   });
   try {
+    await host.interfaces.reconfigure(settings.interfaces);
     const router = new Router(host, settings.router);
+    const keyChains = new KeyChainState(host.clock);
+    keyChains.reconfigure(settings.keyChains);
     const reads = new StateReads(
       configuration,
-      () => router.state(),
+      () => ({ ...host.interfaces.state(), ...keyChains.state(), ...router.state() }),
       () => bfd.refresh(),
     );
-    running = { log, pool, bfd, host, router, reads };
+    running = { log, pool, bfd, host, router, keyChains, reads };
   } catch (error) {
     host.close();
     throw error;
@@ -96,10 +103,13 @@ type Handlers = {
 const HANDLERS: Handlers = {
   start,
   stop,
-  reconfigure({ settings, configuration }) {
-    const { router, reads } = current();
+  async reconfigure({ settings, configuration }) {
+    const { host, router, keyChains, reads } = current();
     router.reconfigure(settings.router);
+    keyChains.reconfigure(settings.keyChains);
+    host.changeMetrics(settings.kernel);
     reads.configuration = configuration;
+    await host.interfaces.reconfigure(settings.interfaces);
   },
   invoke: (invocation) => current().router.invoke(invocation),
   hearNotifications: (heard) => void (notifier.isHeard = heard),

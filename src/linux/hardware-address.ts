@@ -1,11 +1,15 @@
-import { decodeLink, requestLinks } from './netlink/link-messages.ts';
+import { ARPHRD_ETHER, decodeLink, requestLinks } from './netlink/link-messages.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
 
 /** Of every Ethernet link. Node's own list lacks the links that are down or have no IP address. */
 export function hardwareAddresses(): { name: string; mac: string }[] {
   const channel = new NetlinkChannel();
   try {
-    return channel.list(requestLinks, decodeLink).flatMap(({ name, mac }) => (mac ? [{ name, mac }] : []));
+    return channel
+      .list(requestLinks, decodeLink)
+      .flatMap(({ name, hardwareType, hardwareAddress: mac }) =>
+        mac && hardwareType === ARPHRD_ETHER ? [{ name, mac }] : [],
+      );
   } finally {
     channel.close();
   }

@@ -2,6 +2,8 @@ import type { Host, Logger } from '../protocol/host.ts';
 import { SystemClock } from './clock.ts';
 import { Fib } from './fib/fib.ts';
 import { requireKernelAccess } from './fib/sweep.ts';
+import { Interfaces } from './interfaces/interfaces.ts';
+import type { Journal } from './interfaces/journal.ts';
 import type { KernelSettings } from './kernel-settings.ts';
 import { KernelLinks } from './links.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
@@ -11,17 +13,27 @@ export interface LinuxHostOptions {
   readonly log: Logger;
   readonly notifier: Host['notifier'];
   readonly kernel: KernelSettings;
+  readonly journal: Journal;
   readonly compute: Host['compute'];
   readonly bfd: Host['bfd'];
 }
 
 export interface LinuxHost extends Host {
+  readonly interfaces: Interfaces;
+  changeMetrics(kernel: KernelSettings): void;
   /** Stops the clock, closes every socket, and removes our routes and nexthops from the kernel. */
   close(): void;
 }
 
 /** The Host of this thread's network namespace. Throws a `Failure` if it cannot program the kernel. */
-export function createLinuxHost({ log, notifier, kernel, compute, bfd }: LinuxHostOptions): LinuxHost {
+export function createLinuxHost({
+  log,
+  notifier,
+  kernel,
+  journal,
+  compute,
+  bfd,
+}: LinuxHostOptions): LinuxHost {
   const undo: (() => void)[] = [];
   const close = (): void => {
     while (undo.length > 0) undo.pop()!();
@@ -38,7 +50,9 @@ export function createLinuxHost({ log, notifier, kernel, compute, bfd }: LinuxHo
     undo.push(() => links.close());
     const fib: Fib = new Fib({ channel, clock, links, log, kernel });
     const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);
+    const interfaces = new Interfaces({ channel, clock, links, log, journal });
     undo.push(
+      () => interfaces.close(),
       () => fib.close(),
       () => udp.closeAll(),
       () => clock.stop(),
@@ -48,12 +62,14 @@ export function createLinuxHost({ log, notifier, kernel, compute, bfd }: LinuxHo
       log,
       notifier,
       links,
+      interfaces,
       forwarding: fib.table,
       foreignRoutes: fib.foreign,
       bfd,
       random: Math.random,
       openUdp: (options) => udp.open(options),
       compute,
+      changeMetrics: (changed) => fib.changeMetrics(changed),
       close,
     };
   } catch (error) {

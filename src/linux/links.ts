@@ -18,8 +18,15 @@ import {
 } from './netlink/link-messages.ts';
 import { Subscription } from './netlink/subscription.ts';
 
-interface Facts {
+/** What only the kernel's events can tell of a link, with its last description. Times are since 1970. */
+export interface LinkHistory {
   readonly link: KernelLink;
+  readonly firstSeenAt: number;
+  /** When its operational state last changed, if that was in our time. */
+  readonly changedAt: number | undefined;
+}
+
+interface Facts extends LinkHistory {
   readonly speed: number | undefined;
   readonly addresses: Map<string, KernelAddress>;
   /** Those of `addresses` that can be used, in the form in which they are published. */
@@ -63,6 +70,7 @@ export class KernelLinks implements Links {
   private readonly readdressed = new Set<number>();
   private readonly listeners = new Set<LinkListener>();
   private readonly subscription: Subscription;
+  private starting = true;
 
   constructor(
     private readonly channel: NetlinkChannel,
@@ -81,6 +89,7 @@ export class KernelLinks implements Links {
       },
     });
     this.readAll();
+    this.starting = false;
   }
 
   all(): Iterable<Link> {
@@ -89,6 +98,15 @@ export class KernelLinks implements Links {
 
   byIndex(index: number): Link | undefined {
     return this.published.get(index);
+  }
+
+  histories(): Iterable<LinkHistory> {
+    return this.facts.values();
+  }
+
+  /** Unlike `byIndex`, it knows a link that is between its old name and its new. */
+  exists(index: number): boolean {
+    return this.facts.has(index);
   }
 
   watch(listener: LinkListener): () => void {
@@ -101,8 +119,14 @@ export class KernelLinks implements Links {
   }
 
   private readAll(): void {
-    this.facts.clear();
-    for (const link of this.channel.list(requestLinks, decodeLink)) this.setLink(link);
+    const links = this.channel.list(requestLinks, decodeLink);
+    const present = new Set(links.map(({ index }) => index));
+    for (const [index, { addresses, usable }] of this.facts) {
+      addresses.clear();
+      usable.clear();
+      if (!present.has(index)) this.facts.delete(index);
+    }
+    for (const link of links) this.setLink(link);
     for (const address of this.channel.list(requestAddresses, decodeAddress)) this.setAddress(address);
     // Departures come first, as a new link may have taken an old one's name.
     for (const [index, { name }] of this.published) {
@@ -131,8 +155,14 @@ export class KernelLinks implements Links {
   private setLink(link: KernelLink): void {
     // Asking the driver waits for the kernel's lock, which is no thing to do when a link has just failed.
     const megabits = link.up ? addon().linkSpeed(this.channel.fd, link.index) : 0;
-    const { addresses = new Map(), usable = new Map() } = this.facts.get(link.index) ?? {};
-    this.facts.set(link.index, { link, speed: megabits > 0 ? megabits : undefined, addresses, usable });
+    const known = this.facts.get(link.index);
+    const { addresses = new Map(), usable = new Map(), firstSeenAt = Date.now() } = known ?? {};
+    const steady = known
+      ? known.link.operState === link.operState && known.link.up === link.up
+      : this.starting;
+    const changedAt = steady ? known?.changedAt : Date.now();
+    const speed = megabits > 0 ? megabits : undefined;
+    this.facts.set(link.index, { link, firstSeenAt, changedAt, speed, addresses, usable });
   }
 
   private setAddress(address: KernelAddress): void {

@@ -9,14 +9,17 @@ export type KeyChains = ReadonlyMap<string, KeyChain>;
 type KeyData = Entry<KeyChainData, 'key'>;
 type PeriodData = Member<Member<KeyData, 'lifetime'>, 'send-lifetime'>;
 
+export function keyChainDataOf(tree: ConfigTree): readonly KeyChainData[] {
+  return tree['ietf-key-chain:key-chains']?.['key-chain'] ?? [];
+}
+
 export function keyChainsOf(tree: ConfigTree): KeyChains {
-  const chains = tree['ietf-key-chain:key-chains']?.['key-chain'] ?? [];
-  return new Map(
-    chains.map((chain) => {
-      const toleranceMs = (chain['accept-tolerance']?.duration ?? 0) * 1000;
-      return [chain.name, (chain.key ?? []).map((key) => keyOf(key, toleranceMs))];
-    }),
-  );
+  return new Map(keyChainDataOf(tree).map((chain) => [chain.name, keysOf(chain)]));
+}
+
+export function keysOf(chain: KeyChainData): KeyChain {
+  const toleranceMs = (chain['accept-tolerance']?.duration ?? 0) * 1000;
+  return (chain.key ?? []).map((key) => keyOf(key, toleranceMs));
 }
 
 /** A key that stands in a protocol's own settings, and so has no lifetime. */

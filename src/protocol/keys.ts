@@ -21,7 +21,7 @@ export interface Key {
 
 export type KeyChain = readonly Key[];
 
-const holds = ({ from, until }: Period, now: number): boolean => from <= now && now < until;
+export const holds = ({ from, until }: Period, now: number): boolean => from <= now && now < until;
 
 function highest(keys: KeyChain, rank: (key: Key) => number): Key | undefined {
   return keys.toSorted((a, b) => rank(b) - rank(a) || b.id - a.id)[0];

@@ -7,6 +7,40 @@ export type ConfigTree = {
       readonly "name": string;
       readonly "description"?: string;
       readonly "type": string;
+      readonly "enabled"?: boolean;
+      readonly "ietf-ip:ipv4"?: {
+        readonly "enabled"?: boolean;
+        readonly "forwarding"?: boolean;
+        readonly "mtu"?: number;
+        readonly "address"?: ReadonlyArray<{
+          readonly "ip": string;
+          readonly "prefix-length"?: number;
+        }>;
+        readonly "neighbor"?: ReadonlyArray<{
+          readonly "ip": string;
+          readonly "link-layer-address": string;
+        }>;
+      };
+      readonly "ietf-ip:ipv6"?: {
+        readonly "enabled"?: boolean;
+        readonly "forwarding"?: boolean;
+        readonly "mtu"?: number;
+        readonly "address"?: ReadonlyArray<{
+          readonly "ip": string;
+          readonly "prefix-length": number;
+        }>;
+        readonly "neighbor"?: ReadonlyArray<{
+          readonly "ip": string;
+          readonly "link-layer-address": string;
+        }>;
+        readonly "dup-addr-detect-transmits"?: number;
+        readonly "autoconf"?: {
+          readonly "create-global-addresses"?: boolean;
+          readonly "create-temporary-addresses"?: boolean;
+          readonly "temporary-valid-lifetime"?: number;
+          readonly "temporary-preferred-lifetime"?: number;
+        };
+      };
     }>;
   };
   readonly "ietf-key-chain:key-chains"?: {

@@ -61,6 +61,11 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     rule: 'must be of the same address family as dest-addr',
     holds: (node) => node.text()!.includes(':') === node.parent!.text('dest-addr')?.includes(':'),
   },
+  ipv4StaysOn: {
+    expression: ". = 'true'",
+    rule: 'Linux cannot turn IPv4 off on a link',
+    holds: (node) => node.text() !== 'false',
+  },
   offerRemoved: {
     expression: "../removed-from-consideration='true'",
     rule: 'belongs only to an offer that was removed from consideration',

@@ -39,9 +39,11 @@ const orders = {
   start(kernel) {
     const level = (name) => (fields, message) => seen.log.push({ level: name, message, ...fields });
     const log = { debug: level('debug'), info: level('info'), warn: level('warn'), error: level('error') };
-    host = createLinuxHost({ log, kernel: { ...DEFAULT_KERNEL, ...kernel }, compute() {} });
+    const journal = { load: () => new Map(), save() {} };
+    host = createLinuxHost({ log, journal, kernel: { ...DEFAULT_KERNEL, ...kernel }, compute() {} });
     host.links.watch((before, after) => seen.links.push([readable(before), readable(after)]));
   },
+  changeMetrics: (kernel) => host.changeMetrics({ ...DEFAULT_KERNEL, ...kernel }),
   close: () => host.close(),
   seen: (what) => seen[what],
   link: (name) => readable([...host.links.all()].find((link) => link.name === name)),

@@ -7,6 +7,7 @@ import { prefixLength } from '../../net/prefix.ts';
 import type { Link } from '../../protocol/host.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle, type ThrottleRate } from '../../protocol/throttle.ts';
+import type { KernelSettings } from '../kernel-settings.ts';
 import { NetlinkChannel } from '../netlink/channel.ts';
 import { type MessageReader, NLM_F_REPLACE } from '../netlink/codec.ts';
 import {
@@ -47,7 +48,7 @@ export class Fib {
   private readonly nexthopRepairs: Throttle;
   private readonly auditSoon: () => void;
 
-  constructor(private readonly options: FibOptions) {
+  constructor(private options: FibOptions) {
     const { channel, clock, links, log, kernel } = options;
     const leftovers = sweep(channel, kernel.protocol);
     if (leftovers.routes + leftovers.nexthops > 0)
@@ -75,6 +76,17 @@ export class Fib {
       },
     });
     links.watch((before, after) => this.linkChanged(before, after));
+    this.audits.request();
+  }
+
+  /** The protocol number must be the same. */
+  changeMetrics(kernel: KernelSettings): void {
+    const { metric, defaultMetric } = this.options.kernel;
+    if (kernel.metric === metric && kernel.defaultMetric === defaultMetric) return;
+    this.options = { ...this.options, kernel };
+    this.table.routes.changeMetrics(kernel);
+    this.table.schedule();
+    this.rivals.changeMetric(kernel.defaultMetric);
     this.audits.request();
   }
 

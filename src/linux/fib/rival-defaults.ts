@@ -15,12 +15,19 @@ export class RivalDefaults {
 
   constructor(
     private readonly table: ForwardingTable,
-    private readonly ourMetric: number,
+    private ourMetric: number,
     private readonly log: Logger,
   ) {}
 
   get isEmpty(): boolean {
     return this.rivals.length === 0;
+  }
+
+  /** Who the rivals are is then unknown until the next `replace`. */
+  changeMetric(ourMetric: number): void {
+    if (ourMetric === this.ourMetric) return;
+    this.ourMetric = ourMetric;
+    this.replace([]);
   }
 
   replace(rivals: readonly KernelRoute[]): void {

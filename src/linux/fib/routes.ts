@@ -13,6 +13,8 @@ interface Route {
   wanted: Group | undefined;
   /** What it points at in the kernel, if it is there. */
   held: Group | undefined;
+  /** The metric that it has there, which lags behind a change of the settings. */
+  heldMetric: number;
   queued: boolean;
   /** The last audit since whose start the kernel has confirmed `held`. */
   confirmedIn: number;
@@ -37,7 +39,7 @@ export class Routes {
   constructor(
     private readonly channel: NetlinkChannel,
     private readonly nexthops: Nexthops,
-    private readonly settings: KernelSettings,
+    private settings: KernelSettings,
     private readonly refused: (cause: string, prefix: string) => void,
   ) {}
 
@@ -49,8 +51,11 @@ export class Routes {
     return this.refusals.size > 0;
   }
 
-  metricOf(prefix: Prefix): number {
-    return prefixLength(prefix) === 0 ? this.settings.defaultMetric : this.settings.metric;
+  /** The metric is part of a route's identity, so each route is added anew before the old one goes. */
+  changeMetrics(settings: KernelSettings): void {
+    this.settings = settings;
+    for (const route of this.routes.values()) if (this.isMoving(route)) this.enqueue(route);
+    this.retry();
   }
 
   groupOf(prefix: Prefix): Group | undefined {
@@ -70,7 +75,7 @@ export class Routes {
     const before = route?.wanted;
     if (before?.set.key === set?.key) return;
     if (!route) {
-      route = { prefix, wanted: undefined, held: undefined, queued: false, confirmedIn: 0 };
+      route = { prefix, wanted: undefined, held: undefined, heldMetric: 0, queued: false, confirmedIn: 0 };
       this.routes.set(prefix, route);
     }
     route.wanted = set && this.nexthops.groupFor(set);
@@ -114,13 +119,18 @@ export class Routes {
       if (this.needsWrite(route)) batch.push(route);
     }
     const errors = this.channel.send(batch, this.encode);
+    const superseded: Pick<KernelRoute, 'prefix' | 'metric'>[] = [];
     for (const route of batch) {
+      const moving = this.isMoving(route);
       const error = errors.get(route);
       const absent = error?.errno === ERRNO.ESRCH || error?.errno === ERRNO.ENOENT;
       if (!error || (absent && !route.wanted)) {
+        if (moving) superseded.push({ prefix: route.prefix, metric: route.heldMetric });
+        route.heldMetric = this.metricToWrite(route);
         this.hold(route, route.wanted);
         this.settle(route);
-      } else if (absent && route.held) {
+        if (this.isMoving(route)) this.enqueue(route);
+      } else if (absent && route.held && !moving) {
         this.correct(route, undefined);
       } else {
         const cause = error.errno === ERRNO.EEXIST ? OCCUPIED : describeError(error);
@@ -128,6 +138,7 @@ export class Routes {
         this.refusals.set(route, cause);
       }
     }
+    this.remove(superseded);
   }
 
   /**
@@ -135,9 +146,9 @@ export class Routes {
    * way, and is from then on refused until theirs is gone. Tells whether we had one.
    */
   giveWay({ prefix, metric }: KernelRoute): boolean {
-    const route = metric === this.metricOf(prefix) ? this.routes.get(prefix) : undefined;
-    if (!route?.held) return false;
-    this.channel.send([route], (writer) => deleteRoute(writer, prefix, this.settings.protocol, metric));
+    const route = this.routes.get(prefix);
+    if (!route?.held || route.heldMetric !== metric) return false;
+    this.remove([{ prefix, metric }]);
     this.correct(route, undefined);
     return true;
   }
@@ -152,19 +163,17 @@ export class Routes {
     let altered = 0;
     for (const actual of found) {
       const route = this.routes.get(actual.prefix);
-      if (!route || actual.metric !== this.metricOf(actual.prefix)) strays.push(actual);
+      if (!route || actual.metric !== this.currentMetric(route)) strays.push(actual);
       else if (route.confirmedIn !== this.audit) {
         route.confirmedIn = this.audit;
         const type = routeTypeOf(route.held?.set.special);
         if (actual.nexthopId === route.held?.id && actual.type === type) continue;
+        route.heldMetric = actual.metric;
         this.correct(route, this.unknown);
         altered++;
       }
     }
-    const errors = this.channel.send(strays, (writer, { prefix, protocol, metric }) =>
-      deleteRoute(writer, prefix, protocol, metric),
-    );
-    return altered + strays.length - errors.size;
+    return altered + this.remove(strays);
   }
 
   /** Takes up the routes that the dump did not show, and returns their number. */
@@ -180,9 +189,34 @@ export class Routes {
     return missing;
   }
 
+  private metricOf(prefix: Prefix): number {
+    return prefixLength(prefix) === 0 ? this.settings.defaultMetric : this.settings.metric;
+  }
+
+  private currentMetric({ prefix, held, heldMetric }: Route): number {
+    return held ? heldMetric : this.metricOf(prefix);
+  }
+
+  /** Only its metric is wrong. Next hops are put right first, as the move may be refused for long. */
+  private isMoving({ prefix, wanted, held, heldMetric }: Route): boolean {
+    return held !== undefined && held === wanted && heldMetric !== this.metricOf(prefix);
+  }
+
+  private metricToWrite(route: Route): number {
+    return this.isMoving(route) ? this.metricOf(route.prefix) : this.currentMetric(route);
+  }
+
+  /** Gives the number that were there. */
+  private remove(routes: readonly Pick<KernelRoute, 'prefix' | 'metric'>[]): number {
+    const errors = this.channel.send(routes, (writer, { prefix, metric }) =>
+      deleteRoute(writer, prefix, this.settings.protocol, metric),
+    );
+    return routes.length - errors.size;
+  }
+
   private needsWrite(route: Route): boolean {
     const { wanted, held } = route;
-    if (wanted === held) {
+    if (wanted === held && !this.isMoving(route)) {
       this.settle(route);
     } else if (!wanted || wanted.usable) {
       return true;
@@ -193,18 +227,13 @@ export class Routes {
     return false;
   }
 
-  private readonly encode = (writer: MessageWriter, { prefix, wanted, held }: Route): void => {
+  private readonly encode = (writer: MessageWriter, route: Route): void => {
+    const { prefix, wanted, held, heldMetric } = route;
     const { protocol } = this.settings;
-    if (wanted)
-      writeRoute(
-        writer,
-        held ? 'replace' : 'create',
-        prefix,
-        protocol,
-        this.metricOf(prefix),
-        wanted.set.special ?? wanted.id,
-      );
-    else deleteRoute(writer, prefix, protocol, this.metricOf(prefix));
+    const metric = this.metricToWrite(route);
+    const mode = held && metric === heldMetric ? 'replace' : 'create';
+    if (wanted) writeRoute(writer, mode, prefix, protocol, metric, wanted.set.special ?? wanted.id);
+    else deleteRoute(writer, prefix, protocol, metric);
   };
 
   private settle(route: Route): void {

@@ -74,8 +74,8 @@ export class NetlinkChannel {
         if (message.flags & NLM_F_DUMP_INTR) consistent = false;
         if (message.type === NLMSG_DONE || message.type === NLMSG_ERROR) {
           const error = decodeError(message);
-          // A kernel that lacks an address family has no entries of it.
-          if (error.errno === 0 || error.errno === ERRNO.EOPNOTSUPP) return consistent;
+          // An address family that the kernel lacks has no entries, and nor has a link that has just gone.
+          if ([0, ERRNO.EOPNOTSUPP, ERRNO.ENODEV].includes(error.errno)) return consistent;
           throw new Failure(`cannot read a table of the kernel: ${describeError(error)}`);
         }
         visit(message);

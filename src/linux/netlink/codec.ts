@@ -6,11 +6,12 @@ export const NLMSG_ERROR = 2;
 export const NLMSG_DONE = 3;
 
 const NLM_F_REQUEST = 0x1;
+export const NLM_F_ACK = 0x4;
 export const NLM_F_DUMP_INTR = 0x10;
 export const NLM_F_DUMP = 0x300;
 export const NLM_F_REPLACE = 0x100;
 const NLM_F_EXCL = 0x200;
-const NLM_F_CREATE = 0x400;
+export const NLM_F_CREATE = 0x400;
 const NLM_F_CAPPED = 0x100;
 const NLMSGERR_ATTR_MSG = 1;
 
@@ -53,6 +54,11 @@ export class MessageWriter {
 
   fixed8(offset: number, value: number): this {
     this.bytes[this.start + HEADER_SIZE + offset] = value;
+    return this;
+  }
+
+  fixed16(offset: number, value: number): this {
+    this.view.setUint16(this.start + HEADER_SIZE + offset, value, LITTLE_ENDIAN);
     return this;
   }
 
@@ -174,6 +180,10 @@ export class MessageReader {
     return this.view.getUint32(at, LITTLE_ENDIAN);
   }
 
+  u64(at: number): bigint {
+    return this.view.getBigUint64(at, LITTLE_ENDIAN);
+  }
+
   value32(): number {
     return this.valueSize < 4 ? 0 : this.u32(this.value);
   }
@@ -181,6 +191,24 @@ export class MessageReader {
   /** As a string with a character for each byte. */
   valueBytes(): string {
     return this.bytes.toString('latin1', this.value, this.value + this.valueSize);
+  }
+
+  /** As a `phys-address` of RFC 6991. */
+  valueOctets(): string {
+    return this.bytes.toString('hex', this.value, this.value + this.valueSize).replace(/..(?!$)/g, '$&:');
+  }
+
+  /** Reads an attribute that is nested in the current one, if there is one of this type. */
+  nested<Value>(type: number, read: () => Value): Value | undefined {
+    const { messageEnd, nextAttributeAt } = this;
+    this.nextAttributeAt = this.value;
+    this.messageEnd = this.value + this.valueSize;
+    let found = this.nextAttribute();
+    while (found >= 0 && found !== type) found = this.nextAttribute();
+    const value = found === type ? read() : undefined;
+    this.messageEnd = messageEnd;
+    this.nextAttributeAt = nextAttributeAt;
+    return value;
   }
 
   valueText(): string {

@@ -1,10 +1,20 @@
 /** Links and their addresses: `ifinfomsg` and `ifaddrmsg` of rtnetlink(7). */
-import { type Address, addressSize } from '../../net/address.ts';
-import { familyOf, type MessageReader, type MessageWriter, NLM_F_DUMP } from './codec.ts';
+import { type Address, addressFamily, addressSize, isLoopback } from '../../net/address.ts';
+import type { LinkAddress } from '../../protocol/host.ts';
+import {
+  ADDRESS_FAMILY,
+  familyOf,
+  type MessageReader,
+  type MessageWriter,
+  MODE_FLAGS,
+  NLM_F_ACK,
+  NLM_F_DUMP,
+} from './codec.ts';
 
 export const RTM_NEWLINK = 16;
 export const RTM_DELLINK = 17;
 const RTM_GETLINK = 18;
+const RTM_SETLINK = 19;
 export const RTM_NEWADDR = 20;
 export const RTM_DELADDR = 21;
 const RTM_GETADDR = 22;
@@ -13,14 +23,51 @@ const RTM_GETADDR = 22;
 export const LINK_GROUPS = [1, 5, 9];
 
 const IFINFOMSG_SIZE = 16;
-const IFLA = { address: 1, name: 3, mtu: 4 } as const;
+const IFLA = {
+  address: 1,
+  name: 3,
+  mtu: 4,
+  link: 5,
+  master: 10,
+  operState: 16,
+  linkInfo: 18,
+  alias: 20,
+  stats64: 23,
+  linkNamespace: 37,
+} as const;
+const IFLA_INFO_KIND = 1;
 const IFF = { up: 0x1, loopback: 0x8, running: 0x40, lowerUp: 0x10000 } as const;
 const OPERATIONAL = IFF.up | IFF.running | IFF.lowerUp;
-const ARPHRD_ETHER = 1;
+export const ARPHRD_ETHER = 1;
+/** The fields of `rtnl_link_stats64`, by position. */
+const COUNTERS = {
+  rxPackets: 0,
+  txPackets: 1,
+  rxBytes: 2,
+  txBytes: 3,
+  rxErrors: 4,
+  txErrors: 5,
+  rxDropped: 6,
+  txDropped: 7,
+  rxMulticast: 8,
+  rxMissed: 15,
+} as const;
 
 const IFADDRMSG_SIZE = 8;
-const IFA = { address: 1, local: 2 } as const;
-const IFA_F = { dadFailed: 0x08, tentative: 0x40 } as const;
+const IFA = { address: 1, local: 2, cacheInfo: 6, flags: 8 } as const;
+export const IFA_F = {
+  /** In IPv6 the same bit means a temporary address. */
+  secondary: 0x01,
+  optimistic: 0x04,
+  dadFailed: 0x08,
+  deprecated: 0x20,
+  tentative: 0x40,
+  permanent: 0x80,
+  stablePrivacy: 0x800,
+} as const;
+const RT_SCOPE_HOST = 254;
+
+export type LinkCounters = Readonly<Record<keyof typeof COUNTERS, bigint>>;
 
 export interface KernelLink {
   readonly index: number;
@@ -29,7 +76,19 @@ export interface KernelLink {
   readonly enabled: boolean;
   readonly up: boolean;
   readonly mtu: number;
-  readonly mac: string | undefined;
+  /** `ARPHRD_*`. */
+  readonly hardwareType: number;
+  readonly hardwareAddress: string | undefined;
+  /** Of a virtual link: `bridge`, `vlan` and so on. */
+  readonly kind: string | undefined;
+  /** `IF_OPER_*`. */
+  readonly operState: number;
+  readonly alias: string;
+  /** The index of the bridge, bond or VRF that it belongs to, or 0. */
+  readonly master: number;
+  /** The index of the link in this namespace that it is built on or paired with, or 0. */
+  readonly parent: number;
+  readonly counters: LinkCounters | undefined;
 }
 
 export interface KernelAddress {
@@ -39,28 +98,88 @@ export interface KernelAddress {
   /** What tells it from the link's other addresses. */
   readonly key: string;
   readonly state: 'usable' | 'tentative' | 'duplicate';
+  /** `IFA_F`. */
+  readonly flags: number;
+  /** Hundredths of a second since boot. It tells an address from an equal one that was added later. */
+  readonly createdAt: number;
 }
 
 export function requestLinks(writer: MessageWriter): void {
   writer.begin(RTM_GETLINK, NLM_F_DUMP, IFINFOMSG_SIZE);
 }
 
+/** The acknowledgement ends the answer as if it were a dump. */
+export function requestLink(writer: MessageWriter, index: number): void {
+  writer.begin(RTM_GETLINK, NLM_F_ACK, IFINFOMSG_SIZE).fixed32(4, index);
+}
+
 export function requestAddresses(writer: MessageWriter): void {
   writer.begin(RTM_GETADDR, NLM_F_DUMP, IFADDRMSG_SIZE);
+}
+
+export function requestAddressesOf(writer: MessageWriter, linkIndex: number): void {
+  requestAddresses(writer);
+  writer.fixed32(4, linkIndex);
+}
+
+function beginLinkChange(writer: MessageWriter, index: number): MessageWriter {
+  return writer.begin(RTM_SETLINK, 0, IFINFOMSG_SIZE).fixed32(4, index);
+}
+
+export function setEnabled(writer: MessageWriter, index: number, enabled: boolean): void {
+  beginLinkChange(writer, index)
+    .fixed32(8, enabled ? IFF.up : 0)
+    .fixed32(12, IFF.up);
+}
+
+export function setMtu(writer: MessageWriter, index: number, mtu: number): void {
+  beginLinkChange(writer, index).attribute32(IFLA.mtu, mtu);
+}
+
+export function setAlias(writer: MessageWriter, index: number, alias: string): void {
+  beginLinkChange(writer, index).attributeBytes(IFLA.alias, Buffer.from(alias).toString('latin1'));
+}
+
+export function changeAddress(
+  writer: MessageWriter,
+  change: 'add' | 'delete',
+  linkIndex: number,
+  { address, prefixLength }: LinkAddress,
+): void {
+  const [type, flags] = change === 'add' ? [RTM_NEWADDR, MODE_FLAGS.create] : [RTM_DELADDR, 0];
+  writer
+    .begin(type, flags, IFADDRMSG_SIZE)
+    .fixed8(0, ADDRESS_FAMILY[addressFamily(address)])
+    .fixed8(1, prefixLength)
+    .fixed8(3, isLoopback(address) ? RT_SCOPE_HOST : 0)
+    .fixed32(4, linkIndex)
+    .attributeBytes(IFA.local, address)
+    .attributeBytes(IFA.address, address);
+}
+
+function decodeCounters(message: MessageReader): LinkCounters | undefined {
+  if (message.valueSize < 8 * (COUNTERS.rxMissed + 1)) return undefined;
+  const entries = Object.entries(COUNTERS).map(([name, at]) => [name, message.u64(message.value + 8 * at)]);
+  return Object.fromEntries(entries);
 }
 
 export function decodeLink(message: MessageReader): KernelLink | undefined {
   const { body } = message;
   // A bridge announces its ports' coming and going with these same messages, in its own family.
   if (!message.skipFixed(IFINFOMSG_SIZE) || message.u8(body) !== 0) return undefined;
-  let name, mac;
-  let mtu = 0;
+  let name, hardwareAddress, kind, counters;
+  let [mtu, operState, master, parent, alias, parentIsElsewhere] = [0, 0, 0, 0, '', false];
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === IFLA.name) name = message.valueText();
     else if (type === IFLA.mtu) mtu = message.value32();
-    else if (type === IFLA.address && message.u16(body + 2) === ARPHRD_ETHER) {
-      mac = message.bytes.toString('hex', message.value, message.value + 6).replace(/..(?!$)/g, '$&:');
-    }
+    else if (type === IFLA.address) hardwareAddress = message.valueOctets();
+    else if (type === IFLA.operState) operState = message.u8(message.value);
+    else if (type === IFLA.alias) alias = message.valueText();
+    else if (type === IFLA.master) master = message.value32();
+    else if (type === IFLA.link) parent = message.value32();
+    else if (type === IFLA.linkNamespace) parentIsElsewhere = true;
+    else if (type === IFLA.linkInfo) kind = message.nested(IFLA_INFO_KIND, () => message.valueText());
+    else if (type === IFLA.stats64) counters = decodeCounters(message);
   }
   // So do wireless drivers their events, without the link's attributes.
   if (name === undefined || mtu === 0) return undefined;
@@ -72,7 +191,14 @@ export function decodeLink(message: MessageReader): KernelLink | undefined {
     enabled: (flags & IFF.up) !== 0,
     up: (flags & OPERATIONAL) === OPERATIONAL,
     mtu,
-    mac,
+    hardwareType: message.u16(body + 2),
+    hardwareAddress,
+    kind,
+    operState,
+    alias,
+    master,
+    parent: parentIsElsewhere ? 0 : parent,
+    counters,
   };
 }
 
@@ -81,14 +207,16 @@ export function decodeAddress(message: MessageReader): KernelAddress | undefined
   const family = message.skipFixed(IFADDRMSG_SIZE) ? familyOf(message.u8(body)) : undefined;
   if (!family) return undefined;
   let local, peer;
+  let [flags, createdAt] = [message.u8(body + 2), 0];
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === IFA.local) local = message.valueBytes();
     else if (type === IFA.address) peer = message.valueBytes();
+    else if (type === IFA.flags) flags = message.value32();
+    else if (type === IFA.cacheInfo && message.valueSize >= 12) createdAt = message.u32(message.value + 8);
   }
   const address = (local ?? peer) as Address | undefined;
   if (address?.length !== addressSize(family)) return undefined;
   const prefixLength = message.u8(body + 1);
-  const flags = message.u8(body + 2);
   const pending = flags & IFA_F.tentative ? 'tentative' : 'usable';
   return {
     linkIndex: message.u32(body + 4),
@@ -96,5 +224,7 @@ export function decodeAddress(message: MessageReader): KernelAddress | undefined
     prefixLength,
     key: family === 6 ? address : `${address}${peer}/${prefixLength}`,
     state: flags & IFA_F.dadFailed ? 'duplicate' : pending,
+    flags,
+    createdAt,
   };
 }

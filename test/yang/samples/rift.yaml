@@ -1,7 +1,29 @@
 # Every node that can be configured, none at its default.
 ietf-interfaces:interfaces:
   interface:
-    - { name: eth1, type: iana-if-type:ethernetCsmacd, description: 'To <spine> & back, é' }
+    - name: eth1
+      type: iana-if-type:ethernetCsmacd
+      description: 'To <spine> & back, é'
+      enabled: false
+      ietf-ip:ipv4:
+        enabled: true
+        forwarding: true
+        mtu: 9000
+        address: [{ ip: 192.0.2.7, prefix-length: 24 }]
+        neighbor: [{ ip: 192.0.2.8, link-layer-address: '02:00:00:00:00:0A' }]
+      ietf-ip:ipv6:
+        enabled: false
+        forwarding: true
+        mtu: 1400
+        address: [{ ip: '2001:DB8::7', prefix-length: 64 }]
+        neighbor: [{ ip: 'fe80::8', link-layer-address: '02:00:00:00:00:0a' }]
+        dup-addr-detect-transmits: 2
+        autoconf:
+          create-global-addresses: false
+          create-temporary-addresses: true
+          temporary-valid-lifetime: 7200
+          temporary-preferred-lifetime: 3600
+    - { name: eth2, type: iana-if-type:ethernetCsmacd, ietf-ip:ipv4: {} }
 ietf-key-chain:key-chains:
   key-chain:
     - name: links
