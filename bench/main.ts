@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { runCommand } from '../src/cli/run.ts';
 import { benchBfd } from './bfd.ts';
 import { benchFailover } from './failover.ts';
+import { benchRead } from './read.ts';
 
 function rounds(text: string): number {
   if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
@@ -21,5 +22,11 @@ function failureCommand(name: string, failure: string, isDefault = false): Comma
 
 failureCommand('failover', 'goes down', true).action(benchFailover);
 failureCommand('bfd', 'silently drops packets, under BFD at 3 x 50 ms').action(benchBfd);
+
+program
+  .command('read')
+  .description('how long a LIE waits for its answer while a database of 100,000 prefixes is read')
+  .option('--rounds <n>', 'reads in each format', rounds, 10)
+  .action(benchRead);
 
 await runCommand(program);

@@ -3,7 +3,7 @@ import { Failure } from '../../src/text/failure.ts';
 import type { Predicate } from '../../src/yang/predicate.ts';
 import type { Cases, Choice, NodeKind, NodeRow, SchemaTable } from '../../src/yang/table.ts';
 import { TypeTable } from './leaf-types.ts';
-import { ModuleSet } from './modules.ts';
+import { ModuleSet, some } from './modules.ts';
 import { memberName, type Outline, readOutline } from './outline.ts';
 import { argumentOf, argumentsOf, childrenOf, parseStatements, type Statement } from './statements.ts';
 
@@ -11,6 +11,10 @@ export interface SchemaSource {
   readonly folders: readonly string[];
   readonly modules: readonly string[];
   readonly deviations: readonly string[];
+  /** Modules that state a protocol. The library lists them, but their nodes are not in the table. */
+  readonly protocols?: readonly string[];
+  /** Features that the library leaves out, as `module:feature`. Their nodes need deviations all the same. */
+  readonly absentFeatures?: readonly string[];
   /** The leaves that hold secrets, as `parent/leaf` without modules. */
   readonly secrets?: readonly string[];
   readonly predicates: Readonly<Record<string, Pick<Predicate, 'expression'>>>;
@@ -38,7 +42,6 @@ interface Enclosure {
 }
 
 const flag = (value: boolean): true | undefined => value || undefined;
-const some = <T>(items: readonly T[]): readonly T[] | undefined => (items.length > 0 ? items : undefined);
 
 export function compileSchema(source: SchemaSource): SchemaTable {
   const modules = new ModuleSet([...source.modules, ...source.deviations], source.folders);
@@ -54,8 +57,9 @@ export function compileSchema(source: SchemaSource): SchemaTable {
     standard,
     false,
   );
+  const listed = [...source.modules, ...source.deviations, ...(source.protocols ?? [])];
   return {
-    modules: modules.rows,
+    modules: new ModuleSet(listed, source.folders).libraryRows(source.absentFeatures ?? []),
     identities: modules.identities(),
     types: compiler.types.types,
     root: { kind: 'root', member: '', ...body },

@@ -10,6 +10,9 @@ import { argumentOf, argumentsOf, childrenOf, parseStatements, type Statement } 
 /** libyang implements these for its own use. */
 const INTERNAL = ['yang', 'ietf-yang-schema-mount'];
 
+export const some = <T>(items: readonly T[]): readonly T[] | undefined =>
+  items.length > 0 ? items : undefined;
+
 function findModule(name: string, folders: readonly string[]): string {
   for (const folder of folders.filter((path) => existsSync(path))) {
     const files = readdirSync(folder).filter((file) => file.replace(/(@[\d-]+)?\.yang$/, '') === name);
@@ -55,9 +58,40 @@ export class ModuleSet {
 
   private readSource(name: string): void {
     if (this.sources.has(name)) return;
-    const source = parseStatements(readFileSync(findModule(name, this.folders), 'utf8'))[0]!;
+    const source = this.parse(name);
     this.sources.set(name, source);
     for (const imported of argumentsOf(source, 'import')) this.readSource(imported);
+  }
+
+  /** The rows, with what the YANG library tells. `absent` names features as `module:feature`. */
+  libraryRows(absent: readonly string[]): ModuleRow[] {
+    return this.rows.map((row) => {
+      const source = this.sources.get(row.name)!;
+      const features = argumentsOf(source, 'feature').filter(
+        (name) => !absent.includes(`${row.name}:${name}`),
+      );
+      const submodules = argumentsOf(source, 'include').map((name) => ({
+        name,
+        revision: argumentOf(this.parse(name), 'revision')!,
+      }));
+      return {
+        ...row,
+        features: row.implemented ? some(features) : undefined,
+        deviations: some(this.implemented.filter((other) => this.deviatedBy(other).includes(row.name))),
+        submodules: some(submodules),
+      };
+    });
+  }
+
+  /** The modules whose nodes it deviates. */
+  private deviatedBy(module: string): string[] {
+    return argumentsOf(this.sources.get(module)!, 'deviation').map(
+      (target) => splitName(this.qualify(target.split('/').at(-1)!.trim(), module))[0]!,
+    );
+  }
+
+  private parse(name: string): Statement {
+    return parseStatements(readFileSync(findModule(name, this.folders), 'utf8'))[0]!;
   }
 
   print(format: 'info' | 'tree'): string {

@@ -1,6 +1,6 @@
 /** The main thread: start-up, management, logs, signals and shutdown. */
 import { setTimeout as delay } from 'node:timers/promises';
-import { Transactions } from '../management/config/transactions.ts';
+import { allTargets, Transactions } from '../management/config/transactions.ts';
 import { Listeners } from '../management/listeners.ts';
 import { Service } from '../management/service.ts';
 import { Failure, messageOf } from '../text/failure.ts';
@@ -37,9 +37,15 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
   await listeners.claim(socketPath);
   try {
     const target = new RoutingTarget(routing, stateDirectory);
-    const transactions = new Transactions(new ConfigFiles(stateDirectory), firstSource, target, log);
+    const transactions = new Transactions(
+      new ConfigFiles(stateDirectory),
+      firstSource,
+      allTargets(target, listeners.tcp),
+      log,
+    );
     const service = new Service(transactions, routing, log, readSource);
     await target.start(transactions.running, logLevel);
+    await listeners.tcp.start(transactions.running);
     listeners.serve(service);
     log.info({ pid: process.pid, socket: socketPath }, 'started');
 

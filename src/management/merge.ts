@@ -15,7 +15,7 @@ export function merged(
     for (const name in state) {
       members[name] = merged(node.child(name), configuration[name], state[name]);
       // Another value than the default is in use.
-      if (members[name] !== configuration[name]) delete members[`@${name}`];
+      if (members[name] !== configuration[name]) members[`@${name}`] = undefined;
     }
     return members;
   }

@@ -385,4 +385,14 @@ export type ConfigTree = {
       }>;
     };
   };
+  readonly "riftd-restconf:restconf"?: {
+    readonly "listener"?: {
+      readonly "enabled"?: boolean;
+      readonly "address": string;
+      readonly "port"?: number;
+      readonly "certificate": string;
+      readonly "private-key": string;
+      readonly "client-ca": string;
+    };
+  };
 };

@@ -66,6 +66,11 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     rule: 'Linux cannot turn IPv4 off on a link',
     holds: (node) => node.text() !== 'false',
   },
+  streamHasReplay: {
+    expression: '../replay-support',
+    rule: 'belongs only to a stream that tells whether it has replay',
+    holds: (node) => node.parent!.hasAny('replay-support'),
+  },
   offerRemoved: {
     expression: "../removed-from-consideration='true'",
     rule: 'belongs only to an offer that was removed from consideration',

@@ -88,6 +88,10 @@ export interface ModuleRow {
   readonly namespace: string;
   /** Otherwise only imported. */
   readonly implemented: boolean;
+  readonly features?: readonly string[];
+  /** The modules that deviate its nodes. */
+  readonly deviations?: readonly string[];
+  readonly submodules?: readonly { readonly name: string; readonly revision: string }[];
 }
 
 export interface SchemaTable {

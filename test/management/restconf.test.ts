@@ -1,11 +1,10 @@
-import { once } from 'node:events';
-import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { restconfGet } from '../../src/management/client.ts';
 import { jsonText } from '../../src/management/json-text.ts';
-import { INSTANCE, ROUTING, routingTree, serveFixture } from './fixture.ts';
+import { parseXml } from '../../src/text/xml.ts';
+import { INSTANCE, open, ROUTING, routingTree, serveFixture } from './fixture.ts';
 
 const ODD_NAME = 'a,b=c%é';
 
@@ -45,11 +44,6 @@ const state = () =>
     },
   ]);
 
-async function open(socketPath, path, options = {}) {
-  const [response] = await once(request({ socketPath, path, agent: false, ...options }).end(), 'response');
-  return response;
-}
-
 async function ask(path, options = {}) {
   const { socket } = await serveFixture(CONFIGURATION, state);
   const response = await open(socket, path, options);
@@ -64,9 +58,9 @@ describe('resources', () => {
     expect(headers['content-type']).toBe('application/xrd+xml');
     const root = await get(/rel="restconf" href="(.*?)"/.exec(body)[1]);
     expect(root['ietf-restconf:restconf'].data).toEqual({});
-    expect(Object.keys((await get('/restconf/data'))['ietf-restconf:data'])).toEqual([
+    expect(Object.keys((await get('/restconf/data'))['ietf-restconf:data'])).toContain(
       'ietf-routing:routing',
-    ]);
+    );
   });
 
   test('list entries are merged by key, and empty lists are left out', async () => {
@@ -84,6 +78,16 @@ describe('resources', () => {
     ['global?content=config', { global: { 'configured-level': 1 } }],
     ['global?content=nonconfig', { global: { 'node-level': 1 } }],
     ['interfaces=eth0?content=nonconfig', { interfaces: [{ name: 'eth0', state: 'one-way' }] }],
+    ['global?depth=1', { global: {} }],
+    ['global/lie-tx-port', { 'lie-tx-port': 914 }],
+    [
+      'database?fields=ties(prefixes/prefixes/prefix;seq)',
+      {
+        database: {
+          ties: [1, 2].map((n) => ({ ...tie(n), prefixes: { prefixes: [{ prefix: `10.0.${n}.0/24` }] } })),
+        },
+      },
+    ],
     ['ietf-rift:global/node-level', { 'node-level': 1 }],
     [`interfaces=${encodeURIComponent(ODD_NAME)}/state`, { state: 'two-way' }],
     ['interfaces=eth0/address-families=ipv6', { 'address-families': ['ipv6'] }],
@@ -96,6 +100,28 @@ describe('resources', () => {
     expect(await get(`${INSTANCE}/${path}`)).toEqual({ [`ietf-rift:${name}`]: value });
   });
 
+  test('each datastore has its own view', async () => {
+    const global = async (name) =>
+      (await get(`${INSTANCE.replace('/data', `/ds/ietf-datastores:${name}`)}/global`))['ietf-rift:global'];
+    expect(await global('running')).toEqual({ 'configured-level': 1 });
+    expect(await global('intended')).toEqual({ 'configured-level': 1 });
+    expect(await global('operational')).toMatchObject({ 'node-level': 1, 'lie-tx-port': 914 });
+  });
+
+  test('XML is served when it is preferred, and always has one root', async () => {
+    const xml = (path) => ask(path, { headers: { accept: 'application/yang-data+xml, */*;q=0.5' } });
+    const roots = async (path) => parseXml((await xml(path)).body, '').children.map(({ name }) => name);
+    expect(await roots('/restconf')).toEqual(['restconf']);
+    expect(await roots('/restconf/operations')).toEqual(['operations']);
+    expect(await roots('/restconf/data')).toEqual(['data']);
+    expect(await roots(`${INSTANCE}/interfaces=eth0`)).toEqual(['interfaces']);
+    expect(await roots(INSTANCE.replace(/=default$/, ''))).toEqual(['rift']);
+    expect(await xml(`${INSTANCE}/interfaces`)).toMatchObject({
+      status: 400,
+      body: expect.stringMatching(/^<errors .*several entries/),
+    });
+  });
+
   test('HEAD has the headers of GET and no body; OPTIONS lists the methods', async () => {
     expect(await ask(INSTANCE, { method: 'HEAD' })).toMatchObject({
       status: 200,
@@ -103,7 +129,12 @@ describe('resources', () => {
       body: '',
     });
     expect((await ask(`${INSTANCE}/interfaces=eth9`, { method: 'HEAD' })).status).toBe(404);
-    expect((await ask(INSTANCE, { method: 'OPTIONS' })).headers.allow).toBe('GET, HEAD, OPTIONS');
+    expect((await ask(INSTANCE, { method: 'OPTIONS' })).headers.allow).toBe(
+      'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS',
+    );
+    expect((await ask(`${INSTANCE}/database`, { method: 'OPTIONS' })).headers.allow).toBe(
+      'GET, HEAD, OPTIONS',
+    );
   });
 
   test.each([
@@ -120,16 +151,25 @@ describe('resources', () => {
     [`${INSTANCE}/global=1`, {}, 400, 'invalid-value', 'no keys'],
     [`${INSTANCE}/interfaces=%ff`, {}, 400, 'invalid-value', 'percent-encoded'],
     [`${ROUTING}/%1b%5b2J`, {}, 400, 'unknown-element', '\\u{1b}[2J'],
-    [`${ROUTING}?depth=1`, {}, 400, 'invalid-value', "'depth'"],
+    [`${ROUTING}?depth=0`, {}, 400, 'invalid-value', '1 to 65535'],
+    [`${ROUTING}?insert=first`, {}, 400, 'invalid-value', "'insert'"],
+    [`${ROUTING}?fields=ribs(rib`, {}, 400, 'invalid-value', "expected ')' after 'ribs(rib'"],
+    [`${ROUTING}?fields=ribs;`, {}, 400, 'invalid-value', 'expected a name'],
+    [`${ROUTING}?fields=ribz`, {}, 400, 'unknown-element', "did you mean 'ribs'"],
+    ['/restconf/ds/ietf-datastores:startup', {}, 404, 'invalid-value', 'no resource'],
+    ['/restconf/ds/ietf-datastores:intended', { method: 'PUT' }, 405, 'operation-not-supported', 'PUT'],
+    ['/restconf/operations/riftd-management:diff', {}, 405, 'operation-not-supported', 'GET'],
+    ['/restconf/data/riftd-management:diff', { method: 'POST' }, 404, 'invalid-value', 'no resource'],
+    [ROUTING, { method: 'DELETE', headers: { origin: 'null' } }, 403, 'access-denied', 'web page'],
     [`${ROUTING}?content=some`, {}, 400, 'invalid-value', 'all, config, nonconfig'],
     [`${ROUTING}?content=all&content=all`, {}, 400, 'invalid-value', 'twice'],
     ['/restconf?content=all', {}, 400, 'invalid-value', "'content'"],
-    [ROUTING, { method: 'DELETE' }, 405, 'operation-not-supported', 'DELETE'],
-    [ROUTING, { headers: { accept: 'application/yang-data+xml, */*;q=0' } }, 406, 'invalid-value', 'json'],
+    ['/restconf/data', { method: 'DELETE' }, 405, 'operation-not-supported', 'DELETE'],
+    [ROUTING, { headers: { accept: 'text/html, */*;q=0' } }, 406, 'invalid-value', 'json'],
   ])('refuses %s %j with %i', async (path, options, status, tag, words) => {
     const answer = await ask(path, options);
     expect(answer.status).toBe(status);
-    expect(JSON.parse(answer.body)['ietf-restconf:errors'].error).toEqual([
+    expect(JSON.parse(answer.body)['ietf-restconf:errors'].error).toMatchObject([
       { 'error-type': 'protocol', 'error-tag': tag, 'error-message': expect.stringContaining(words) },
     ]);
   });
@@ -160,6 +200,23 @@ describe('long answers', () => {
     const { route } = (await restconfGet(socket, ROUTES))['ietf-routing:routes'];
     expect(route).toHaveLength(100_000);
     expect(route.every((entry, index) => entry['riftd:metric'] === index)).toBe(true);
+  });
+
+  test.each(['json', 'xml'])('a database of 100,000 prefixes streams in %s', async (format) => {
+    let made = 0;
+    function* prefixes() {
+      for (; made < 100_000; made++)
+        yield { prefix: `10.${made >> 16}.${(made >> 8) & 255}.${made & 255}/32` };
+    }
+    const ties = () => [{ ...tie(1), prefixes: { prefixes: prefixes() } }];
+    const { socket } = await serveFixture(CONFIGURATION, () =>
+      routingTree([{ name: 'default', database: { ties: ties() } }]),
+    );
+    const response = await open(socket, `${INSTANCE}/database`, {
+      headers: { accept: `application/yang-data+${format}` },
+    });
+    expect(made).toBeLessThan(20_000);
+    expect((await text(response)).match(/\/32/g)).toHaveLength(100_000);
   });
 
   test('a stalled client stalls its query, and one that leaves ends it', async () => {

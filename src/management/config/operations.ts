@@ -7,7 +7,7 @@ import { schemaRoot } from '../../yang/schema.ts';
 import { decodePartialText, decodeValue, validateText } from '../../yang/validate.ts';
 import { ManagementError } from '../error.ts';
 import { hasEntries, leafValue, schemaAt } from '../path.ts';
-import { parseDataPath } from '../restconf-uri.ts';
+import { parseDataPath } from '../restconf/uri.ts';
 import { changesBetween, describeChange } from './diff.ts';
 import { applyEdit, type Edit } from './edit.ts';
 import type { Client, Outcome, Transactions } from './transactions.ts';

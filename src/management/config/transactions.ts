@@ -22,6 +22,17 @@ export interface Target {
   apply(tree: DataTree): Promise<void>;
 }
 
+export function allTargets(...targets: readonly Target[]): Target {
+  return {
+    async check(tree, running) {
+      for (const target of targets) await target.check(tree, running);
+    },
+    async apply(tree) {
+      for (const target of targets) await target.apply(tree);
+    },
+  };
+}
+
 export interface Client {
   /** For the history: the protocol, and the user if known. */
   readonly author: string;

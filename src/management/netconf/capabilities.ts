@@ -1,6 +1,7 @@
 /** What the hello announces. Modules of YANG 1.1 are found through the library (RFC 7950 section 5.6.4). */
 import { schemaRoot } from '../../yang/schema.ts';
 import { DEFAULTS_MODES } from '../datastore.ts';
+import { contentId, LIBRARY_REVISION } from '../yang-library.ts';
 import { BASE, MONITORING, WITH_DEFAULTS } from './namespaces.ts';
 
 export const BASE_1_0 = 'urn:ietf:params:netconf:base:1.0';
@@ -19,6 +20,7 @@ const OPTIONS = [
   'validate:1.1',
   'notification:1.0',
   'interleave:1.0',
+  `yang-library:1.0?revision=${LIBRARY_REVISION}&module-set-id=${contentId()}`,
   `with-defaults:1.0?basic-mode=explicit&also-supported=${DEFAULTS_MODES.filter((mode) => mode !== 'explicit').join()}`,
 ];
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { changesBetween, describeChange } from '../../../src/management/config/diff.ts';
 import { applyEdit, applyEdits, valueAt } from '../../../src/management/config/edit.ts';
-import { parseDataPath } from '../../../src/management/restconf-uri.ts';
+import { parseDataPath } from '../../../src/management/restconf/uri.ts';
 import { SAMPLES } from '../../yang/samples.ts';
 
 const STATIC = '/ietf-routing:routing/control-plane-protocols/control-plane-protocol=static,s/static-routes';

@@ -1,0 +1,8 @@
+riftd-restconf:restconf:
+  listener:
+    enabled: false
+    address: '2001:db8::1'
+    port: 8443
+    certificate: /etc/riftd/server.pem
+    private-key: /etc/riftd/server.key
+    client-ca: /etc/riftd/clients.pem
