@@ -1,6 +1,6 @@
 /** Writes lazy state as JSON, a piece at a time. No piece holds more than one entry of a list. */
 import type { StateNode, StateValue } from '../protocol/state.ts';
-import { frameOf, isList, isNode } from './view.ts';
+import { frameOf, isList, isNode, PieceWriter } from './view.ts';
 
 /** The object `{ name: value }` and a line break, or nothing if the value is absent or an empty list. */
 export function* jsonText(name: string, value: StateValue, annotation?: StateValue): Generator<string, void> {
@@ -10,15 +10,7 @@ export function* jsonText(name: string, value: StateValue, annotation?: StateVal
   yield `${writer.take()}}\n`;
 }
 
-class JsonWriter {
-  #text = '';
-
-  take(): string {
-    const text = this.#text;
-    this.#text = '';
-    return text;
-  }
-
+class JsonWriter extends PieceWriter {
   /** Writes `lead` and the value, or neither, and tells which. */
   *value(lead: string, value: StateValue): Generator<string, boolean> {
     if (isList(value)) return yield* this.#list(lead, value);
@@ -27,7 +19,7 @@ class JsonWriter {
   }
 
   #scalar(lead: string, value: StateValue): boolean {
-    if (value !== undefined) this.#text += lead + JSON.stringify(value);
+    if (value !== undefined) this.text += lead + JSON.stringify(value);
     return value !== undefined;
   }
 
@@ -44,7 +36,7 @@ class JsonWriter {
       if (typeof value === 'object' ? yield* this.value(key, value) : this.#scalar(key, value)) begun = true;
     }
     if (!begun && frame) return false;
-    this.#text += begun ? '}' : `${opening}}`;
+    this.text += begun ? '}' : `${opening}}`;
     return true;
   }
 
@@ -54,7 +46,7 @@ class JsonWriter {
       if (yield* this.value(begun ? ',' : `${lead}[`, entry)) begun = true;
       yield this.take();
     }
-    if (begun) this.#text += ']';
+    if (begun) this.text += ']';
     return begun;
   }
 }

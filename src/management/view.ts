@@ -40,3 +40,14 @@ export function frameOf(node: StateNode): readonly string[] | undefined {
 export function unconditional(value: StateValue): StateValue {
   return isNode(value) ? { ...value, [FRAME]: undefined } : value;
 }
+
+/** Gathers text until the next place to pause. */
+export class PieceWriter {
+  protected text = '';
+
+  take(): string {
+    const { text } = this;
+    this.text = '';
+    return text;
+  }
+}

@@ -4,7 +4,7 @@ import { splitName } from '../yang/schema-node.ts';
 import { schemaRoot, type SchemaNode } from '../yang/schema.ts';
 import { alternativesOf } from '../yang/values.ts';
 import { hasEntries } from './path.ts';
-import { frameOf, isList, isNode } from './view.ts';
+import { frameOf, isList, isNode, PieceWriter } from './view.ts';
 
 /** RFC 6243 section 6. */
 const DEFAULT_TAG = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"';
@@ -93,15 +93,7 @@ function leafElement(leaf: SchemaNode, value: StateValue, outer: string, annotat
 }
 
 /** Each method writes `lead` and the data, or neither, and tells which. */
-class XmlWriter {
-  #text = '';
-
-  take(): string {
-    const text = this.#text;
-    this.#text = '';
-    return text;
-  }
-
+class XmlWriter extends PieceWriter {
   *member(
     lead: string,
     node: SchemaNode,
@@ -114,7 +106,7 @@ class XmlWriter {
     for (const entry of repeats ? value : [value]) {
       const before: string = begun ? '' : lead;
       if (node.type && entry !== undefined) {
-        this.#text += before + leafElement(node, entry, outer, annotation);
+        this.text += before + leafElement(node, entry, outer, annotation);
         begun = true;
       } else if (isNode(entry) && (yield* this.#element(before, node, entry, outer))) {
         begun = true;
@@ -143,7 +135,7 @@ class XmlWriter {
     for (const key of frame ?? []) opening += leafElement(node.child(key)!, members[key], node.module);
     const begun = yield* this.children(opening, node, members, node.module);
     if (!begun && frame) return false;
-    this.#text += `${begun ? '' : opening}</${node.name}>`;
+    this.text += `${begun ? '' : opening}</${node.name}>`;
     return true;
   }
 }
