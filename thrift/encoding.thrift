@@ -20,7 +20,7 @@ struct PacketHeader {
   4: optional common.LevelType        level;
 }
 
-/** No packet of this version carries one. */
+/** The halves of a 64-bit number. Only our guided prefixes carry one. */
 struct Community {
   1: required i32 top;
   2: required i32 bottom;
@@ -168,6 +168,24 @@ struct KeyValueTIEElement {
   1: required map<common.KeyIDType, KeyValueTIEElementContent> keyvalues (absent = "empty");
 }
 
+// Policy-guided TIEs. The RFC has a type for them but no element, so these are ours (docs/guided.md).
+
+/** It has no binary field: Thrift for Python skips an unknown one as UTF-8, and then refuses the whole packet. */
+struct GuidedPrefix {
+  /** In 32-bit words: one for IPv4, and four for IPv6. */
+  1: required list<i32>            address;
+  2: required common.PrefixLenType prefixlen;
+  /** The node that first advertised it. */
+  3: required common.SystemIDType  originator;
+  4: optional set<Community>       communities;
+}
+
+struct GuidedTIEElement {
+  1: required list<GuidedPrefix> prefixes;
+  /** Those of the node that issued the TIE. */
+  2: optional set<Community>     node_communities;
+}
+
 // Whole packets
 
 /** Only the member that matches the TIE's type counts (section 6.3.2). A future type has none that we know. */
@@ -179,6 +197,8 @@ union TIEElement {
   6: optional PrefixTIEElement   external_prefixes;
   7: optional PrefixTIEElement   positive_external_disaggregation_prefixes;
   9: optional KeyValueTIEElement keyvalues;
+  /** Ours, added as section 7.1 allows, and numbered far from what a later RFC would take. */
+  20106: optional GuidedTIEElement guided_prefixes;
 } (members = "several")
 
 struct TIEPacket {

@@ -29,6 +29,7 @@ export const SERVED: SchemaSource = {
     'riftd-bfd',
     'riftd-rift',
     'riftd-interfaces',
+    'riftd-guided',
     'riftd-management',
     'ietf-datastores',
     'ietf-yang-library',

@@ -13,6 +13,10 @@ export interface Route {
   readonly preference?: number;
 }
 
+export function sameRoute(a: Route | undefined, b: Route | undefined): boolean {
+  return a === b || (a?.nextHops.key === b?.nextHops.key && a?.metric === b?.metric && a?.type === b?.type);
+}
+
 /** One owner's routes. */
 export interface RouteSink {
   set(prefix: Prefix, route: Route | undefined): void;

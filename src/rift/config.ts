@@ -5,6 +5,7 @@ import type { SystemId } from '../net/system-id.ts';
 import type { BfdTimers } from '../protocol/bfd.ts';
 import type { KeyChain } from '../protocol/keys.ts';
 import type { Redistribution } from '../protocol/redistributor.ts';
+import type { GuidanceSettings, PolicyRule } from './guided/config.ts';
 
 export type Hierarchy = 'leaf-only' | 'leaf-only-and-leaf-2-leaf-procedures' | 'top-of-fabric';
 export type RedistributionSource = 'connected' | 'kernel' | 'static';
@@ -93,6 +94,8 @@ export interface RiftConfig {
   /** With neither this nor `hierarchy`, ZTP derives the level. */
   readonly level?: number;
   readonly hierarchy?: Hierarchy;
+  /** False only beside one of those two. The level is then offered to no neighbor. */
+  readonly ztp: boolean;
   /** By interface name. An entry here wins over a pattern. */
   readonly interfaces: ReadonlyMap<string, InterfaceSettings>;
   /** Names with `*`, `?` and `[a-z]`. The first that matches applies. */
@@ -114,6 +117,7 @@ export interface RiftConfig {
   readonly pod?: number;
   /** Sent in LIEs. Neighbors that both have one must have the same. */
   readonly instanceName?: string;
+  readonly originatesDefault: boolean;
   /** Advertised south beside the default, and by its rules. */
   readonly fabricPrefix?: Prefix;
   readonly overload?: Overload;
@@ -135,6 +139,10 @@ export interface RiftConfig {
   /** Of the origin envelope. */
   readonly tieSecurity: Security;
   readonly keyValues: readonly PublishedKey[];
+  /** Absent where guidance is off. */
+  readonly guidance?: GuidanceSettings;
+  /** On received guided prefixes and key-values. */
+  readonly policy: readonly PolicyRule[];
   /** Bytes of TIEs. */
   readonly databaseLimit: number;
 }
@@ -181,5 +189,8 @@ export const DEFAULT_RIFT: Omit<RiftConfig, 'name' | 'nodeName' | 'systemId'> = 
   nonceInterval: 300,
   tieSecurity: NO_SECURITY,
   keyValues: [],
+  policy: [],
+  ztp: true,
+  originatesDefault: true,
   databaseLimit: 512 * 2 ** 20,
 };

@@ -6,6 +6,7 @@
  *   flooding/               keeps the database in step with the neighbors'
  *   routing/                turns the database into routes, and decides what to advertise south
  *   key-value/              chooses and passes on keys
+ *   guided/                 filters and passes on guided prefixes, which narrow routes
  *
  * This file only connects them.
  */
@@ -17,6 +18,7 @@ import { Database } from './flooding/database.ts';
 import { Flooder } from './flooding/flooder.ts';
 import { passedOver, pseudoRandomOf } from './flooding/repeaters.ts';
 import { isNodeTie } from './flooding/tie.ts';
+import { Guidance } from './guided/guidance.ts';
 import type { AdjacencyObserver, RiftInterface } from './interface.ts';
 import { Interfaces } from './interfaces.ts';
 import { KeyValueStore } from './key-value/store.ts';
@@ -32,8 +34,13 @@ import { TIETypeType } from './wire/schema.generated.ts';
 import { Ztp, type ZtpChange } from './ztp/ztp.ts';
 
 /** The settings that may change any route without changing a path. */
-function selectionOf({ allPaths, maximumClockDeltaMs, fabricPrefix }: RiftConfig): unknown {
-  return [allPaths, maximumClockDeltaMs, fabricPrefix];
+function selectionOf({
+  allPaths,
+  maximumClockDeltaMs,
+  fabricPrefix,
+  originatesDefault,
+}: RiftConfig): unknown {
+  return [allPaths, maximumClockDeltaMs, fabricPrefix, originatesDefault];
 }
 
 export class RiftInstance {
@@ -43,6 +50,8 @@ export class RiftInstance {
   readonly flooder: Flooder;
   readonly routing: Routing;
   readonly keyValues: KeyValueStore;
+  /** Only while it is on. */
+  guidance: Guidance | undefined;
 
   private readonly links: Interfaces;
   private readonly errors: ErrorSet;
@@ -52,7 +61,12 @@ export class RiftInstance {
   private readonly localPrefixes: LocalPrefixes;
   private readonly pseudoRandom: number;
 
-  constructor(host: Host, config: RiftConfig, sink: RouteSink, watchRoutes: WatchRoutes) {
+  constructor(
+    host: Host,
+    config: RiftConfig,
+    private readonly sink: RouteSink,
+    private readonly watchRoutes: WatchRoutes,
+  ) {
     const node = (this.node = new LocalNode(host, config, () => this.selfChanged()));
     this.pseudoRandom = pseudoRandomOf(config.systemId, BigInt(Math.floor(host.random() * 2 ** 53)));
     this.errors = new ErrorSet(node);
@@ -64,6 +78,8 @@ export class RiftInstance {
       } = tie;
       if (isNodeTie(id)) this.routing.statistics.nodeTieChanged(tie);
       if (id.tietype === TIETypeType.KeyValueTIEType) this.keyValues.tieChanged(key, id, element?.keyvalues);
+      else if (id.tietype === TIETypeType.PGPrefixTIEType)
+        this.guidance?.tieChanged(key, id, element?.guided_prefixes);
       else this.routing.tieChanged(key, id, element);
     });
     this.flooder = new Flooder(node, this.database, {
@@ -77,6 +93,7 @@ export class RiftInstance {
     this.localPrefixes = new LocalPrefixes(node, watchRoutes, (prefix) => {
       this.prefixTies.localChanged(prefix);
       this.routing.localChanged(prefix);
+      this.guidance?.reservedChanged(prefix);
     });
     this.prefixTies = new PrefixTies(node, this.ownTies, this.localPrefixes);
     this.routing = new Routing(node, this.localPrefixes, sink, {
@@ -88,6 +105,7 @@ export class RiftInstance {
 
     this.localPrefixes.start();
     this.keyValues.update();
+    this.configureGuidance();
     this.links.start();
   }
 
@@ -97,31 +115,22 @@ export class RiftInstance {
   }
 
   stop(): void {
-    const {
-      links,
-      ztp,
-      localPrefixes,
-      routing,
-      keyValues,
-      nodeTies,
-      prefixTies,
-      ownTies,
-      flooder,
-      database,
-    } = this;
     const parts = [
-      links,
-      ztp,
-      localPrefixes,
-      routing,
-      keyValues,
-      nodeTies,
-      prefixTies,
-      ownTies,
-      flooder,
-      database,
+      this.links,
+      this.ztp,
+      this.localPrefixes,
+      this.routing,
+      this.keyValues,
+      this.guidance,
+      this.nodeTies,
+      this.prefixTies,
+      this.ownTies,
+      this.flooder,
+      this.database,
+      this.errors,
+      this.node.overload,
     ];
-    for (const part of [...parts, this.errors, this.node.overload]) part.stop();
+    for (const part of parts) part?.stop();
   }
 
   /** Disturbs only what has changed. The system ID must stay the same. */
@@ -138,6 +147,7 @@ export class RiftInstance {
     if (!sameValue(selectionOf(before), selectionOf(config))) this.routing.reconsider();
     this.ownTies.followKeys();
     this.localPrefixes.reconfigure();
+    this.configureGuidance();
     this.links.reconfigure(before);
     this.selfChanged();
   }
@@ -161,6 +171,15 @@ export class RiftInstance {
     receive: (adjacency, received) => this.flooder.receive(adjacency, received),
   };
 
+  private configureGuidance(): void {
+    const { node, database, ownTies, localPrefixes: local, routing, sink, watchRoutes } = this;
+    const { guidance: settings } = node.config;
+    if (settings && this.guidance) return this.guidance.reconfigure(settings);
+    this.guidance?.turnOff();
+    this.guidance =
+      settings && new Guidance(node, settings, { database, ownTies, local, routing, sink, watchRoutes });
+  }
+
   private selfChanged(): void {
     this.nodeTies.update();
     this.routing.statistics.selfChanged();
@@ -176,6 +195,7 @@ export class RiftInstance {
   private surveyed(survey: Survey): void {
     this.nodeTies.setSamePlaneTops(survey.samePlaneTops);
     this.keyValues.update();
+    this.guidance?.update();
 
     const { node, pseudoRandom } = this;
     const { floodReduction, floodRedundancy: redundancy, floodSimilarity: similarity } = node.config;

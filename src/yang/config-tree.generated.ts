@@ -211,6 +211,8 @@ export type ConfigTree = {
               readonly "multiplier"?: number;
               readonly "strict"?: boolean;
             };
+            readonly "riftd-guided:ztp"?: boolean;
+            readonly "riftd-guided:originate-default"?: boolean;
           };
           readonly "interfaces"?: ReadonlyArray<{
             readonly "name": string;
@@ -310,6 +312,32 @@ export type ConfigTree = {
             readonly "value"?: string;
             readonly "text"?: string;
             readonly "targets"?: ReadonlyArray<string | "leaves">;
+          }>;
+          readonly "riftd-guided:guidance"?: {
+            readonly "enabled"?: boolean;
+            readonly "node-communities"?: ReadonlyArray<string>;
+            readonly "prefix"?: ReadonlyArray<{
+              readonly "prefix": string;
+              readonly "direction": "north" | "south";
+              readonly "communities"?: ReadonlyArray<string>;
+            }>;
+            readonly "community"?: ReadonlyArray<{
+              readonly "value": string;
+              readonly "toward": "top" | "bottom";
+              readonly "action": "prune-next-hops-lacking" | "prune-next-hops-having" | "drop-if-node-has" | "drop-if-node-lacks" | "add-if-node-has";
+              readonly "added"?: string;
+            }>;
+          };
+          readonly "riftd-guided:policy"?: ReadonlyArray<{
+            readonly "name": string;
+            readonly "originator"?: string;
+            readonly "direction"?: "north" | "south";
+            readonly "tie-type"?: "pgp-prefix" | "key-value";
+            readonly "link-type"?: "north" | "south" | "east-west";
+            readonly "level"?: number;
+            readonly "neighbor"?: string;
+            readonly "prefixes"?: ReadonlyArray<string>;
+            readonly "action": "accept" | "reject";
           }>;
         }>;
       }>;

@@ -1,4 +1,5 @@
 /** Every `must` and `when` of the schema, as code. The generator fails on an expression not listed here. */
+import { GUIDED_PREDICATES } from './guided-predicates.ts';
 import type { Instance } from './instance.ts';
 import { KEY_PREDICATES } from './key-predicates.ts';
 import { POLICY_PREDICATES } from './policy-predicates.ts';
@@ -34,6 +35,7 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
   ...RIFT_PREDICATES,
   ...KEY_PREDICATES,
   ...POLICY_PREDICATES,
+  ...GUIDED_PREDICATES,
   ipv4Rib: ribOfFamily(4),
   ipv6Rib: ribOfFamily(6),
   staticProtocol: {

@@ -26,6 +26,7 @@ modules:[
  {name:"riftd-bfd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd",implemented:true},
  {name:"riftd-rift",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rift",implemented:true},
  {name:"riftd-interfaces",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-interfaces",implemented:true},
+ {name:"riftd-guided",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-guided",implemented:true},
  {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
  {name:"ietf-datastores",revision:"2018-02-14",namespace:"urn:ietf:params:xml:ns:yang:ietf-datastores",implemented:true},
  {name:"ietf-yang-library",revision:"2019-01-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-yang-library",implemented:true},
@@ -153,6 +154,12 @@ types:[
  {base:"binary",lengths:[["1","1000"]]},
  {base:"string",lengths:[["1","1000"]],patterns:[{source:"[\\s\\S]+"}],typedefs:["value-text"]},
  {base:"union",members:[{base:"string",patterns:[{source:"[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}"}],typedefs:["system-id"]},{base:"enumeration",names:["leaves"]}]},
+ {base:"enumeration",names:["top","bottom"]},
+ {base:"enumeration",names:["prune-next-hops-lacking","prune-next-hops-having","drop-if-node-has","drop-if-node-lacks","add-if-node-has"]},
+ {base:"enumeration",names:["pgp-prefix","key-value"]},
+ {base:"enumeration",names:["north","south","east-west"]},
+ {base:"enumeration",names:["accept","reject"]},
+ {base:"enumeration",names:["accepted","rejected","dropped","pruned","too-many-communities"]},
  {base:"identityref",bases:["ietf-routing:address-family"]},
  {base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},
  {base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},
@@ -493,6 +500,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"leaf",member:"riftd:overloaded",state:true,type:3},
       {kind:"leaf",member:"riftd:ztp-state",state:true,type:64},
       {kind:"leaf",member:"riftd:highest-adjacency",state:true,type:45},
+      {kind:"leaf",member:"riftd-guided:ztp",type:3,defaults:["true"],must:["levelWithoutZtp"]},
+      {kind:"leaf",member:"riftd-guided:originate-default",type:3,defaults:["true"]},
      ]},
      {kind:"list",member:"interfaces",keys:["name"],must:["interfaceHasOwnPorts"],children:[
       {kind:"leaf",member:"name",type:0},
@@ -816,6 +825,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"value",type:74},
         {kind:"leaf",member:"targets",type:10},
        ]},
+       {kind:"container",member:"riftd-guided:guided",children:[
+        {kind:"leaf-list",member:"node-communities",type:10},
+        {kind:"list",member:"prefix",keys:["prefix","originator"],children:[
+         {kind:"leaf",member:"prefix",type:43},
+         {kind:"leaf",member:"originator",type:59},
+         {kind:"leaf-list",member:"communities",type:10},
+        ]},
+       ]},
       ]},
       {kind:"leaf",member:"riftd:size",type:10},
       {kind:"leaf",member:"riftd:refused-ties",type:10},
@@ -898,33 +915,68 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"value",type:74},
       ]},
      ]},
+     {kind:"container",member:"riftd-guided:guidance",children:[
+      {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+      {kind:"leaf-list",member:"node-communities",type:10,max:16},
+      {kind:"list",member:"prefix",keys:["prefix","direction"],max:10000,children:[
+       {kind:"leaf",member:"prefix",type:43},
+       {kind:"leaf",member:"direction",type:80},
+       {kind:"leaf-list",member:"communities",type:10,max:16},
+      ]},
+      {kind:"list",member:"community",keys:["value","toward"],max:1000,must:["addedFitsAction"],children:[
+       {kind:"leaf",member:"value",type:10},
+       {kind:"leaf",member:"toward",type:85},
+       {kind:"leaf",member:"action",type:86,mandatory:true},
+       {kind:"leaf",member:"added",type:10},
+      ]},
+     ]},
+     {kind:"list",member:"riftd-guided:policy",keys:["name"],userOrdered:true,max:1000,must:["keysHaveNoPrefix"],children:[
+      {kind:"leaf",member:"name",type:61},
+      {kind:"leaf",member:"originator",type:59},
+      {kind:"leaf",member:"direction",type:80},
+      {kind:"leaf",member:"tie-type",type:87},
+      {kind:"leaf",member:"link-type",type:88},
+      {kind:"leaf",member:"level",type:40},
+      {kind:"leaf",member:"neighbor",type:59},
+      {kind:"leaf-list",member:"prefixes",type:43,max:1000},
+      {kind:"leaf",member:"action",type:89,mandatory:true},
+     ]},
+     {kind:"list",member:"riftd-guided:guided-offer",state:true,keys:["prefix","direction","originator","neighbor"],children:[
+      {kind:"leaf",member:"prefix",type:43},
+      {kind:"leaf",member:"direction",type:80},
+      {kind:"leaf",member:"originator",type:59},
+      {kind:"leaf",member:"neighbor",type:59},
+      {kind:"leaf-list",member:"communities",type:10},
+      {kind:"leaf",member:"verdict",type:90},
+      {kind:"leaf",member:"in-use",type:3},
+     ]},
     ]},
    ]},
   ]},
   {kind:"container",member:"ribs",state:true,children:[
    {kind:"list",member:"rib",keys:["name"],unsupported:["description"],children:[
     {kind:"leaf",member:"name",type:1},
-    {kind:"leaf",member:"address-family",type:85,mandatory:true},
+    {kind:"leaf",member:"address-family",type:91,mandatory:true},
     {kind:"leaf",member:"default-rib",type:3,defaults:["true"]},
     {kind:"container",member:"routes",children:[
      {kind:"list",member:"route",children:[
       {kind:"leaf",member:"route-preference",type:11},
       {kind:"container",member:"next-hop",choices:[{name:"next-hop-options"}],children:[
        {kind:"leaf",member:"outgoing-interface",type:1,cases:[["next-hop-options","simple-next-hop"]]},
-       {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:86,when:["ipv4Rib"],cases:[["next-hop-options","simple-next-hop"]]},
-       {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:87,when:["ipv6Rib"],cases:[["next-hop-options","simple-next-hop"]]},
+       {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:92,when:["ipv4Rib"],cases:[["next-hop-options","simple-next-hop"]]},
+       {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:93,when:["ipv6Rib"],cases:[["next-hop-options","simple-next-hop"]]},
        {kind:"leaf",member:"special-next-hop",type:29,cases:[["next-hop-options","special-next-hop"]]},
        {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
         {kind:"list",member:"next-hop",children:[
          {kind:"leaf",member:"outgoing-interface",type:1},
-         {kind:"leaf",member:"ietf-ipv4-unicast-routing:address",type:86,when:["ipv4Rib"]},
-         {kind:"leaf",member:"ietf-ipv6-unicast-routing:address",type:87,when:["ipv6Rib"]},
+         {kind:"leaf",member:"ietf-ipv4-unicast-routing:address",type:92,when:["ipv4Rib"]},
+         {kind:"leaf",member:"ietf-ipv6-unicast-routing:address",type:93,when:["ipv6Rib"]},
          {kind:"leaf",member:"riftd:weight",type:45},
-         {kind:"leaf",member:"riftd:gateway",type:88},
+         {kind:"leaf",member:"riftd:gateway",type:94},
         ]},
        ]},
       ]},
-      {kind:"leaf",member:"source-protocol",type:89,mandatory:true},
+      {kind:"leaf",member:"source-protocol",type:95,mandatory:true},
       {kind:"leaf",member:"active",type:21},
       {kind:"leaf",member:"last-updated",type:6},
       {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-prefix",type:28,when:["ipv4Rib"]},
@@ -938,26 +990,26 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     ]},
     {kind:"action",member:"active-route",children:[
      {kind:"input",member:"input",children:[
-      {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-address",type:86,when:["ipv4Rib"]},
-      {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-address",type:87,when:["ipv6Rib"]},
+      {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-address",type:92,when:["ipv4Rib"]},
+      {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-address",type:93,when:["ipv6Rib"]},
      ]},
      {kind:"output",member:"output",children:[
       {kind:"container",member:"route",children:[
        {kind:"container",member:"next-hop",choices:[{name:"next-hop-options"}],children:[
         {kind:"leaf",member:"outgoing-interface",type:1,cases:[["next-hop-options","simple-next-hop"]]},
-        {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:86,when:["ipv4Rib"],cases:[["next-hop-options","simple-next-hop"]]},
-        {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:87,when:["ipv6Rib"],cases:[["next-hop-options","simple-next-hop"]]},
+        {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:92,when:["ipv4Rib"],cases:[["next-hop-options","simple-next-hop"]]},
+        {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:93,when:["ipv6Rib"],cases:[["next-hop-options","simple-next-hop"]]},
         {kind:"leaf",member:"special-next-hop",type:29,cases:[["next-hop-options","special-next-hop"]]},
         {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
          {kind:"list",member:"next-hop",children:[
           {kind:"leaf",member:"outgoing-interface",type:1},
-          {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:86,when:["ipv4Rib"]},
-          {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:87,when:["ipv6Rib"]},
-          {kind:"leaf",member:"riftd:gateway",type:88},
+          {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:92,when:["ipv4Rib"]},
+          {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:93,when:["ipv6Rib"]},
+          {kind:"leaf",member:"riftd:gateway",type:94},
          ]},
         ]},
        ]},
-       {kind:"leaf",member:"source-protocol",type:89,mandatory:true},
+       {kind:"leaf",member:"source-protocol",type:95,mandatory:true},
        {kind:"leaf",member:"active",type:21},
        {kind:"leaf",member:"last-updated",type:6},
        {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-prefix",type:28,when:["ipv4Rib"]},
@@ -968,7 +1020,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    ]},
   ]},
   {kind:"container",member:"riftd:kernel",children:[
-   {kind:"leaf",member:"protocol",type:90,defaults:["201"]},
+   {kind:"leaf",member:"protocol",type:96,defaults:["201"]},
    {kind:"leaf",member:"metric",type:42,defaults:["2048"]},
    {kind:"leaf",member:"default-metric",type:42,defaults:["32768"]},
   ]},
@@ -997,7 +1049,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"tag-sets",children:[
     {kind:"list",member:"tag-set",keys:["name"],children:[
      {kind:"leaf",member:"name",type:1},
-     {kind:"leaf-list",member:"tag-value",type:91},
+     {kind:"leaf-list",member:"tag-value",type:97},
     ]},
    ]},
   ]},
@@ -1009,30 +1061,30 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
      {kind:"list",member:"statement",keys:["name"],userOrdered:true,children:[
       {kind:"leaf",member:"name",type:1},
       {kind:"container",member:"conditions",unsupported:["match-route-type"],children:[
-       {kind:"leaf",member:"call-policy",type:92},
+       {kind:"leaf",member:"call-policy",type:98},
        {kind:"leaf",member:"source-protocol",type:27},
        {kind:"container",member:"match-interface",children:[
         {kind:"leaf",member:"interface",type:0},
        ]},
        {kind:"container",member:"match-prefix-set",children:[
-        {kind:"leaf",member:"prefix-set",type:93},
-        {kind:"leaf",member:"match-set-options",type:94,defaults:["any"]},
+        {kind:"leaf",member:"prefix-set",type:99},
+        {kind:"leaf",member:"match-set-options",type:100,defaults:["any"]},
        ]},
        {kind:"container",member:"match-neighbor-set",children:[
-        {kind:"leaf",member:"neighbor-set",type:95},
+        {kind:"leaf",member:"neighbor-set",type:101},
        ]},
        {kind:"container",member:"match-tag-set",children:[
-        {kind:"leaf",member:"tag-set",type:96},
-        {kind:"leaf",member:"match-set-options",type:97,defaults:["any"]},
+        {kind:"leaf",member:"tag-set",type:102},
+        {kind:"leaf",member:"match-set-options",type:103,defaults:["any"]},
        ]},
       ]},
       {kind:"container",member:"actions",unsupported:["set-metric-type","set-route-level","set-route-preference","set-application-tag"],children:[
        {kind:"leaf",member:"policy-result",type:79},
        {kind:"container",member:"set-metric",children:[
-        {kind:"leaf",member:"metric-modification",type:98,must:["modificationHasMetric"]},
+        {kind:"leaf",member:"metric-modification",type:104,must:["modificationHasMetric"]},
         {kind:"leaf",member:"metric",type:11},
        ]},
-       {kind:"leaf",member:"set-tag",type:91},
+       {kind:"leaf",member:"set-tag",type:97},
       ]},
      ]},
     ]},
@@ -1088,15 +1140,15 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"document",type:74,mandatory:true},
    {kind:"leaf",member:"file-name",type:1,defaults:["document"]},
-   {kind:"leaf",member:"operation",type:99,defaults:["replace"]},
-   {kind:"leaf",member:"comment",type:100},
+   {kind:"leaf",member:"operation",type:105,defaults:["replace"]},
+   {kind:"leaf",member:"comment",type:106},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:101},
+   {kind:"leaf",member:"confirm-timeout",type:107},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"revision",type:42},
    {kind:"list",member:"change",children:[
-    {kind:"leaf",member:"operation",type:102},
+    {kind:"leaf",member:"operation",type:108},
     {kind:"leaf",member:"path",type:1},
     {kind:"leaf",member:"before",type:1},
     {kind:"leaf",member:"after",type:1},
@@ -1106,16 +1158,16 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"action",member:"riftd-management:edit",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"path",type:1,mandatory:true},
-   {kind:"leaf",member:"operation",type:103,defaults:["merge"]},
+   {kind:"leaf",member:"operation",type:109,defaults:["merge"]},
    {kind:"leaf",member:"value",type:1},
-   {kind:"leaf",member:"comment",type:100},
+   {kind:"leaf",member:"comment",type:106},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:101},
+   {kind:"leaf",member:"confirm-timeout",type:107},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"revision",type:42},
    {kind:"list",member:"change",children:[
-    {kind:"leaf",member:"operation",type:102},
+    {kind:"leaf",member:"operation",type:108},
     {kind:"leaf",member:"path",type:1},
     {kind:"leaf",member:"before",type:1},
     {kind:"leaf",member:"after",type:1},
@@ -1125,14 +1177,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"action",member:"riftd-management:rollback",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"revision",type:42},
-   {kind:"leaf",member:"comment",type:100},
+   {kind:"leaf",member:"comment",type:106},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:101},
+   {kind:"leaf",member:"confirm-timeout",type:107},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"revision",type:42},
    {kind:"list",member:"change",children:[
-    {kind:"leaf",member:"operation",type:102},
+    {kind:"leaf",member:"operation",type:108},
     {kind:"leaf",member:"path",type:1},
     {kind:"leaf",member:"before",type:1},
     {kind:"leaf",member:"after",type:1},
@@ -1145,7 +1197,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"revision",type:42},
    {kind:"list",member:"change",children:[
-    {kind:"leaf",member:"operation",type:102},
+    {kind:"leaf",member:"operation",type:108},
     {kind:"leaf",member:"path",type:1},
     {kind:"leaf",member:"before",type:1},
     {kind:"leaf",member:"after",type:1},
@@ -1159,7 +1211,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   ]},
   {kind:"output",member:"output",children:[
    {kind:"list",member:"change",children:[
-    {kind:"leaf",member:"operation",type:102},
+    {kind:"leaf",member:"operation",type:108},
     {kind:"leaf",member:"path",type:1},
     {kind:"leaf",member:"before",type:1},
     {kind:"leaf",member:"after",type:1},
@@ -1175,65 +1227,65 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"list",member:"module-set",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
    {kind:"list",member:"module",keys:["name"],children:[
-    {kind:"leaf",member:"name",type:104,mandatory:true},
-    {kind:"leaf",member:"revision",type:105},
+    {kind:"leaf",member:"name",type:110,mandatory:true},
+    {kind:"leaf",member:"revision",type:111},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
     {kind:"leaf-list",member:"location",type:1},
     {kind:"list",member:"submodule",keys:["name"],children:[
-     {kind:"leaf",member:"name",type:104,mandatory:true},
-     {kind:"leaf",member:"revision",type:105},
+     {kind:"leaf",member:"name",type:110,mandatory:true},
+     {kind:"leaf",member:"revision",type:111},
      {kind:"leaf-list",member:"location",type:1},
     ]},
-    {kind:"leaf-list",member:"feature",type:104},
-    {kind:"leaf-list",member:"deviation",type:106},
+    {kind:"leaf-list",member:"feature",type:110},
+    {kind:"leaf-list",member:"deviation",type:112},
    ]},
    {kind:"list",member:"import-only-module",keys:["name","revision"],children:[
-    {kind:"leaf",member:"name",type:104},
-    {kind:"leaf",member:"revision",type:107},
+    {kind:"leaf",member:"name",type:110},
+    {kind:"leaf",member:"revision",type:113},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
     {kind:"leaf-list",member:"location",type:1},
     {kind:"list",member:"submodule",keys:["name"],children:[
-     {kind:"leaf",member:"name",type:104,mandatory:true},
-     {kind:"leaf",member:"revision",type:105},
+     {kind:"leaf",member:"name",type:110,mandatory:true},
+     {kind:"leaf",member:"revision",type:111},
      {kind:"leaf-list",member:"location",type:1},
     ]},
    ]},
   ]},
   {kind:"list",member:"schema",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
-   {kind:"leaf-list",member:"module-set",type:108},
+   {kind:"leaf-list",member:"module-set",type:114},
   ]},
   {kind:"list",member:"datastore",keys:["name"],children:[
-   {kind:"leaf",member:"name",type:109},
-   {kind:"leaf",member:"schema",type:110,mandatory:true},
+   {kind:"leaf",member:"name",type:115},
+   {kind:"leaf",member:"schema",type:116,mandatory:true},
   ]},
   {kind:"leaf",member:"content-id",type:1,mandatory:true},
  ]},
  {kind:"container",member:"ietf-yang-library:modules-state",state:true,children:[
   {kind:"leaf",member:"module-set-id",type:1,mandatory:true},
   {kind:"list",member:"module",keys:["name","revision"],children:[
-   {kind:"leaf",member:"name",type:104},
-   {kind:"leaf",member:"revision",type:107},
+   {kind:"leaf",member:"name",type:110},
+   {kind:"leaf",member:"revision",type:113},
    {kind:"leaf",member:"schema",type:1},
    {kind:"leaf",member:"namespace",type:1,mandatory:true},
-   {kind:"leaf-list",member:"feature",type:104},
+   {kind:"leaf-list",member:"feature",type:110},
    {kind:"list",member:"deviation",keys:["name","revision"],children:[
-    {kind:"leaf",member:"name",type:104},
-    {kind:"leaf",member:"revision",type:107},
+    {kind:"leaf",member:"name",type:110},
+    {kind:"leaf",member:"revision",type:113},
    ]},
-   {kind:"leaf",member:"conformance-type",type:111,mandatory:true},
+   {kind:"leaf",member:"conformance-type",type:117,mandatory:true},
    {kind:"list",member:"submodule",keys:["name","revision"],children:[
-    {kind:"leaf",member:"name",type:104},
-    {kind:"leaf",member:"revision",type:107},
+    {kind:"leaf",member:"name",type:110},
+    {kind:"leaf",member:"revision",type:113},
     {kind:"leaf",member:"schema",type:1},
    ]},
   ]},
  ]},
  {kind:"notification",member:"ietf-yang-library:yang-library-update",state:true,children:[
-  {kind:"leaf",member:"content-id",type:112,mandatory:true},
+  {kind:"leaf",member:"content-id",type:118,mandatory:true},
  ]},
  {kind:"notification",member:"ietf-yang-library:yang-library-change",state:true,children:[
-  {kind:"leaf",member:"module-set-id",type:113,mandatory:true},
+  {kind:"leaf",member:"module-set-id",type:119,mandatory:true},
  ]},
  {kind:"container",member:"ietf-restconf-monitoring:restconf-state",state:true,children:[
   {kind:"container",member:"capabilities",children:[
@@ -1254,11 +1306,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"container",member:"riftd-restconf:restconf",children:[
   {kind:"container",member:"listener",presence:true,children:[
    {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
-   {kind:"leaf",member:"address",type:88,mandatory:true},
+   {kind:"leaf",member:"address",type:94,mandatory:true},
    {kind:"leaf",member:"port",type:52,defaults:["443"]},
-   {kind:"leaf",member:"certificate",type:114,mandatory:true},
-   {kind:"leaf",member:"private-key",type:114,mandatory:true},
-   {kind:"leaf",member:"client-ca",type:114,mandatory:true},
+   {kind:"leaf",member:"certificate",type:120,mandatory:true},
+   {kind:"leaf",member:"private-key",type:120,mandatory:true},
+   {kind:"leaf",member:"client-ca",type:120,mandatory:true},
    {kind:"leaf",member:"listening",state:true,type:3},
    {kind:"leaf",member:"failure",state:true,type:1},
   ]},
@@ -1269,7 +1321,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   ]},
   {kind:"container",member:"datastores",children:[
    {kind:"list",member:"datastore",keys:["name"],children:[
-    {kind:"leaf",member:"name",type:115},
+    {kind:"leaf",member:"name",type:121},
     {kind:"container",member:"locks",presence:true,choices:[{name:"lock-type"}],unsupported:["partial-lock"],children:[
      {kind:"container",member:"global-lock",cases:[["lock-type","global-lock"]],children:[
       {kind:"leaf",member:"locked-by-session",type:11,mandatory:true},
@@ -1282,17 +1334,17 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"schema",keys:["identifier","version","format"],children:[
     {kind:"leaf",member:"identifier",type:1},
     {kind:"leaf",member:"version",type:1},
-    {kind:"leaf",member:"format",type:116},
+    {kind:"leaf",member:"format",type:122},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
-    {kind:"leaf-list",member:"location",type:117},
+    {kind:"leaf-list",member:"location",type:123},
    ]},
   ]},
   {kind:"container",member:"sessions",children:[
    {kind:"list",member:"session",keys:["session-id"],children:[
     {kind:"leaf",member:"session-id",type:42},
-    {kind:"leaf",member:"transport",type:118,mandatory:true},
+    {kind:"leaf",member:"transport",type:124,mandatory:true},
     {kind:"leaf",member:"username",type:1,mandatory:true},
-    {kind:"leaf",member:"source-host",type:119},
+    {kind:"leaf",member:"source-host",type:125},
     {kind:"leaf",member:"login-time",type:6,mandatory:true},
     {kind:"leaf",member:"in-rpcs",type:11,defaults:["0"]},
     {kind:"leaf",member:"in-bad-rpcs",type:11,defaults:["0"]},
@@ -1315,7 +1367,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"identifier",type:1,mandatory:true},
    {kind:"leaf",member:"version",type:1},
-   {kind:"leaf",member:"format",type:116},
+   {kind:"leaf",member:"format",type:122},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"anydata",member:"data"},

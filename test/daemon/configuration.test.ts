@@ -148,10 +148,29 @@ describe('a file', () => {
         { direction: 'south', key: 0xffffffff, value: bytes([0, 1, 255]), targets: [0x101n] },
         { direction: 'north', key: 0x01ffffff, value: bytes(' é ') },
       ],
+      ...{ ztp: true, originatesDefault: true },
+      guidance: {
+        nodeCommunities: [1n, 2n ** 64n - 1n],
+        prefixes: [
+          { prefix: prefix('10.9.0.0/16'), direction: 'north', communities: [1n, 2n] },
+          { prefix: prefix('2001:db8:9::/48'), direction: 'south', communities: [] },
+        ],
+        communities: [
+          { value: 1n, direction: 'north', action: 'prune-next-hops-lacking' },
+          { value: 2n, direction: 'south', action: 'add-if-node-has', added: 3n },
+        ],
+      },
+      policy: [
+        {
+          ...{ originator: 0x101n, direction: 'north', tieType: 'pgp-prefix', linkType: 'south', level: 0 },
+          ...{ neighbor: 0x102n, prefixes: [prefix('10.0.0.0/8')], action: 'accept' },
+        },
+        { tieType: 'key-value', action: 'reject' },
+      ],
     };
     const second = {
       ...DEFAULT_RIFT,
-      ...{ name: 'second', nodeName: 'host', systemId: 2n },
+      ...{ name: 'second', nodeName: 'host', systemId: 2n, level: 1, ztp: false, originatesDefault: false },
       interfaces: new Map([['eth1', DEFAULT_INTERFACE]]),
       overload: { since: 'now', seconds: Infinity },
       tieSecurity: { keys: origins, checking: 'strict' },

@@ -21,7 +21,7 @@ const ELEMENTS = {
   [TIETypeType.PrefixTIEType]: ['prefixes'],
   [TIETypeType.PositiveDisaggregationPrefixTIEType]: ['positive_disaggregation_prefixes'],
   [TIETypeType.NegativeDisaggregationPrefixTIEType]: ['negative_disaggregation_prefixes'],
-  [TIETypeType.PGPrefixTIEType]: ['prefixes'],
+  [TIETypeType.PGPrefixTIEType]: ['guided_prefixes', 'GuidedTIEElement'],
   [TIETypeType.KeyValueTIEType]: ['keyvalues', 'KeyValueTIEElement'],
   [TIETypeType.ExternalPrefixTIEType]: ['external_prefixes'],
   [TIETypeType.PositiveExternalDisaggregationPrefixTIEType]: ['positive_external_disaggregation_prefixes'],

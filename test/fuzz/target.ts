@@ -10,6 +10,8 @@ export const DATABASE_LIMIT = 128 * 1024;
 const MOST_EVENTS = 200_000;
 const REMEMBERED_PACKETS = 32;
 
+const GUIDANCE = { nodeCommunities: [], prefixes: [], communities: [] };
+
 const SIDES = [
   ['spine', 'north', 24],
   ['spine', 'east-west', 23],
@@ -31,7 +33,7 @@ export class Target {
   readonly fabric = running(
     {
       tof: { level: 'top-of-fabric', databaseLimit: DATABASE_LIMIT },
-      spine: { level: 23, has: ['10.1.0.0/16'], databaseLimit: DATABASE_LIMIT },
+      spine: { level: 23, has: ['10.1.0.0/16'], databaseLimit: DATABASE_LIMIT, guidance: GUIDANCE },
       leaf: { level: 'leaf', has: ['10.1.1.0/24', '2001:db8:1::/48'], databaseLimit: DATABASE_LIMIT },
     },
     'tof-spine spine-leaf',

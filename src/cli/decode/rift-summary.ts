@@ -1,11 +1,12 @@
 /** A RIFT packet in a few words. None of them is LIE, TIE, TIDE or TIRE, so that a line can be found by its kind. */
-import { formatPrefix } from '../../net/prefix.ts';
+import { formatPrefix, type Prefix } from '../../net/prefix.ts';
 import { formatSystemId } from '../../net/system-id.ts';
+import { type Advert, contentOf, guidedPrefixOf } from '../../rift/guided/element.ts';
 import { TIE_TYPE_NAMES } from '../../rift/model/names.ts';
 import type { Envelope } from '../../rift/wire/envelope.ts';
 import { fromWirePrefix } from '../../rift/wire/prefixes.ts';
 import {
-  type IPPrefixType,
+  type GuidedTIEElement,
   type LIEPacket,
   type PrefixTIEElement,
   type ProtocolPacket,
@@ -35,9 +36,10 @@ export function summarize({ header, content }: ProtocolPacket, envelope: Envelop
 
 /** Gives each prefix a member `text` beside its raw address. The packet itself is changed. */
 export function withPrefixTexts(packet: ProtocolPacket): ProtocolPacket {
-  for (const [prefix] of prefixesOf(packet.content.tie?.element ?? {}) ?? []) {
-    Object.assign(prefix, { text: prefixText(prefix) });
-  }
+  const element = packet.content.tie?.element ?? {};
+  for (const [wire] of prefixesOf(element) ?? []) Object.assign(wire, { text: textOf(fromWirePrefix(wire)) });
+  for (const wire of element.guided_prefixes?.prefixes ?? [])
+    Object.assign(wire, { text: textOf(guidedPrefixOf(wire)) });
   return packet;
 }
 
@@ -78,7 +80,7 @@ function requestOrAcknowledgement({ header, remaining_lifetime: lifetime }: TIEH
 }
 
 function tieWords({ header, element }: TIEPacket, { remainingLifetime }: Envelope): string {
-  const { node, keyvalues } = element;
+  const { node, keyvalues, guided_prefixes: guided } = element;
   const prefixes = prefixesOf(element);
   return words(
     `${versionWords(header)} lifetime ${remainingLifetime ?? 'undefined'}`,
@@ -88,8 +90,24 @@ function tieWords({ header, element }: TIEPacket, { remainingLifetime }: Envelop
         list('neighbors', node.neighbors, ([id]) => formatSystemId(id)),
       ),
     node?.flags?.overload && 'overload',
-    prefixes && list('prefixes', prefixes, ([prefix]) => prefixText(prefix)),
+    prefixes && list('prefixes', prefixes, ([wire]) => textOf(fromWirePrefix(wire))),
+    guided && guidedWords(guided),
     keyvalues && list('keys', keyvalues.keyvalues, ([key]) => `0x${key.toString(16).padStart(8, '0')}`),
+  );
+}
+
+function advertWords({ prefix, originator, communities }: Advert): string {
+  return words(
+    `${formatPrefix(prefix)} of ${formatSystemId(originator)}`,
+    communities.length > 0 && list('communities', communities, String),
+  );
+}
+
+function guidedWords(element: GuidedTIEElement): string {
+  const { adverts, nodeCommunities } = contentOf(element);
+  return words(
+    list('prefixes', adverts, advertWords),
+    nodeCommunities.length > 0 && list('node-communities', nodeCommunities, String),
   );
 }
 
@@ -104,7 +122,6 @@ function prefixesOf(element: TIEElement): PrefixTIEElement['prefixes'] | undefin
   return members.length > 0 ? members.flatMap(({ prefixes }) => prefixes) : undefined;
 }
 
-function prefixText(wire: IPPrefixType): string {
-  const prefix = fromWirePrefix(wire);
+function textOf(prefix: Prefix | undefined): string {
   return prefix === undefined ? 'invalid' : formatPrefix(prefix);
 }

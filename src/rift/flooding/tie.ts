@@ -39,8 +39,10 @@ export const MAX_TIE_ID: TIEID = {
   tie_nr: 0xffff_ffff,
 };
 
-/** The member of `TIEElement` that each type of TIE carries. */
-export const ELEMENT_OF_TYPE: Readonly<Record<number, keyof TIEElement | undefined>> = {
+type StandardElement = Exclude<keyof TIEElement, 'guided_prefixes'>;
+
+/** The member of `TIEElement` that each type of TIE must carry. The RFC names none for policy-guided TIEs. */
+export const ELEMENT_OF_TYPE: Readonly<Record<number, StandardElement | undefined>> = {
   [TIETypeType.NodeTIEType]: 'node',
   [TIETypeType.PrefixTIEType]: 'prefixes',
   [TIETypeType.PositiveDisaggregationPrefixTIEType]: 'positive_disaggregation_prefixes',

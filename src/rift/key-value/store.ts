@@ -4,12 +4,16 @@
  */
 import { formatSystemId, type SystemId } from '../../net/system-id.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
+import type { Bundle } from '../adjacency.ts';
 import { TIE_ELEMENT_ROOM } from '../flooding/packet-size.ts';
 import { isNorth, type TieKey } from '../flooding/tie.ts';
+import type { Heading } from '../guided/config.ts';
+import { accepts } from '../guided/policy.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { OwnTies } from '../origination/own-ties.ts';
 import { Packer } from '../origination/packer.ts';
 import type { Routing } from '../routing/routing.ts';
+import type { FabricNode } from '../routing/topology.ts';
 import { writeKeyValueTIEElementContent, writeTIEElement } from '../wire/codec.generated.ts';
 import { encodedSize } from '../wire/packet.ts';
 import {
@@ -112,6 +116,7 @@ export class KeyValueStore {
     for (const { id, pairs } of this.ties.values()) {
       const node = isNorth(id) ? this.routing.topology.get(id.originator) : undefined;
       if (!node?.fallen && (!node?.path || node.path.via.direction === 'north')) continue;
+      if (!this.acceptsNorthbound(node)) continue;
       for (const [key, { value }] of pairs) yield { key, content: { value }, originator: id.originator };
     }
   }
@@ -120,6 +125,32 @@ export class KeyValueStore {
   isTarget({ targets = KEYVALUETARGET_DEFAULT }: Content): boolean {
     const childless = this.routing.survey.neighbors.every(({ bundle }) => bundle.direction !== 'south');
     return isTargeted(targets, this.node.config.systemId, childless && !this.node.isTopOfFabric);
+  }
+
+  private acceptsFrom(
+    bundle: Bundle,
+    direction: Heading,
+    originator: SystemId,
+    level: number | undefined,
+  ): boolean {
+    const { systemId: neighbor, direction: linkType } = bundle;
+    return accepts(this.node.config.policy, {
+      tieType: 'key-value',
+      direction,
+      originator,
+      level,
+      neighbor,
+      linkType,
+    });
+  }
+
+  /** These are flooded, so they count as coming through every neighbor that leads to their originator. */
+  private acceptsNorthbound({ path, systemId, north }: FabricNode): boolean {
+    const { neighbors, ring } = this.routing.survey;
+    const leading = path
+      ? neighbors.filter(({ node }) => path.via.gateways.some((each) => each.node === node))
+      : ring;
+    return leading.some(({ bundle }) => this.acceptsFrom(bundle, 'north', systemId, north?.level));
   }
 
   private warnOnce({ originator }: TIEID, message: string): void {
@@ -146,7 +177,11 @@ export class KeyValueStore {
   private southCandidates(): Candidate[] {
     const bundles = this.routing.survey.neighbors.map(({ bundle }) => bundle);
     const levels = new Map(
-      bundles.filter(({ direction }) => direction !== 'south').map((each) => [each.systemId, each.level]),
+      bundles
+        .filter(
+          (each) => each.direction !== 'south' && this.acceptsFrom(each, 'south', each.systemId, each.level),
+        )
+        .map((each) => [each.systemId, each.level]),
     );
     const received = [...this.ties.values()].flatMap(({ id, pairs }) => {
       const level = isNorth(id) ? undefined : levels.get(id.originator);

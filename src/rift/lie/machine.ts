@@ -246,7 +246,7 @@ export class LieMachine {
         ipv4_forwarding_capable: port.settings.ipv4Forwarding || port.transport.sourceOf(4) !== undefined,
       },
       holdtime: port.settings.holdtime,
-      not_a_ztp_offer: this.ztp.levelCameFrom(port),
+      not_a_ztp_offer: !this.node.config.ztp || this.ztp.levelCameFrom(port),
       you_are_flood_repeater: isParent ? !node.passedOver.has(neighbor.systemId) : undefined,
       you_are_sending_too_quickly: port.isOverrun || undefined,
       pod: node.config.pod,

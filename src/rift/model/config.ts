@@ -7,6 +7,7 @@ import type { KeyChains } from '../../protocol/key-chains.ts';
 import type { GlobalData, RiftData } from '../../yang/config-tree.ts';
 import { DEFAULT_RIFT, type Overload, type RiftConfig } from '../config.ts';
 import { advertisedPrefixOf, publishedKeyOf, redistributionOf } from './advertised-config.ts';
+import { guidanceOf, policyRuleOf } from './guided-config.ts';
 import { asPatternData, interfaceSettingsOf } from './interface-config.ts';
 import { tieSecurityOf } from './security-config.ts';
 
@@ -47,6 +48,10 @@ export function riftConfigOf(
     prefixes: (data['riftd:prefix'] ?? []).map(advertisedPrefixOf),
     redistribute: (data['riftd:redistribute'] ?? []).map((each) => redistributionOf(each, policies)),
     keyValues: (data['riftd:key-value'] ?? []).map(publishedKeyOf),
+    guidance: guidanceOf(data['riftd-guided:guidance']),
+    policy: (data['riftd-guided:policy'] ?? []).map(policyRuleOf),
+    ztp: global['riftd-guided:ztp'] ?? DEFAULT_RIFT.ztp,
+    originatesDefault: global['riftd-guided:originate-default'] ?? DEFAULT_RIFT.originatesDefault,
     hopLimit: global['hop-limit'] ?? DEFAULT_RIFT.hopLimit,
     liePort: global['lie-tx-port'] ?? DEFAULT_RIFT.liePort,
     receiveGroup: groupsOf(global['rx-lie-multicast-addr'], DEFAULT_RIFT.receiveGroup),

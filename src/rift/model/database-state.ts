@@ -16,6 +16,7 @@ import type {
   PrefixAttributes,
   PrefixTIEElement,
 } from '../wire/schema.generated.ts';
+import { guidedTieState } from './guided-state.ts';
 import { base64, pairState } from './key-value-state.ts';
 import { hierarchyName, modelLevel, TIE_TYPE_NAMES, wireFamilyNames } from './names.ts';
 import { tieHeaderState } from './tie-header-state.ts';
@@ -102,8 +103,10 @@ function keyValuesState({ keyvalues }: KeyValueTIEElement): StateNode {
 
 function contentState({ header, content }: Tie): StateNode {
   const member = ELEMENT_OF_TYPE[header.tieid.tietype];
-  if (!content || !member) return {};
+  if (!content) return {};
   const { element } = decodePacket(bodyOfTie(content)).content.tie!;
+  // Of the types that the model can name, only policy-guided TIEs have no standard element.
+  if (!member) return element.guided_prefixes ? guidedTieState(element.guided_prefixes) : {};
   if (member === 'keyvalues') return keyValuesState(element.keyvalues!);
   return member === 'node'
     ? { node: nodeState(element.node!) }

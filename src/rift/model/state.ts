@@ -5,6 +5,7 @@ import { printable } from '../../text/printable.ts';
 import type { RiftInstance } from '../instance.ts';
 import { PROTOCOL_MAJOR_VERSION, PROTOCOL_MINOR_VERSION } from '../wire/schema.generated.ts';
 import { databaseState } from './database-state.ts';
+import { guidedOffersState } from './guided-state.ts';
 import { absentInterfaceState, interfaceState } from './interface-state.ts';
 import { keyValueState } from './key-value-state.ts';
 import { statisticsState } from './statistics-state.ts';
@@ -46,5 +47,6 @@ export function riftState(instance: RiftInstance): StateNode {
     statistics: statisticsState(instance),
     database: databaseState(instance.database, instance.node.host.clock.now()),
     'riftd:key-value-store': keyValueState(instance.keyValues),
+    'riftd-guided:guided-offer': instance.guidance && guidedOffersState(instance.guidance),
   };
 }

@@ -18,7 +18,13 @@ import type { LocalNode } from '../local-node.ts';
 import { currentSigner } from '../security.ts';
 import { withOriginHeader } from '../wire/envelope.ts';
 import { encodePacket } from '../wire/packet.ts';
-import { PURGE_LIFETIME, type TIEElement, type TIEHeader, type TIEID } from '../wire/schema.generated.ts';
+import {
+  PURGE_LIFETIME,
+  type TIEElement,
+  type TIEHeader,
+  type TIEID,
+  TIETypeType,
+} from '../wire/schema.generated.ts';
 
 const ORIGINATION_RATE = { burst: 32, intervalMs: 20 };
 const OUTBIDS_OF_A_TWIN = 10;
@@ -154,6 +160,7 @@ export class OwnTies {
     if (member === 'node')
       return { node: { level: this.node.level!, neighbors: [], capabilities: this.node.capabilities } };
     if (member === 'keyvalues') return { keyvalues: { keyvalues: [] } };
+    if (tietype === TIETypeType.PGPrefixTIEType) return { guided_prefixes: { prefixes: [] } };
     return member ? { [member]: { prefixes: [] } } : {};
   }
 }

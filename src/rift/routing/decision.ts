@@ -64,7 +64,7 @@ export class Decider {
     const local = this.local.get(prefix);
     // As an external prefix, a way out of the fabric would lose to a peer's default that only discards.
     if (local?.external && isDefault && this.survey.offersDefault)
-      return { route: undefined, advert: DEFAULT_ADVERT };
+      return { route: undefined, advert: this.node.config.originatesDefault ? DEFAULT_ADVERT : undefined };
     // Traffic for an unused part of our own prefix must not follow the default back to where it came from.
     if (local) return local.aggregate ? { route: DISCARD_ROUTE, advert: undefined } : NOTHING;
 
@@ -109,6 +109,7 @@ export class Decider {
   /** Section 6.3.8, for each family by itself. A fabric prefix is also justified by the default. */
   private decideSummary(prefix: Prefix, direct: Offer[]): Decision {
     const decision = this.choose(prefix, direct, this.node.config.bandwidthBalancing);
+    if (prefixLength(prefix) === 0 && !this.node.config.originatesDefault) return decision;
     const ofDefault = this.offers(
       'direct',
       this.destinations.table.get(DEFAULT_PREFIX[prefixFamily(prefix)]),

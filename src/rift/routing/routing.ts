@@ -8,7 +8,7 @@
 import { DEFAULT_PREFIX, type Prefix, prefixLength } from '../../net/prefix.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import type { Timer } from '../../protocol/host.ts';
-import type { Route, RouteSink } from '../../protocol/routes.ts';
+import { type RouteSink, sameRoute } from '../../protocol/routes.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle } from '../../protocol/throttle.ts';
 import { ELEMENT_OF_TYPE, isNodeTie, isNorth, type TieKey } from '../flooding/tie.ts';
@@ -35,10 +35,6 @@ const PREFIXES_PER_SLICE = 4096;
 /** A default that is only late, as at every start, should not set off a rescue. */
 const RESCUE_DELAY_MS = 1000;
 
-function sameRoute(a: Route | undefined, b: Route | undefined): boolean {
-  return a === b || (a?.nextHops.key === b?.nextHops.key && a?.metric === b?.metric && a?.type === b?.type);
-}
-
 export class Routing {
   readonly topology = new Topology();
   readonly destinations = new Destinations();
@@ -58,7 +54,8 @@ export class Routing {
   constructor(
     private readonly node: LocalNode,
     private readonly local: LocalPrefixes,
-    private readonly sink: RouteSink,
+    /** Guidance puts itself here while it is on. */
+    public sink: RouteSink,
     private readonly observer: RoutingObserver,
   ) {
     this.statistics = new RoutingStatistics(node.host.clock);
@@ -204,7 +201,8 @@ export class Routing {
     const withholds = Object.values(DEFAULT_PREFIX).every(
       (prefix) => this.destinations.table.get(prefix)?.advert?.kind !== 'default',
     );
-    if (!offersDefault || !isReliedOn || !withholds) this.setRescuing(false);
+    const owesDefault = offersDefault && isReliedOn && this.node.config.originatesDefault;
+    if (!owesDefault || !withholds) this.setRescuing(false);
     else if (!this.decider.rescuing && !this.rescue.running) this.rescue.start(RESCUE_DELAY_MS);
   }
 

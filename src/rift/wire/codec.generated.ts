@@ -26,6 +26,8 @@ import type {
   PrefixTIEElement,
   KeyValueTIEElementContent,
   KeyValueTIEElement,
+  GuidedPrefix,
+  GuidedTIEElement,
   TIEElement,
   TIEPacket,
   PacketContent,
@@ -1477,6 +1479,127 @@ export function writeKeyValueTIEElement(writer: ThriftWriter, value: KeyValueTIE
   writer.u8(STOP);
 }
 
+export function readGuidedPrefix(reader: ThriftReader): GuidedPrefix {
+  let address: number[] | undefined;
+  let prefixlen: number | undefined;
+  let originator: bigint | undefined;
+  let communities: Community[] | undefined;
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
+    switch (tag) {
+      case 0x0f0001:
+        reader.offset = at;
+        count = reader.list(8);
+        if (count !== SKIPPED) {
+          address = new Array<number>(count);
+          for (let i = 0; i < count; i++) address[i] = reader.u32();
+        }
+        at = reader.offset;
+        break;
+      case 0x030002:
+        prefixlen = view.getUint8(at);
+        at += 1;
+        break;
+      case 0x0a0003:
+        if (at + 8 > end) reader.cutShort(at);
+        originator = view.getBigUint64(at);
+        at += 8;
+        break;
+      case 0x0e0004:
+        reader.offset = at;
+        count = reader.list(12);
+        if (count !== SKIPPED) {
+          communities = new Array<Community>(count);
+          for (let i = 0; i < count; i++) communities[i] = readCommunity(reader);
+        }
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
+    }
+  }
+  reader.offset = at + 1;
+  if (address === undefined) reader.fail('GuidedPrefix lacks address');
+  if (prefixlen === undefined) reader.fail('GuidedPrefix lacks prefixlen');
+  if (originator === undefined) reader.fail('GuidedPrefix lacks originator');
+  return { address, prefixlen, originator, communities };
+}
+
+export function writeGuidedPrefix(writer: ThriftWriter, value: GuidedPrefix): void {
+  writer.tag(0x0f0001);
+  writer.list(8, value.address.length);
+  for (const element of value.address) writer.u32(element);
+  writer.tag(0x030002);
+  writer.u8(value.prefixlen);
+  writer.tag(0x0a0003);
+  writer.u64(value.originator);
+  if (value.communities !== undefined) {
+    writer.tag(0x0e0004);
+    writer.list(12, value.communities.length);
+    for (const element of value.communities) writeCommunity(writer, element);
+  }
+  writer.u8(STOP);
+}
+
+export function readGuidedTIEElement(reader: ThriftReader): GuidedTIEElement {
+  let prefixes: GuidedPrefix[] | undefined;
+  let node_communities: Community[] | undefined;
+  const { view, end } = reader;
+  let at = reader.offset;
+  let count: number;
+  while (at === end || view.getUint8(at) !== 0) {
+    if (at + 4 > end) reader.cutShort(at);
+    const tag = view.getUint32(at) >>> 8;
+    at += 3;
+    switch (tag) {
+      case 0x0f0001:
+        reader.offset = at;
+        count = reader.list(12);
+        if (count !== SKIPPED) {
+          prefixes = new Array<GuidedPrefix>(count);
+          for (let i = 0; i < count; i++) prefixes[i] = readGuidedPrefix(reader);
+        }
+        at = reader.offset;
+        break;
+      case 0x0e0002:
+        reader.offset = at;
+        count = reader.list(12);
+        if (count !== SKIPPED) {
+          node_communities = new Array<Community>(count);
+          for (let i = 0; i < count; i++) node_communities[i] = readCommunity(reader);
+        }
+        at = reader.offset;
+        break;
+      default:
+        reader.offset = at;
+        reader.skipField(tag >> 16);
+        at = reader.offset;
+    }
+  }
+  reader.offset = at + 1;
+  if (prefixes === undefined) reader.fail('GuidedTIEElement lacks prefixes');
+  return { prefixes, node_communities };
+}
+
+export function writeGuidedTIEElement(writer: ThriftWriter, value: GuidedTIEElement): void {
+  writer.tag(0x0f0001);
+  writer.list(12, value.prefixes.length);
+  for (const element of value.prefixes) writeGuidedPrefix(writer, element);
+  if (value.node_communities !== undefined) {
+    writer.tag(0x0e0002);
+    writer.list(12, value.node_communities.length);
+    for (const element of value.node_communities) writeCommunity(writer, element);
+  }
+  writer.u8(STOP);
+}
+
 export function readTIEElement(reader: ThriftReader): TIEElement {
   let node: NodeTIEElement | undefined;
   let prefixes: PrefixTIEElement | undefined;
@@ -1485,6 +1608,7 @@ export function readTIEElement(reader: ThriftReader): TIEElement {
   let external_prefixes: PrefixTIEElement | undefined;
   let positive_external_disaggregation_prefixes: PrefixTIEElement | undefined;
   let keyvalues: KeyValueTIEElement | undefined;
+  let guided_prefixes: GuidedTIEElement | undefined;
   const { view, end } = reader;
   let at = reader.offset;
   while (at === end || view.getUint8(at) !== 0) {
@@ -1527,6 +1651,11 @@ export function readTIEElement(reader: ThriftReader): TIEElement {
         keyvalues = readKeyValueTIEElement(reader);
         at = reader.offset;
         break;
+      case 0x0c4e8a:
+        reader.offset = at;
+        guided_prefixes = readGuidedTIEElement(reader);
+        at = reader.offset;
+        break;
       default:
         reader.offset = at;
         reader.skipField(tag >> 16);
@@ -1534,7 +1663,7 @@ export function readTIEElement(reader: ThriftReader): TIEElement {
     }
   }
   reader.offset = at + 1;
-  return { node, prefixes, positive_disaggregation_prefixes, negative_disaggregation_prefixes, external_prefixes, positive_external_disaggregation_prefixes, keyvalues };
+  return { node, prefixes, positive_disaggregation_prefixes, negative_disaggregation_prefixes, external_prefixes, positive_external_disaggregation_prefixes, keyvalues, guided_prefixes };
 }
 
 export function writeTIEElement(writer: ThriftWriter, value: TIEElement): void {
@@ -1565,6 +1694,10 @@ export function writeTIEElement(writer: ThriftWriter, value: TIEElement): void {
   if (value.keyvalues !== undefined) {
     writer.tag(0x0c0009);
     writeKeyValueTIEElement(writer, value.keyvalues);
+  }
+  if (value.guided_prefixes !== undefined) {
+    writer.tag(0x0c4e8a);
+    writeGuidedTIEElement(writer, value.guided_prefixes);
   }
   writer.u8(STOP);
 }

@@ -146,7 +146,7 @@ export interface PacketHeader {
   level?: number;
 }
 
-/** No packet of this version carries one. */
+/** The halves of a 64-bit number. Only our guided prefixes carry one. */
 export interface Community {
   top: number;
   bottom: number;
@@ -298,6 +298,22 @@ export interface KeyValueTIEElement {
   keyvalues: [number, KeyValueTIEElementContent][];
 }
 
+/** It has no binary field: Thrift for Python skips an unknown one as UTF-8, and then refuses the whole packet. */
+export interface GuidedPrefix {
+  /** In 32-bit words: one for IPv4, and four for IPv6. */
+  address: number[];
+  prefixlen: number;
+  /** The node that first advertised it. */
+  originator: bigint;
+  communities?: Community[];
+}
+
+export interface GuidedTIEElement {
+  prefixes: GuidedPrefix[];
+  /** Those of the node that issued the TIE. */
+  node_communities?: Community[];
+}
+
 /** Only the member that matches the TIE's type counts (section 6.3.2). A future type has none that we know. */
 export interface TIEElement {
   node?: NodeTIEElement;
@@ -307,6 +323,8 @@ export interface TIEElement {
   external_prefixes?: PrefixTIEElement;
   positive_external_disaggregation_prefixes?: PrefixTIEElement;
   keyvalues?: KeyValueTIEElement;
+  /** Ours, added as section 7.1 allows, and numbered far from what a later RFC would take. */
+  guided_prefixes?: GuidedTIEElement;
 }
 
 export interface TIEPacket {

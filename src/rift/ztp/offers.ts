@@ -19,7 +19,7 @@ export interface HighestOffer {
 export function offerFault({ level, notAnOffer }: Offer): string | undefined {
   if (level === undefined) return 'the neighbor has no level';
   if (level === LEAF_LEVEL) return 'the neighbor is a leaf';
-  return notAnOffer ? 'the neighbor derived its level from ours' : undefined;
+  return notAnOffer ? 'the neighbor derived its level from ours, or has ZTP off' : undefined;
 }
 
 /** The latest offer on each interface. */

@@ -10,7 +10,9 @@ test('the generated files are fresh (if not, run `npm run generate`)', () => {
   for (const { location, text } of files) expect(readFileSync(location, 'utf8')).toBe(text);
 });
 
-/** Leaves out order, comments and our annotations. */
+const isStandard = ({ name }) => !/^guided/i.test(name);
+
+/** Leaves out order, comments, our annotations and our element for guided prefixes. */
 function facts({ structs, enums, constants }) {
   const fieldFacts = ({ id, name, type, required, defaultValue }) => ({
     id,
@@ -20,7 +22,9 @@ function facts({ structs, enums, constants }) {
     defaultValue,
   });
   return Object.fromEntries([
-    ...structs.map(({ name, union, fields }) => [name, { union, fields: fields.map(fieldFacts) }]),
+    ...structs
+      .filter(isStandard)
+      .map(({ name, union, fields }) => [name, { union, fields: fields.filter(isStandard).map(fieldFacts) }]),
     ...enums.map(({ name, members }) => [name, members]),
     ...constants.map(({ name, type, value }) => [name, { type, value }]),
   ]);

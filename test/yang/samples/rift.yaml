@@ -189,8 +189,31 @@ ietf-routing:routing:
                   targets: [0000.0000.0000.0101],
                 }
               - { direction: north, key-type: 1, key-identifier: 255.65535, text: ' é ' }
+            riftd-guided:guidance:
+              enabled: true
+              node-communities: [1, 18446744073709551615]
+              prefix:
+                - { prefix: 10.9.0.0/16, direction: north, communities: [1, 2] }
+                - { prefix: '2001:DB8:9::/48', direction: south }
+              community:
+                - { value: 1, toward: top, action: prune-next-hops-lacking }
+                - { value: 2, toward: bottom, action: add-if-node-has, added: 3 }
+            riftd-guided:policy:
+              - name: all
+                originator: 0000.0000.0000.0101
+                direction: north
+                tie-type: pgp-prefix
+                link-type: south
+                level: 0
+                neighbor: 0000.0000.0000.0102
+                prefixes: [10.0.0.0/8]
+                action: accept
+              - { name: keys, tie-type: key-value, action: reject }
           - name: second
             global:
+              configured-level: 1
+              riftd-guided:ztp: false
+              riftd-guided:originate-default: false
               system-id: 0000.0000.0000.0002
               overload: { overload: true, immediate-timeout: infinity }
               tie-security: [{ security-type: private, key-chain: origins }]
