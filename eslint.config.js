@@ -40,7 +40,7 @@ export default typescript.config(
       'no-restricted-imports': [
         'error',
         {
-          paths: [{ name: 'node:crypto', allowImportNames: ['createHmac', 'timingSafeEqual'] }],
+          paths: [{ name: 'node:crypto', allowImportNames: ['createHash', 'createHmac', 'timingSafeEqual'] }],
           patterns: [{ regex: '^(?!\\.|node:crypto$)', message: useTheHost }],
         },
       ],

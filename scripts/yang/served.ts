@@ -50,7 +50,8 @@ export const SERVED: SchemaSource = {
   ],
   protocols: ['ietf-netconf', 'ietf-netconf-with-defaults', 'ietf-restconf', 'ietf-yang-patch'],
   absentFeatures: Object.entries({
-    'ietf-bfd-types': ['authentication', 'demand-mode', 'echo-mode'],
+    'ietf-ip': ['ipv4-non-contiguous-netmasks'],
+    'ietf-bfd-types': ['demand-mode', 'echo-mode'],
     'ietf-key-chain': [
       'aes-cmac-prf-128',
       'aes-key-wrap',

@@ -1,7 +1,8 @@
 /** The operator's sessions: one more client of BFD, which follows interfaces by name. */
 import { type Address, isLinkLocal } from '../net/address.ts';
-import type { BfdSession } from '../protocol/bfd.ts';
+import type { BfdAuthenticationRule, BfdSession } from '../protocol/bfd.ts';
 import type { Host, Link } from '../protocol/host.ts';
+import { sameValue } from '../protocol/same-value.ts';
 import type { BfdConfig, BfdSessionConfig } from './config.ts';
 
 function commonBits(a: Address, b: Address): number {
@@ -22,18 +23,34 @@ function sourceFor({ destination, source }: BfdSessionConfig, link: Link): Addre
   return best;
 }
 
+function rulesOf(config: BfdConfig | undefined, links: ReadonlyMap<string, Link>): BfdAuthenticationRule[] {
+  const rules: BfdAuthenticationRule[] = [];
+  for (const { interface: name, destination, authentication } of config?.sessions ?? []) {
+    const link = links.get(name);
+    if (link && authentication) rules.push({ ...authentication, linkIndex: link.index, destination });
+  }
+  for (const [name, authentication] of config?.authentication ?? []) {
+    const link = links.get(name);
+    if (link) rules.push({ ...authentication, linkIndex: link.index });
+  }
+  return rules;
+}
+
 export class ConfiguredSessions {
   config: BfdConfig | undefined;
   /** By all that cannot change on an open session. */
   private readonly opened = new Map<string, BfdSession>();
   /** Why a session has not been opened. */
   readonly faults = new Map<BfdSessionConfig, string>();
+  private rules: readonly BfdAuthenticationRule[] = [];
   private readonly unwatch: () => void;
 
   constructor(readonly host: Pick<Host, 'bfd' | 'links'>) {
     this.unwatch = host.links.watch((before, after) => {
       const { name } = (after ?? before)!;
-      if (this.config?.sessions.some((session) => session.interface === name)) this.reconcile();
+      const { sessions, authentication } = this.config ?? {};
+      if (authentication?.has(name) || sessions?.some((session) => session.interface === name))
+        this.reconcile();
     });
   }
 
@@ -50,6 +67,9 @@ export class ConfiguredSessions {
 
   private reconcile(): void {
     const links = new Map([...this.host.links.all()].map((link) => [link.name, link]));
+    const rules = rulesOf(this.config, links);
+    // The old rules last until their sessions are closed, or the peers would not believe the goodbye.
+    if (!sameValue(rules, this.rules)) this.authenticate([...rules, ...this.rules]);
     const stale = new Map(this.opened);
     this.opened.clear();
     this.faults.clear();
@@ -73,5 +93,11 @@ export class ConfiguredSessions {
     }
     // Last, so that a session whose source changes is never without a client.
     for (const session of stale.values()) session.close();
+    this.authenticate(rules);
+  }
+
+  private authenticate(rules: readonly BfdAuthenticationRule[]): void {
+    if (!sameValue(rules, this.rules)) this.host.bfd.authenticate(rules);
+    this.rules = rules;
   }
 }

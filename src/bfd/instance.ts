@@ -1,10 +1,10 @@
 /**
- * Single-hop BFD (RFC 5880 and 5881), without Echo and authentication. The instance finds the `Peer`
+ * Single-hop BFD (RFC 5880 and 5881), without Echo. The instance finds the `Peer`
  * that a packet or a client belongs to. A peer joins its clients and its sockets to one `Session`,
  * which is the protocol proper.
  */
 import type { Address } from '../net/address.ts';
-import type { Bfd, BfdRequest, BfdSession } from '../protocol/bfd.ts';
+import type { Bfd, BfdAuthenticationRule, BfdRequest, BfdSession } from '../protocol/bfd.ts';
 import type { BfdDrop, BfdReport } from '../protocol/bfd-report.ts';
 import type { Datagram } from '../protocol/host.ts';
 import type { BfdHost } from './host.ts';
@@ -14,12 +14,13 @@ import { type ControlPacket, decodePacket } from './wire/packet.ts';
 
 const LARGEST_DISCRIMINATOR = 0xffff_ffff;
 
-const keyOf = (linkIndex: number, address: Address): string => `${linkIndex} ${address}`;
+const keyOf = (linkIndex: number, address: Address | '' = ''): string => `${linkIndex} ${address}`;
 
 export class BfdInstance implements Bfd {
   private readonly byAddress = new Map<string, Peer>();
   private readonly byDiscriminator = new Map<number, Peer>();
   private readonly drops: Partial<Record<BfdDrop, number>> = {};
+  private rules = new Map<string, BfdAuthenticationRule>();
   private readonly sockets: Sockets;
 
   constructor(private readonly host: BfdHost) {
@@ -32,8 +33,14 @@ export class BfdInstance implements Bfd {
     const holder = this.byDiscriminator.get(request.discriminator ?? 0);
     if (holder?.unused && holder !== known) this.remove(holder);
     if (known?.unused && this.isFree(request.discriminator)) this.remove(known);
-    else if (known) return known.join(request);
-    return this.add(request).join(request);
+    else if (known) return this.secured(known).join(request);
+    return this.secured(this.add(request)).join(request);
+  }
+
+  /** A session that is saying goodbye keeps its keys. */
+  authenticate(rules: readonly BfdAuthenticationRule[]): void {
+    this.rules = new Map(rules.toReversed().map((rule) => [keyOf(rule.linkIndex, rule.destination), rule]));
+    for (const peer of this.byAddress.values()) if (!peer.unused) this.secured(peer);
   }
 
   report(): BfdReport {
@@ -51,6 +58,14 @@ export class BfdInstance implements Bfd {
     const peer: Peer = new Peer(this.host, this.sockets, request, discriminator, () => this.remove(peer));
     this.byAddress.set(keyOf(peer.linkIndex, peer.destination), peer);
     this.byDiscriminator.set(discriminator, peer);
+    return peer;
+  }
+
+  private secured(peer: Peer): Peer {
+    const { linkIndex, destination, authenticator } = peer;
+    authenticator.configure(
+      this.rules.get(keyOf(linkIndex, destination)) ?? this.rules.get(keyOf(linkIndex)),
+    );
     return peer;
   }
 
@@ -76,8 +91,10 @@ export class BfdInstance implements Bfd {
       return this.drop('zero-your-discriminator', sender);
     }
     if (!peer) return this.drop('no-session');
-    if (packet.authenticated) return this.drop('authenticated', peer);
+    // Before authentication, so that a packet from afar neither costs a digest nor moves the sequence number.
     if (hopLimit !== HOP_LIMIT) return this.drop('bad-ttl', peer);
+    const refusal = peer.authenticator.check(payload, packet, peer.session.detectionMs(packet));
+    if (refusal) return this.drop(refusal, peer);
     if (!peer.session.receive(packet)) this.drop('admin-down');
   }
 

@@ -4,7 +4,9 @@ import type { BfdRequest, BfdSession, BfdTimers } from '../protocol/bfd.ts';
 import type { BfdSessionReport, BfdState } from '../protocol/bfd-report.ts';
 import type { LogFields, Timer } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
+import { Authenticator } from './authenticator.ts';
 import type { BfdHost } from './host.ts';
+import { stateChange } from './model/notification.ts';
 import { Session } from './session.ts';
 import type { Channel, Sockets } from './sockets.ts';
 import { DIAGNOSTIC_NAMES } from './wire/packet.ts';
@@ -22,12 +24,14 @@ export class Peer {
   readonly linkIndex: number;
   readonly destination: Address;
   readonly session: Session;
+  readonly authenticator: Authenticator;
 
   private readonly clients = new Set<Client>();
   private readonly farewell: Timer;
   private source: Address;
   private channel: Channel | undefined;
   private fault: string | undefined;
+  private changedAt: number | undefined;
 
   /** `abandoned` is called once the last client has gone and the neighbor has had time to hear of it. */
   constructor(
@@ -39,8 +43,9 @@ export class Peer {
   ) {
     ({ linkIndex: this.linkIndex, source: this.source, destination: this.destination } = first);
     this.farewell = host.clock.timer(abandoned);
+    this.authenticator = new Authenticator(host);
     this.session = new Session(host, discriminator, first.timers, {
-      send: (payload) => this.connect()?.send(payload, this.destination) ?? false,
+      send: (payload) => this.connect()?.send(this.authenticator.sign(payload), this.destination) ?? false,
       changed: (state, failed) => this.changed(state, failed),
       remoteChanged: () => this.clients.forEach((client) => this.tell(client, false)),
     });
@@ -84,6 +89,7 @@ export class Peer {
       source,
       destination,
       fault,
+      remoteAuthenticationType: this.authenticator.remoteType,
       sourcePort: this.channel?.port,
       ...this.session.report(),
     };
@@ -126,6 +132,10 @@ export class Peer {
 
   private changed(state: BfdState, failed: boolean): void {
     for (const client of this.clients) this.tell(client, failed);
+    const { notifier, clock } = this.host;
+    if (notifier.isHeard)
+      notifier.send(stateChange(this.host.linkName(this.linkIndex), this.report(), this.changedAt));
+    this.changedAt = clock.wallTime();
     const fields = { ...this.logFields(), state, diagnostic: DIAGNOSTIC_NAMES[this.session.diagnostic] };
     if (failed) this.host.log.warn(fields, 'a BFD session failed');
     else this.host.log[state === 'init' ? 'debug' : 'info'](fields, 'a BFD session changed state');

@@ -65,6 +65,11 @@ export class Session {
     return (this.intervals.multiplier * this.transmitInterval) / 1000;
   }
 
+  /** How long we wait for the next packet after this one. */
+  detectionMs(remote: ControlPacket): number {
+    return (remote.multiplier * this.receiveInterval(remote)) / 1000;
+  }
+
   setTimers(timers: BfdTimers): void {
     this.intervals.setTimers(timers);
     this.schedule();
@@ -184,10 +189,7 @@ export class Session {
   private schedule(): void {
     const { remote } = this;
     const now = this.host.clock.now();
-    if (remote) {
-      const detectionMs = (remote.multiplier * this.receiveInterval(remote)) / 1000;
-      this.detectionTimer.start(this.heardAt + detectionMs - now);
-    }
+    if (remote) this.detectionTimer.start(this.heardAt + this.detectionMs(remote) - now);
     if (!this.periodicWanted) return this.transmitTimer.stop();
     // Section 6.8.7: 75 to 100% of the interval, and at most 90% if one late packet is a failure.
     const share = 0.75 + this.jitter * (this.intervals.multiplier === 1 ? 0.15 : 0.25);

@@ -1,14 +1,16 @@
 /** The routing worker's handle on the BFD worker, which starts with the first session. */
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import type { Bfd, BfdRequest, BfdSession } from '../protocol/bfd.ts';
+import type { Bfd, BfdAuthenticationRule, BfdRequest, BfdSession } from '../protocol/bfd.ts';
 import { type BfdReport, type BfdState, EMPTY_BFD_REPORT } from '../protocol/bfd-report.ts';
+import type { Notifier } from '../protocol/host.ts';
 import { messageOf } from '../text/failure.ts';
 import type { FromBfd, ToBfd } from './bfd-messages.ts';
 import type { LogLevel, LogLine } from './messages.ts';
 
 export interface BfdThreadOptions {
   readonly logLevel: LogLevel;
+  readonly notifier: Notifier;
   log(lines: readonly LogLine[]): void;
   linkName(index: number): string | undefined;
 }
@@ -23,6 +25,7 @@ export class BfdThread implements Bfd {
   readonly #clients = new Map<number, Client>();
   #worker: Worker | undefined;
   #lastClient = 0;
+  #rules: readonly BfdAuthenticationRule[] = [];
   #report = EMPTY_BFD_REPORT;
   readonly #awaitingReport: (() => void)[] = [];
 
@@ -33,7 +36,10 @@ export class BfdThread implements Bfd {
   open(request: BfdRequest): BfdSession {
     const client = ++this.#lastClient;
     const { linkIndex, source, destination, timers, discriminator, adminDown } = request;
-    this.#worker ??= this.#start();
+    if (!this.#worker) {
+      this.#worker = this.#start();
+      this.authenticate(this.#rules);
+    }
     this.#post({
       type: 'open',
       client,
@@ -50,6 +56,11 @@ export class BfdThread implements Bfd {
     };
     this.#clients.set(client, session);
     return session;
+  }
+
+  authenticate(rules: readonly BfdAuthenticationRule[]): void {
+    this.#rules = rules;
+    this.#post({ type: 'authenticate', rules });
   }
 
   /** As of the last `refresh`. */
@@ -89,6 +100,7 @@ export class BfdThread implements Bfd {
 
   #receive(message: FromBfd): void {
     if (message.type === 'log') return this.#options.log(message.lines);
+    if (message.type === 'notification') return this.#options.notifier.send(message.event);
     if (message.type === 'report') {
       this.#report = message.report;
       return this.#awaitingReport.splice(0).forEach((resolve) => resolve());

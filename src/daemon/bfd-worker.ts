@@ -6,6 +6,7 @@ import { addon } from '../linux/addon.ts';
 import { SystemClock } from '../linux/clock.ts';
 import { UdpSockets } from '../linux/udp.ts';
 import type { BfdSession } from '../protocol/bfd.ts';
+import type { Notifier } from '../protocol/host.ts';
 import { messageOf } from '../text/failure.ts';
 import type { FromBfd, ToBfd } from './bfd-messages.ts';
 import type { LogLevel } from './messages.ts';
@@ -18,7 +19,16 @@ const linkName = (index: number): string => linkNames.get(index) ?? `link ${inde
 const log = new WorkerLog(workerData as LogLevel, (lines) => post({ type: 'log', lines }));
 const clock = new SystemClock();
 const udp = new UdpSockets(linkName, log);
-const instance = new BfdInstance({ clock, log, linkName, random: Math.random, openUdp: udp.open.bind(udp) });
+// Changes of state are few, so it is left to the routing worker to know whether anyone listens.
+const notifier: Notifier = { isHeard: true, send: (event) => post({ type: 'notification', event }) };
+const instance = new BfdInstance({
+  clock,
+  log,
+  notifier,
+  linkName,
+  random: Math.random,
+  openUdp: udp.open.bind(udp),
+});
 const clients = new Map<number, BfdSession>();
 
 /** Links come and go, and the names of those that have gone must not pile up. */
@@ -44,6 +54,8 @@ function handle(message: ToBfd): void {
     case 'close':
       clients.get(message.client)?.close();
       return void clients.delete(message.client);
+    case 'authenticate':
+      return instance.authenticate(message.rules);
     case 'report':
       return post({ type: 'report', report: instance.report() });
     case 'stop':

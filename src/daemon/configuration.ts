@@ -1,14 +1,14 @@
 /** From `--config` and the flags to one validated tree, and from that tree to the daemon's settings. */
 import { type InterfaceConfig, interfaceConfigsOf } from '../linux/interfaces/config.ts';
 import { DEFAULT_KERNEL, type KernelSettings } from '../linux/kernel-settings.ts';
-import { keyChainDataOf } from '../protocol/key-chains.ts';
+import { type NamedChain, namedChainsOf } from '../protocol/key-chain-state.ts';
 import type { Derived } from '../rift/model/config.ts';
 import type { RouterConfig } from '../router/config.ts';
 import { routerConfigOf } from '../router/model/config.ts';
 import { readText } from '../text/decode.ts';
 import { BadInput } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
-import { type ConfigTree, type KeyChainData, riftInstancesOf } from '../yang/config-tree.ts';
+import { type ConfigTree, riftInstancesOf } from '../yang/config-tree.ts';
 import { schemaRoot } from '../yang/schema.ts';
 import { withoutSecrets } from '../yang/secrets.ts';
 import { validateText } from '../yang/validate.ts';
@@ -51,13 +51,13 @@ export function settingsOf(
   router: RouterConfig;
   kernel: KernelSettings;
   interfaces: InterfaceConfig[];
-  keyChains: readonly KeyChainData[];
+  keyChains: NamedChain[];
 } {
   const kernel = tree['ietf-routing:routing']?.['riftd:kernel'];
   return {
     router: routerConfigOf(tree, derived),
     interfaces: interfaceConfigsOf(tree),
-    keyChains: keyChainDataOf(tree),
+    keyChains: namedChainsOf(tree),
     kernel: {
       protocol: kernel?.protocol ?? DEFAULT_KERNEL.protocol,
       metric: kernel?.metric ?? DEFAULT_KERNEL.metric,

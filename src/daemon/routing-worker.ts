@@ -52,6 +52,7 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
   const pool = new ComputationPool(log);
   const bfd = new BfdThread({
     logLevel,
+    notifier,
     log: (lines) => post({ type: 'log', lines }),
     linkName: (index) => host.links.byIndex(index)?.name,
   });

@@ -3,7 +3,7 @@ import type { Address } from '../net/address.ts';
 
 export type BfdState = 'admin-down' | 'down' | 'init' | 'up';
 
-/** Why a packet is discarded, in the order of RFC 5880 section 6.8.6, and then RFC 5881 section 5. */
+/** Why a packet is discarded, in the order of the checks (RFC 5880 section 6.8.6, RFC 5881 section 5). */
 export const BFD_DROPS = [
   'bad-version',
   'length-too-small',
@@ -14,8 +14,13 @@ export const BFD_DROPS = [
   'unknown-your-discriminator',
   'zero-your-discriminator',
   'no-session',
-  'authenticated',
   'bad-ttl',
+  'authenticated',
+  'unauthenticated',
+  'unknown-key',
+  'wrong-authentication-type',
+  'bad-sequence-number',
+  'bad-digest',
   'admin-down',
 ] as const;
 export type BfdDrop = (typeof BFD_DROPS)[number];
@@ -40,6 +45,8 @@ export interface BfdSessionReport {
   readonly sourcePort?: number;
   /** Why the session has no sockets. */
   readonly fault?: string;
+  /** The Auth Type of the peer's last accepted packet. */
+  readonly remoteAuthenticationType?: number;
   readonly state: BfdState;
   readonly diagnostic: number;
   readonly discriminator: number;

@@ -1,6 +1,7 @@
 /** What a protocol sees of BFD (RFC 5880 and 5881). */
 import type { Address } from '../net/address.ts';
 import type { BfdReport, BfdState } from './bfd-report.ts';
+import type { KeyChain } from './keys.ts';
 
 export type { BfdState };
 
@@ -23,6 +24,18 @@ export interface BfdRequest {
   changed(state: BfdState, failed: boolean): void;
 }
 
+/** Keyed MD5 or SHA-1, as each key says (RFC 5880 section 6.7). */
+export interface BfdAuthentication {
+  readonly keys: KeyChain;
+  readonly meticulous: boolean;
+}
+
+/** For the session with one destination, or else for all others of the link. */
+export interface BfdAuthenticationRule extends BfdAuthentication {
+  readonly linkIndex: number;
+  readonly destination?: Address;
+}
+
 export interface BfdSession {
   /** As last reported; at first `down`. It is `admin-down` when either end is. */
   readonly state: BfdState;
@@ -35,6 +48,8 @@ export interface BfdSession {
 /** Clients with the same link and destination share a session, which takes their fastest timers. */
 export interface Bfd {
   open(request: BfdRequest): BfdSession;
+  /** Replaces the rules, which hold for every client. Of equal ones the first counts. */
+  authenticate(rules: readonly BfdAuthenticationRule[]): void;
   /** Every client's sessions. */
   report(): BfdReport;
 }

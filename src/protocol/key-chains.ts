@@ -45,9 +45,9 @@ function keyOf(data: KeyData, toleranceMs: number): Key {
   };
 }
 
-/** Validation lets through only the identities `hmac-sha-N`. */
+/** Validation lets through only the identities `md5`, `sha-1` and `hmac-sha-N`. */
 function hashOf(algorithm: string): HashName {
-  return algorithm.replace(/^.*:hmac-sha-/, 'sha') as HashName;
+  return algorithm.replace(/^.*:(hmac-)?|-/g, '') as HashName;
 }
 
 function periodOf(data: PeriodData = {}): Period {

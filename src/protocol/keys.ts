@@ -1,6 +1,6 @@
 /** Shared secrets and their lifetimes (RFC 8177), for any protocol. */
 
-export type HashName = 'sha1' | 'sha224' | 'sha256' | 'sha384' | 'sha512';
+export type HashName = 'md5' | 'sha1' | 'sha224' | 'sha256' | 'sha384' | 'sha512';
 
 /** Wall time, in milliseconds since 1970. */
 export interface Period {
@@ -12,7 +12,7 @@ export const ALWAYS: Period = { from: -Infinity, until: Infinity };
 
 export interface Key {
   readonly id: number;
-  /** Of the HMAC. */
+  /** The protocol decides how it is keyed, and validation sees that the chain's algorithm says the same. */
   readonly hash: HashName;
   readonly secret: Uint8Array;
   readonly send: Period;

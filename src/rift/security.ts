@@ -5,7 +5,14 @@ import type { Security } from './config.ts';
 import type { Fingerprint, Signer } from './wire/envelope.ts';
 import { UNDEFINED_SECURITYKEY_ID } from './wire/schema.generated.ts';
 
-const DIGEST_SIZE: Record<HashName, number> = { sha1: 20, sha224: 28, sha256: 32, sha384: 48, sha512: 64 };
+const DIGEST_SIZE: Record<HashName, number> = {
+  md5: 16,
+  sha1: 20,
+  sha224: 28,
+  sha256: 32,
+  sha384: 48,
+  sha512: 64,
+};
 
 export function signerOf({ id, hash, secret }: Key): Signer {
   return {

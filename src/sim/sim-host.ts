@@ -80,6 +80,7 @@ export class SimHost implements Host {
 
   readonly bfd: Bfd = {
     open: (request) => (this.bfdInstance ??= new BfdInstance(this)).open(request),
+    authenticate: (rules) => (this.bfdInstance ??= new BfdInstance(this)).authenticate(rules),
     report: () => this.bfdInstance?.report() ?? EMPTY_BFD_REPORT,
   };
 

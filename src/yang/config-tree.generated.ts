@@ -143,8 +143,19 @@ export type ConfigTree = {
                 readonly "required-min-rx-interval"?: number;
                 readonly "min-interval"?: number;
                 readonly "admin-down"?: boolean;
+                readonly "authentication"?: {
+                  readonly "key-chain": string;
+                  readonly "meticulous"?: boolean;
+                };
               }>;
             };
+            readonly "interfaces"?: ReadonlyArray<{
+              readonly "interface": string;
+              readonly "authentication"?: {
+                readonly "key-chain": string;
+                readonly "meticulous"?: boolean;
+              };
+            }>;
           };
         };
         readonly "ietf-rift:rift"?: ReadonlyArray<{

@@ -10,20 +10,68 @@ const HMACS = [
   'ietf-key-chain:hmac-sha-512',
 ];
 
+/** Digests that hold the key in their own field, with the size of that. */
+const KEYED_DIGESTS: Readonly<Record<string, number>> = {
+  'ietf-key-chain:md5': 16,
+  'ietf-key-chain:sha-1': 20,
+};
+
+const KEYS_OF_CHAIN = '/key-chain:key-chains/key-chain:key-chain[key-chain:name = current()]/key-chain:key';
+
+function isOneOf(identities: readonly string[], node = '.'): string {
+  return identities
+    .map((name) => `derived-from-or-self(${node}, '${name.replace('ietf-', '')}')`)
+    .join(' or ');
+}
+
+const IS_KEYED_DIGEST = isOneOf(Object.keys(KEYED_DIGESTS), 'key-chain:crypto-algorithm');
+
+function keysOfChain(reference: Instance): readonly Instance[] {
+  return reference.select(['/', 'key-chains', { name: 'key-chain', where: { name: [] } }, 'key']);
+}
+
+function isKeyedDigest(key: Instance): boolean {
+  return key.text('crypto-algorithm')! in KEYED_DIGESTS;
+}
+
+function algorithmAmong(identities: readonly string[]): Predicate {
+  return {
+    expression: isOneOf(identities),
+    rule: `this algorithm is not supported; expected one of ${identities.join(', ')}`,
+    holds: (node) => identities.includes(node.text()!),
+  };
+}
+
+function keyFits(algorithm: string): Predicate {
+  const bytes = KEYED_DIGESTS[algorithm]!;
+  const hexadecimal = 3 * bytes - 1;
+  return {
+    expression:
+      `not(${isOneOf([algorithm])} and (string-length(../key-string/keystring) > ${bytes} or ` +
+      `string-length(../key-string/hexadecimal-string) > ${hexadecimal}))`,
+    rule: `a key for this algorithm has at most ${bytes} bytes`,
+    holds(node) {
+      const sizeOf = (leaf: string): number => Buffer.byteLength(node.parent!.text('key-string', leaf) ?? '');
+      return (
+        node.text() !== algorithm ||
+        (sizeOf('keystring') <= bytes && sizeOf('hexadecimal-string') <= hexadecimal)
+      );
+    },
+  };
+}
+
 function hasKey(security: Instance): boolean {
   return security.hasAny('key-chain', 'crypto-algorithm');
 }
 
 function idsUpTo(highest: number, use: string): Predicate {
   return {
-    expression:
-      'not(/key-chain:key-chains/key-chain:key-chain[key-chain:name = current()]' +
-      `/key-chain:key[key-chain:key-id = 0 or key-chain:key-id > ${highest}])`,
+    expression: `not(${KEYS_OF_CHAIN}[key-chain:key-id = 0 or key-chain:key-id > ${highest}])`,
     rule: `a chain of ${use} keys can have only the key IDs 1..${highest}`,
     holds: (node) =>
-      node
-        .select(['/', 'key-chains', { name: 'key-chain', where: { name: [] } }, 'key', 'key-id'])
-        .every(({ value }) => Number(value) >= 1 && Number(value) <= highest),
+      keysOfChain(node)
+        .map((key) => Number(key.text('key-id')))
+        .every((id) => id >= 1 && id <= highest),
   };
 }
 
@@ -32,10 +80,20 @@ function periodsOf(lifetime: Instance): Instance[] {
 }
 
 export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
-  isHmac: {
-    expression: HMACS.map((name) => `derived-from-or-self(., '${name.replace('ietf-', '')}')`).join(' or '),
-    rule: `this algorithm is not supported; expected one of ${HMACS.join(', ')}`,
-    holds: (node) => HMACS.includes(node.text()!),
+  isHmac: algorithmAmong(HMACS),
+  isChainAlgorithm: algorithmAmong([...Object.keys(KEYED_DIGESTS), ...HMACS]),
+  md5KeyFits: keyFits('ietf-key-chain:md5'),
+  sha1KeyFits: keyFits('ietf-key-chain:sha-1'),
+  chainOfHmacs: {
+    expression: `not(${KEYS_OF_CHAIN}[${IS_KEYED_DIGEST}])`,
+    rule: 'this chain has an md5 or sha-1 key, and that algorithm is not supported by RIFT; expected HMAC keys',
+    holds: (node) => !keysOfChain(node).some(isKeyedDigest),
+  },
+  chainForBfd: {
+    expression: `not(${KEYS_OF_CHAIN}[key-chain:key-id > 255 or not(${IS_KEYED_DIGEST})])`,
+    rule: 'a chain for BFD can have only md5 and sha-1 keys, with the key IDs 0..255',
+    holds: (node) =>
+      keysOfChain(node).every((key) => isKeyedDigest(key) && Number(key.text('key-id')) <= 255),
   },
   outerKeyIds: idsUpTo(2 ** 8 - 1, 'outer'),
   originKeyIds: idsUpTo(2 ** 24 - 1, 'origin'),

@@ -58,6 +58,11 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     rule: 'belongs only to a session over IP',
     holds: (node) => node.parent!.text('ip-encapsulation') === 'true',
   },
+  bfdAuthenticated: {
+    expression: "../remote-authenticated = 'true'",
+    rule: 'belongs only to a session whose peer authenticates',
+    holds: (node) => node.parent!.text('remote-authenticated') === 'true',
+  },
   bfdSourceFamily: {
     expression: "contains(., ':') = contains(../dest-addr, ':')",
     rule: 'must be of the same address family as dest-addr',

@@ -27,6 +27,15 @@ const CASES = [
   ['bad-ttl', down(), { hopLimit: 254 }],
 ];
 
+/** authentication.test.ts has these. */
+const WITH_KEYS = [
+  'unauthenticated',
+  'unknown-key',
+  'wrong-authentication-type',
+  'bad-sequence-number',
+  'bad-digest',
+];
+
 test.for(CASES)('%s is dropped and counted, and keeps no session alive', ([reason, payload, frame]) => {
   const { clock, a, deliver } = scripted();
   clock.advance(100);
@@ -43,7 +52,9 @@ test('a session in AdminDown drops packets, and answers no Poll', () => {
   say({ state: 'init', poll: true });
   expect(a.sent).toMatchObject([{ state: 'admin-down', diagnostic: 7, final: false }]);
   expect(a.host.bfd.report().drops).toEqual({ 'admin-down': 1 });
-  expect(new Set([...CASES.map(([reason]) => reason), 'admin-down'])).toEqual(new Set(BFD_DROPS));
+  expect(new Set([...CASES.map(([reason]) => reason), 'admin-down', ...WITH_KEYS])).toEqual(
+    new Set(BFD_DROPS),
+  );
 });
 
 test('the discriminator finds a session from any source, but only on its own link', () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { KeyChainState } from '../../src/protocol/key-chain-state.ts';
+import { KeyChainState, namedChainsOf } from '../../src/protocol/key-chain-state.ts';
 
 const START = Date.parse('2027-01-01T00:00:00Z');
 const LARGEST_ID = '18446744073709551615';
@@ -16,6 +16,8 @@ const chain = (name, keystring = 'hush') => ({
     },
   ],
 });
+
+const settingsOf = (...chains) => namedChainsOf({ 'ietf-key-chain:key-chains': { 'key-chain': chains } });
 
 function keyChains() {
   const clock = { seconds: 0, wallTime: () => START + 1000 * clock.seconds };
@@ -34,7 +36,7 @@ test.for([
   '%i s into its lifetime a key is active for sending: %s, and for accepting: %s',
   ([seconds, send, accept]) => {
     const { clock, chains, read } = keyChains();
-    chains.reconfigure([chain('a')]);
+    chains.reconfigure(settingsOf(chain('a')));
     clock.seconds = seconds;
     expect(read()[0].key).toEqual([
       { 'key-id': LARGEST_ID, 'send-lifetime-active': send, 'accept-lifetime-active': accept },
@@ -44,8 +46,8 @@ test.for([
 
 test('only a chain that changes, if only in its secret, gets a new timestamp', () => {
   const { clock, chains, read } = keyChains();
-  chains.reconfigure([chain('a'), chain('b')]);
+  chains.reconfigure(settingsOf(chain('a'), chain('b')));
   clock.seconds = 5;
-  chains.reconfigure([chain('a'), chain('b', 'other')]);
+  chains.reconfigure(settingsOf(chain('a'), chain('b', 'other')));
   expect(read().map((each) => Date.parse(each['last-modified-timestamp']) - START)).toEqual([0, 5000]);
 });

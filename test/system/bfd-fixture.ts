@@ -4,8 +4,8 @@ import { expect } from 'vitest';
 /** Fast packets, and a detection time that a loaded machine does not reach by accident. */
 export const PATIENT = { 'min-interval': 50_000, 'local-multiplier': 20 };
 
-export function bfdConfig(sessions) {
-  const bfd = { 'ietf-bfd-ip-sh:ip-sh': { sessions: { session: sessions } } };
+export function bfdConfig(sessions, interfaces?) {
+  const bfd = { 'ietf-bfd-ip-sh:ip-sh': { sessions: { session: sessions }, interfaces } };
   const protocol = { type: 'ietf-bfd-types:bfdv1', name: 'watch', 'ietf-bfd:bfd': bfd };
   return { 'ietf-routing:routing': { 'control-plane-protocols': { 'control-plane-protocol': [protocol] } } };
 }

@@ -6,6 +6,10 @@ import { needs } from '../support/needs.ts';
 import { chain, protocols, rift } from './snippets.ts';
 import { reprint, YANGLINT } from './yanglint.ts';
 
+const BFD_WITH_CHAIN = protocols(
+  "{type: 'ietf-bfd-types:bfdv1', name: b, ietf-bfd:bfd: {ietf-bfd-ip-sh:ip-sh: " +
+    '{interfaces: [{interface: e, authentication: {key-chain: c}}]}}}',
+);
 const SECRET = 'key-string: {keystring: s}';
 const EXPLICIT = "key: s, crypto-algorithm: 'ietf-key-chain:hmac-sha-1'";
 const [EARLY, LATE] = ["'2027-01-01T00:00:00Z'", "'2027-01-01T00:00:01Z'"];
@@ -29,7 +33,17 @@ const RULES = [
     'overload: true',
   ],
   ['1..300', (value) => global(`nonce-increasing-interval: ${value}`), 301, 300],
-  ['algorithm is not supported', (name) => chain(SECRET, 1, name), 'md5', "'riftd:hmac-sha-224'"],
+  ['algorithm is not supported', (name) => chain(SECRET, 1, name), 'cleartext', "'riftd:hmac-sha-224'"],
+  ['at most 16 bytes', (size) => chain(`key-string: {keystring: ${'s'.repeat(size)}}`, 1, 'md5'), 17, 16],
+  [
+    'at most 20 bytes',
+    (size) => chain(`key-string: {hexadecimal-string: '${'ab:'.repeat(size - 1)}ab'}`, 1, 'sha-1'),
+    21,
+    20,
+  ],
+  ['not supported by RIFT', (name) => chain(SECRET, 1, name) + origin('key-chain: c'), 'sha-1', 'hmac-sha-1'],
+  ['only md5 and sha-1 keys', (name) => chain(SECRET, 1, name) + BFD_WITH_CHAIN, 'hmac-sha-1', 'sha-1'],
+  ['key IDs 0..255', (id) => chain(SECRET, id, 'md5') + BFD_WITH_CHAIN, 256, 0],
   ['needs a start-date-time', (text) => lifetime(`duration: 1, ${text}`), '', `start-date-time: ${LATE}`],
   [
     'after start-date-time',

@@ -1,18 +1,35 @@
 /** From validated `ietf-bfd-ip-sh` data (RFC 9314) to the configured sessions. */
 import { address } from '../../net/address.ts';
+import type { BfdAuthentication } from '../../protocol/bfd.ts';
+import { keyChainsOf } from '../../protocol/key-chains.ts';
 import { type ConfigTree, protocolsOf } from '../../yang/config-tree.ts';
 import { BFD_PROTOCOL_TYPE, type BfdConfig } from '../config.ts';
 
 const DEFAULT_MICROSECONDS = 1_000_000;
 const DEFAULT_MULTIPLIER = 3;
 
+interface AuthenticationData {
+  readonly 'key-chain': string;
+  readonly meticulous?: boolean;
+}
+
 export function bfdConfigOf(tree: ConfigTree): BfdConfig | undefined {
   const protocol = protocolsOf(tree).find(({ type }) => type === BFD_PROTOCOL_TYPE);
   if (!protocol) return undefined;
-  const sessions = protocol['ietf-bfd:bfd']?.['ietf-bfd-ip-sh:ip-sh']?.sessions?.session ?? [];
+  const { sessions, interfaces = [] } = protocol['ietf-bfd:bfd']?.['ietf-bfd-ip-sh:ip-sh'] ?? {};
+  const chains = keyChainsOf(tree);
+  const authenticationOf = (data: AuthenticationData): BfdAuthentication => ({
+    keys: chains.get(data['key-chain'])!,
+    meticulous: data.meticulous ?? false,
+  });
   return {
     protocolName: protocol.name,
-    sessions: sessions.map((session) => {
+    authentication: new Map(
+      interfaces.flatMap((each) =>
+        each.authentication ? [[each.interface, authenticationOf(each.authentication)]] : [],
+      ),
+    ),
+    sessions: (sessions?.session ?? []).map((session) => {
       const milliseconds = (own: number | undefined): number =>
         (session['min-interval'] ?? own ?? DEFAULT_MICROSECONDS) / 1000;
       return {
@@ -25,6 +42,7 @@ export function bfdConfigOf(tree: ConfigTree): BfdConfig | undefined {
           multiplier: session['local-multiplier'] ?? DEFAULT_MULTIPLIER,
         },
         adminDown: session['admin-down'] ?? false,
+        authentication: session.authentication && authenticationOf(session.authentication),
       };
     }),
   };

@@ -7,20 +7,26 @@ import { printable } from '../../text/printable.ts';
 import { formatTime } from '../../text/time.ts';
 import { BFD_PROTOCOL_TYPE, type BfdSessionConfig } from '../config.ts';
 import type { ConfiguredSessions } from '../configured-sessions.ts';
+import { AUTHENTICATION_NAMES } from '../wire/authentication.ts';
 import { CONTROL_PORT, DIAGNOSTIC_NAMES } from '../wire/packet.ts';
 
 const LARGEST_UINT32 = 2 ** 32 - 1;
 
-const stateName = (state: BfdState): string => (state === 'admin-down' ? 'adminDown' : state);
-const timeOf = (at: number | undefined): string | undefined => (at === undefined ? at : formatTime(at));
+export const stateName = (state: BfdState): string => (state === 'admin-down' ? 'adminDown' : state);
+export const timeOf = (at: number | undefined): string | undefined =>
+  at === undefined ? at : formatTime(at);
 
-function runningState({ state, diagnostic, transmitInterval, remote }: BfdSessionReport): StateNode {
+function runningState(session: BfdSessionReport): StateNode {
+  const { state, diagnostic, transmitInterval, remote } = session;
+  const authentication = remote && AUTHENTICATION_NAMES[session.remoteAuthenticationType ?? 0];
   return {
+    'session-index': session.discriminator,
     'local-state': stateName(state),
     'remote-state': stateName(remote?.state ?? 'down'),
     'local-diagnostic': DIAGNOSTIC_NAMES[diagnostic],
     'remote-diagnostic': remote && DIAGNOSTIC_NAMES[remote.diagnostic],
-    'remote-authenticated': false,
+    'remote-authenticated': authentication !== undefined,
+    'remote-authentication-type': authentication,
     'detection-mode': 'async-without-echo',
     'negotiated-tx-interval': transmitInterval,
     'negotiated-rx-interval': remote?.transmitInterval,
@@ -36,7 +42,7 @@ function statisticsState(statistics: BfdStatistics): StateNode {
     'last-up-time': timeOf(statistics.lastUpAt),
     'down-count': statistics.downs,
     'admin-down-count': statistics.adminDowns,
-    'receive-packet-count': String(statistics.received),
+    'receive-packet-count': String(statistics.received + statistics.invalid),
     'send-packet-count': String(statistics.sent),
     'receive-invalid-packet-count': String(statistics.invalid),
     'send-failed-packet-count': String(statistics.unsent),

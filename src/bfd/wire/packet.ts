@@ -33,10 +33,11 @@ export const DIAGNOSTIC_NAMES: readonly string[] = [
 ];
 
 const VERSION = 1;
-const SIZE = 24;
+/** Without an authentication section. */
+export const SIZE = 24;
 const SMALLEST_AUTHENTICATED = 26;
 const STATES: readonly BfdState[] = ['admin-down', 'down', 'init', 'up'];
-const FLAG = { poll: 0x20, final: 0x10, authenticated: 0x04, demand: 0x02, multipoint: 0x01 } as const;
+export const FLAG = { poll: 0x20, final: 0x10, authenticated: 0x04, demand: 0x02, multipoint: 0x01 } as const;
 
 /** Required Min Echo RX stays zero, which refuses Echo packets. */
 export function encodePacket(packet: ControlPacket): Uint8Array {

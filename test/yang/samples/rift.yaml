@@ -45,6 +45,10 @@ ietf-key-chain:key-chains:
           lifetime:
             send-lifetime: { start-date-time: '2027-01-01T00:00:00Z', duration: 7200 }
             accept-lifetime: { end-date-time: '2027-01-02T00:00:00Z' }
+    - name: bfd
+      key:
+        - { key-id: 0, crypto-algorithm: md5, key-string: { keystring: hush-of-16-bytes } }
+        - { key-id: 255, crypto-algorithm: sha-1, key-string: { keystring: hush-that-has-20-byt } }
     - name: origins
       key:
         - &origin
@@ -254,6 +258,7 @@ ietf-routing:routing:
         name: bfd
         ietf-bfd:bfd:
           ietf-bfd-ip-sh:ip-sh:
+            interfaces: [{ interface: eth4, authentication: { key-chain: bfd, meticulous: true } }]
             sessions:
               session:
                 - interface: eth3
@@ -263,4 +268,5 @@ ietf-routing:routing:
                   desired-min-tx-interval: 50000
                   required-min-rx-interval: 60000
                   admin-down: true
+                  authentication: { key-chain: bfd, meticulous: true }
                 - { interface: eth4, dest-addr: 'fe80::2', min-interval: 70000 }
