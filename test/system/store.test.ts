@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Daemon } from '../../src/cli/manage/daemon.ts';
+import { DEFAULT_KERNEL } from '../../src/linux/kernel-settings.ts';
 import { Refusal } from '../../src/management/client.ts';
 import { seededRandom } from '../../src/sim/random.ts';
 import { needs } from '../support/needs.ts';
@@ -20,15 +21,14 @@ test(
     const machine = await Machine.make();
     const client = new Daemon(machine.socket);
     const random = seededRandom(1);
-    let acknowledged = 0;
+    let acknowledged = DEFAULT_KERNEL.metric;
     const commit = async () => {
       await client.rpc('riftd-management:edit', { path: METRIC, value: String(acknowledged + 1) });
       acknowledged++;
     };
     for (let kills = 0; ; kills++) {
       const daemon = await machine.start(LEAF_FLAGS);
-      const { 'riftd:metric': stored = 0 } =
-        (await client.get(`/restconf/data${METRIC}?content=config`)) ?? {};
+      const { 'riftd:metric': stored } = await client.get(`/restconf/data${METRIC}?content=config`);
       expect([acknowledged, acknowledged + 1]).toContain(stored);
       if (kills === KILLS) break;
       acknowledged = stored;

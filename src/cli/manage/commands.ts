@@ -85,7 +85,7 @@ export function addManagementCommands(program: Command, daemon: () => Daemon): v
     .command('clear')
     .description("reset RIFT's adjacencies or statistics")
     .addArgument(new Argument('<subject>').choices(SUBJECTS))
-    .argument('[interface]', 'by default, all')
+    .argument('[key]', "an interface, a neighbor's system ID, or a direction of SPF; by default, all")
     .option('--instance <name>', 'which RIFT instance, of several')
     .action(async (subject: keyof typeof CLEARINGS, name: string | undefined, flags: { instance?: string }) =>
       (await data()).clear(daemon(), subject, name, flags.instance),

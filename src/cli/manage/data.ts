@@ -2,10 +2,11 @@
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
 import { explained, restconfInvoke, restconfRequest } from '../../management/client.ts';
-import { schemaAt } from '../../management/path.ts';
+import { entryStep, schemaAt } from '../../management/path.ts';
 import type { Path } from '../../protocol/operations.ts';
 import { parseDocument } from '../../text/document.ts';
 import { BadInput, Failure } from '../../text/failure.ts';
+import { loadYaml } from '../../text/on-demand.cjs';
 import { printable } from '../../text/printable.ts';
 import { validateDocument } from '../../yang/validate.ts';
 import { resource } from '../show/data.ts';
@@ -37,7 +38,7 @@ export async function get(daemon: Daemon, pathText: string, flags: GetFlags): Pr
   if (!reply) throw new Failure(`there is no data at ${pathText}`);
   // Without its wrapper, the whole configuration is a file that riftd takes.
   const data: unknown = path.length === 0 ? Object.values(reply)[0] : reply;
-  if (flags.yaml) process.stdout.write((await import('yaml')).stringify(data));
+  if (flags.yaml) process.stdout.write(loadYaml().stringify(data));
   else printJson(data);
 }
 
@@ -61,37 +62,29 @@ export async function run(daemon: Daemon, pathText: string, inputText: string | 
   if (output) printJson(output);
 }
 
-/** Where each subject's action lies in a RIFT instance. A list without keys stands for each of its entries. */
+/** For each subject, the list in a RIFT instance, and the action on its entries. */
 export const CLEARINGS = {
   neighbors: ['interfaces', 'clear-all-neighbors'],
-  'spf-statistics': ['statistics', 'spf-statistics', 'clear-spf-statistics'],
-  'interface-statistics': ['statistics', 'interfaces', 'clear-intf-statistics'],
-  'neighbor-statistics': ['statistics', 'interfaces', 'neighbors', 'clear-nbr-statistics'],
-};
+  'spf-statistics': ['statistics/spf-statistics', 'clear-spf-statistics'],
+  'interface-statistics': ['statistics/interfaces', 'clear-intf-statistics'],
+  'neighbor-statistics': ['statistics/neighbors', 'clear-nbr-statistics'],
+} as const;
 
 export async function clear(
   daemon: Daemon,
   subject: keyof typeof CLEARINGS,
-  name: string | undefined,
+  key: string | undefined,
   instance: string | undefined,
 ): Promise<void> {
-  const members = CLEARINGS[subject];
-  if (name !== undefined && !members.includes('interfaces'))
-    throw new BadInput(`${subject} belong to no interface`);
-  let paths = [await resolvePath(instance === undefined ? 'rift' : `rift=${instance}`, daemon.get)];
-  for (const member of members) {
-    const next: Path[] = [];
-    for (const parent of paths) {
-      const list = [...parent, { member }];
-      const named = member === 'interfaces' && name !== undefined ? [[name]] : undefined;
-      const entries =
-        schemaAt(list).kind === 'list' ? (named ?? (await entriesAt(list, daemon.get))) : [undefined];
-      next.push(...entries.map((keys) => [...parent, { member, keys }]));
-    }
-    paths = next;
-  }
-  for (const path of paths) await invoke(daemon, path);
-  print(`Cleared ${paths.length}.`);
+  const [place, action] = CLEARINGS[subject];
+  const list = await resolvePath(
+    `rift${instance === undefined ? '' : `=${encodeURIComponent(instance)}`}/${place}`,
+    daemon.get,
+  );
+  const entries = key === undefined ? await entriesAt(list, daemon.get) : [[key]];
+  for (const keys of entries)
+    await invoke(daemon, [...list.slice(0, -1), entryStep(schemaAt(list), keys), { member: action }]);
+  print(`Cleared ${entries.length}.`);
 }
 
 interface Streams {
