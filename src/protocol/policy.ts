@@ -70,6 +70,7 @@ function hasTags({ set, option }: NonNullable<Conditions['tags']>, tags: readonl
 function holds(
   { call, protocols, interface: name, prefixes, neighbors, tags }: Conditions,
   subject: Subject,
+  acceptsByDefault: boolean,
 ): boolean {
   const { owner, route } = subject.active;
   const { hops } = route.nextHops;
@@ -79,14 +80,15 @@ function holds(
     (!prefixes || inPrefixSet(prefixes.set, subject.prefix) !== prefixes.invert) &&
     (!neighbors || (!owner.foreign && hops.some(({ gateway }) => neighbors.includes(gateway)))) &&
     (!tags || hasTags(tags, subject.attributes.tags)) &&
-    (!call || verdictOf(call, subject) === true)
+    // Section 4.4: a called policy without a result gives the chain's default.
+    (!call || (verdictOf(call, subject, acceptsByDefault) ?? acceptsByDefault))
   );
 }
 
-function verdictOf(policy: Policy, subject: Subject): boolean | undefined {
+function verdictOf(policy: Policy, subject: Subject, acceptsByDefault: boolean): boolean | undefined {
   const { attributes } = subject;
   for (const { conditions, metric, tag, accepts } of policy) {
-    if (!holds(conditions, subject)) continue;
+    if (!holds(conditions, subject, acceptsByDefault)) continue;
     if (metric) {
       const base = metric.how === 'set-metric' ? 0 : attributes.metric;
       const sum = base + (metric.how === 'subtract-metric' ? -metric.value : metric.value);
@@ -101,7 +103,7 @@ function verdictOf(policy: Policy, subject: Subject): boolean | undefined {
 /** Changes the subject's attributes as it goes, and later conditions see them changed. */
 export function accepts({ policies, acceptsByDefault }: PolicyChain, subject: Subject): boolean {
   for (const policy of policies) {
-    const verdict = verdictOf(policy, subject);
+    const verdict = verdictOf(policy, subject, acceptsByDefault);
     if (verdict !== undefined) return verdict;
   }
   return acceptsByDefault;

@@ -101,6 +101,18 @@ test('a chain ends at the first result, and a call is a condition whose actions 
   expect(redistribution().under(policies.chain(['floor'], 'accept-route')).metric).toBe(0);
 });
 
+test("a called policy without a result gives the chain's default", () => {
+  const policies = policiesOf({
+    silent: [],
+    a: [
+      [{ 'call-policy': 'silent' }, ACCEPT],
+      [{}, REJECT],
+    ],
+  });
+  expect(redistribution().under(policies.chain(['a']))).toBeUndefined();
+  expect(redistribution().under(policies.chain(['a'], 'accept-route'))).toBeDefined();
+});
+
 test('a changed set takes effect, and never withdraws what still passes', () => {
   const { told, under, redistributor } = redistribution();
   const upTo = (longest) =>

@@ -40,6 +40,8 @@ export interface Client {
   readonly session?: number;
   /** The `persist` of the confirmed commit that this client follows up (RFC 6241 section 8.4). */
   readonly persistId?: string;
+  /** `<commit>` and `<cancel-commit>`: nothing else that a session sends may settle its confirmed commit. */
+  readonly followsUp?: boolean;
 }
 
 export interface CommitOptions extends Client {
@@ -60,7 +62,8 @@ interface Probation {
   readonly timer: NodeJS.Timeout;
   /** Milliseconds since 1970. */
   readonly deadline: number;
-  readonly session: number | undefined;
+  /** Until that session ends. */
+  session: number | undefined;
   readonly persist: string | undefined;
 }
 
@@ -168,8 +171,9 @@ export class Transactions {
     return this.inTurn(async () => {
       if (this.lockHolder === session) this.lockHolder = undefined;
       const { probation } = this;
-      if (probation?.session === session && probation.persist === undefined)
-        await this.revert('its session ended');
+      if (probation?.session !== session) return;
+      probation.session = undefined;
+      if (probation.persist === undefined) await this.revert('its session ended');
     });
   }
 
@@ -179,7 +183,7 @@ export class Transactions {
     return result;
   }
 
-  private admit({ session, persistId }: Client): void {
+  private admit({ session, persistId, followsUp, confirm }: CommitOptions): void {
     if (this.lockHolder !== undefined && this.lockHolder !== session) throw this.locked('in-use');
     const { probation } = this;
     if (persistId !== undefined && persistId !== probation?.persist) {
@@ -187,8 +191,9 @@ export class Transactions {
     }
     if (!probation || persistId !== undefined) return;
     // RFC 8040 section 1.4: a RESTCONF edit, which has no session, confirms a commit that has no ID.
-    if (probation.persist !== undefined || (session !== undefined && session !== probation.session))
-      throw waiting();
+    // A tentative one would take it over, and only its own session may do that (RFC 6241 section 8.4.1).
+    const maySettle = session === undefined ? !confirm : followsUp && session === probation.session;
+    if (probation.persist !== undefined || !maySettle) throw waiting();
   }
 
   private locked(tag: 'in-use' | 'lock-denied'): ManagementError {

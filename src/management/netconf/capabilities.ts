@@ -7,6 +7,9 @@ import { BASE, MONITORING, WITH_DEFAULTS } from './namespaces.ts';
 export const BASE_1_0 = 'urn:ietf:params:netconf:base:1.0';
 export const BASE_1_1 = 'urn:ietf:params:netconf:base:1.1';
 
+export const DATASTORES = ['running', 'candidate'] as const;
+export type Datastore = (typeof DATASTORES)[number];
+
 const revisionOf = (module: string): string =>
   schemaRoot.table.modules.find(({ name }) => name === module)!.revision;
 

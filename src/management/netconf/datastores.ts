@@ -4,19 +4,12 @@ import { changesBetween } from '../config/diff.ts';
 import type { CommitOptions, Transactions } from '../config/transactions.ts';
 import { ManagementError } from '../error.ts';
 import { formatPath } from '../path.ts';
-
-export const DATASTORES = ['running', 'candidate'] as const;
-export type Datastore = (typeof DATASTORES)[number];
+import type { Datastore } from './capabilities.ts';
+import type { Lock } from './monitoring.ts';
 
 export interface SessionClient {
   readonly author: string;
   readonly session: number;
-}
-
-export interface Lock {
-  readonly session: number;
-  /** Milliseconds since 1970. */
-  readonly time: number;
 }
 
 /** Its methods must not overlap, or an edit made during a commit would be taken for committed. */
@@ -41,13 +34,7 @@ export class Datastores {
       this.admitToCandidate(client);
       return this.setDraft(edit(this.treeOf(target)), this.draft?.base);
     }
-    await this.transactions.commit((running) => {
-      // It would pass for the confirmation, which only <commit> may give.
-      if (this.transactions.probation) {
-        throw new ManagementError('in-use', 'a commit waits to be confirmed, so edit the candidate instead');
-      }
-      return edit(running);
-    }, client);
+    await this.transactions.commit(edit, client);
   }
 
   async replace(target: Datastore, tree: DataTree, client: SessionClient): Promise<void> {
@@ -62,6 +49,11 @@ export class Datastores {
 
   async commit(options: SessionClient & CommitOptions): Promise<void> {
     this.admitToCandidate(options);
+    await this.copyToRunning({ ...options, followsUp: true });
+  }
+
+  /** The candidate is read in the commit's own turn, as one without changes is whatever runs by then. */
+  async copyToRunning(options: SessionClient & CommitOptions): Promise<void> {
     await this.transactions.commit((running) => {
       const [overtaken] = changesBetween(this.draft?.base ?? running, running);
       if (!overtaken) return this.treeOf('candidate');

@@ -3,7 +3,8 @@ import type { XmlElement } from '../../text/xml.ts';
 import type { DataTree } from '../../yang/instance.ts';
 import { DEFAULTS_MODES, type Query } from '../datastore.ts';
 import { ManagementError } from '../error.ts';
-import type { Datastore, Datastores } from './datastores.ts';
+import type { Datastore } from './capabilities.ts';
+import type { Datastores } from './datastores.ts';
 import { editedTree } from './edit-config.ts';
 import { selectionsOf } from './filter.ts';
 import { invokeAction, invokeRpc } from './invoke.ts';
@@ -75,6 +76,7 @@ function copyConfig(operation: XmlElement, { inTurn, client }: Caller): Promise<
   // RFC 6243 section 4.5.1: it has no effect on a copy into a datastore.
   given.choice('with-defaults', DEFAULTS_MODES);
   if (source === target) throw new ManagementError('invalid-value', 'the source and the target are the same');
+  if (source === 'candidate') return inTurn((datastores) => datastores.copyToRunning(client));
   return inTurn((datastores) => datastores.replace(target, treeFrom(source, datastores), client));
 }
 
@@ -102,17 +104,16 @@ function commit(operation: XmlElement, { inTurn, client }: Caller): Promise<void
   const [persist, persistId] = [given.optional('persist')?.text, given.optional('persist-id')?.text];
   const timeout = given.optional('confirm-timeout') && given.positive('confirm-timeout');
   // Whoever gives these counts on a way back, and must not get a final commit.
-  const confirmed =
-    timeout === undefined && persist === undefined
-      ? given.optional('confirmed')
-      : given.required('confirmed');
-  const confirm = confirmed && { seconds: timeout ?? DEFAULT_CONFIRM_SECONDS, persist: persist ?? persistId };
+  if (timeout !== undefined || persist !== undefined) given.required('confirmed');
+  const confirm = given.flag('confirmed')
+    ? { seconds: timeout ?? DEFAULT_CONFIRM_SECONDS, persist: persist ?? persistId }
+    : undefined;
   return inTurn((datastores) => datastores.commit({ ...client, persistId, confirm }));
 }
 
 function cancelCommit(operation: XmlElement, { inTurn, service, client }: Caller): Promise<void> {
   const persistId = new Parameters(operation, ['persist-id']).optional('persist-id')?.text;
-  return inTurn(() => service.transactions.cancel({ ...client, persistId }));
+  return inTurn(() => service.transactions.cancel({ ...client, persistId, followsUp: true }));
 }
 
 function discardChanges(operation: XmlElement, { inTurn, client }: Caller): Promise<void> {

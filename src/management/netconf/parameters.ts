@@ -1,7 +1,7 @@
 /** The parameters of NETCONF's own operations. */
 import type { XmlElement } from '../../text/xml.ts';
 import { either } from '../../yang/explain.ts';
-import { type Datastore, DATASTORES } from './datastores.ts';
+import { type Datastore, DATASTORES } from './capabilities.ts';
 import { BASE, WITH_DEFAULTS } from './namespaces.ts';
 import { ElementError } from './rpc-error.ts';
 
@@ -41,6 +41,14 @@ export class Parameters<const Name extends string> {
     const value = values.find((candidate) => candidate === element?.text.trim());
     if (element && !value) throw new ElementError('invalid-value', element, `expected ${either(values)}`);
     return value;
+  }
+
+  /** Of the type `empty`. To take `<confirmed>false</confirmed>` for true would undo a commit meant to last. */
+  flag(name: Name): boolean {
+    const element = this.given.get(name);
+    if (!element || (element.text.trim() === '' && element.children.length === 0))
+      return element !== undefined;
+    throw new ElementError('invalid-value', element, 'takes no value; give it empty, or leave it out');
   }
 
   positive(name: Name): number {

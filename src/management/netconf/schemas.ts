@@ -1,28 +1,17 @@
-/** The modules that `<get-schema>` gives (RFC 6022 section 3.1): riftd's own, which ship with it. */
-import { existsSync } from 'node:fs';
+/** `<get-schema>` (RFC 6022 section 3.1). */
 import { readFile } from 'node:fs/promises';
 import { normalizeText } from '../../text/decode.ts';
 import type { XmlElement } from '../../text/xml.ts';
-import { schemaRoot } from '../../yang/schema.ts';
 import { escapeXml } from '../xml-text.ts';
+import { servedSchemas } from './monitoring.ts';
 import { MONITORING } from './namespaces.ts';
 import { Parameters } from './parameters.ts';
 import { ElementError } from './rpc-error.ts';
 
-/** From the bundle in dist/, or from the source. */
-const FOLDERS = ['../yang/', '../../../yang/'];
-
-export const SCHEMAS = schemaRoot.table.modules.flatMap((module) => {
-  const file = FOLDERS.map((folder) => new URL(`${folder}${module.name}.yang`, import.meta.url)).find(
-    existsSync,
-  );
-  return file ? { ...module, file } : [];
-});
-
 export async function getSchema(operation: XmlElement): Promise<string> {
   const given = new Parameters(operation, ['identifier', 'version', 'format']);
   const identifier = given.required('identifier');
-  const schema = SCHEMAS.find(({ name }) => name === identifier.text.trim());
+  const schema = servedSchemas().find(({ name }) => name === identifier.text.trim());
   if (!schema) throw new ElementError('invalid-value', identifier, "only riftd's own modules are served");
   given.choice('version', [schema.revision]);
   const format = given.optional('format');

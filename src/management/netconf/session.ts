@@ -16,29 +16,22 @@ import {
   replyOpening,
   serverHello,
 } from './messages.ts';
+import { type Counters, type Ending, newCounters, type Peer, type Statistics } from './monitoring.ts';
 import { perform } from './operations.ts';
 import { Outbox } from './outbox.ts';
 import type { Caller } from './request.ts';
 import { rpcError } from './rpc-error.ts';
-import type { Peer } from './upgrade.ts';
 
 export const HELLO_SECONDS = 60;
 /** For the client to read the last reply, while it may still be sending. */
 const LINGER_MS = 2000;
 const END_OF_REPLY = '</rpc-reply>';
 
-export type Counters = Record<'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications', number>;
-export type Ending = 'closed' | 'killed' | 'dropped' | 'bad-hello';
-
-export function newCounters(): Counters {
-  return { 'in-rpcs': 0, 'in-bad-rpcs': 0, 'out-rpc-errors': 0, 'out-notifications': 0 };
-}
-
 /** What the sessions share. */
 export interface SessionHost {
   readonly service: Service;
   readonly datastores: Datastores;
-  readonly counters: Counters;
+  readonly statistics: Statistics;
   inTurn(work: () => Promise<void> | void): Promise<void>;
   kill(session: number, killer: number): Promise<void>;
   /** Never rejects. */
@@ -180,7 +173,7 @@ export class Session implements Caller {
   }
 
   private count(counter: keyof Counters): void {
-    for (const counters of [this.counters, this.host.counters])
+    for (const counters of [this.counters, this.host.statistics.counters])
       counters[counter] = (counters[counter] + 1) >>> 0;
   }
 }

@@ -5,22 +5,21 @@ import type { Duplex } from 'node:stream';
 import { messageOf } from '../../text/failure.ts';
 import { printable } from '../../text/printable.ts';
 import type { Service } from '../service.ts';
+import { netconfState, type Peer, Statistics } from './monitoring.ts';
 import type { NetconfServer } from './server.ts';
 
 const LONGEST_USER_NAME = 64;
 
-/** As the client states it. It is for the record, and grants nothing. */
-export interface Peer {
-  readonly user: string;
-  /** The address of the SSH client. */
-  readonly source?: string;
-}
-
 /** Gives the function that ends every session. */
 export function offerNetconf(http: Server, service: Promise<Service>): () => void {
+  const statistics = new Statistics();
+  let server: NetconfServer | undefined;
   let loaded: Promise<NetconfServer> | undefined;
   const load = async (): Promise<NetconfServer> =>
-    new (await import('./server.ts')).NetconfServer(await service);
+    (server = new (await import('./server.ts')).NetconfServer(await service, statistics));
+  void service.then(({ stateSources }) =>
+    stateSources.push(() => netconfState(statistics, server?.activity)),
+  );
 
   http.on('upgrade', async (request: IncomingMessage, socket: Duplex, head: Buffer) => {
     socket.unshift(head);
@@ -29,10 +28,10 @@ export function offerNetconf(http: Server, service: Promise<Service>): () => voi
     // A session learns of errors by reading and writing.
     socket.on('error', () => {});
     try {
-      const server = await (loaded ??= load());
-      if (server.refusal) return turnAway(socket, server.refusal);
+      const netconf = await (loaded ??= load());
+      if (netconf.refusal) return turnAway(socket, netconf.refusal);
       socket.write('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: netconf\r\n\r\n');
-      server.accept(socket, peerOf(request));
+      netconf.accept(socket, peerOf(request));
     } catch (error) {
       loaded = undefined;
       turnAway(socket, `cannot load NETCONF: ${messageOf(error)}`);
@@ -40,7 +39,7 @@ export function offerNetconf(http: Server, service: Promise<Service>): () => voi
   });
   return () =>
     void loaded?.then(
-      (server) => server.stop(),
+      (netconf) => netconf.stop(),
       () => {},
     );
 }

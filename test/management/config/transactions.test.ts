@@ -71,10 +71,12 @@ test.for(['timeout', 'crash', 'cancel', 'end of session'])(
   async (how) => {
     vi.useFakeTimers();
     const { transactions, restart } = start();
-    const client = { ...ME, session: 1 };
+    const client = { ...ME, session: 1, followsUp: true };
     for (const metric of [11, 12])
       await transactions.commit(setting({ metric }), { ...client, confirm: { seconds: 5 } });
-    await expect(transactions.commit(setting({ metric: 13 }), { ...ME, session: 2 })).rejects.toMatchObject({
+    await expect(
+      transactions.commit(setting({ metric: 13 }), { ...ME, session: 2, followsUp: true }),
+    ).rejects.toMatchObject({
       tag: 'in-use',
     });
     await expect(transactions.reload(kernel({ metric: 14 }))).rejects.toMatchObject({ tag: 'in-use' });

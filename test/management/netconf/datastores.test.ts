@@ -1,10 +1,13 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { editConfig, inRift, pattern, serveNetconf, texts } from './fixture.ts';
+import { editedTree } from '../../../src/management/netconf/edit-config.ts';
+import { parseXml } from '../../../src/text/xml.ts';
+import { editConfig, inRift, MANAGEMENT, pattern, serveNetconf, texts } from './fixture.ts';
 
 const add = (target: string, name: string) => editConfig(target, inRift(pattern(name)));
 const lock = (target: string, verb = 'lock') => `<${verb}><target><${target}/></target></${verb}>`;
 const kill = ({ id }) => `<kill-session><session-id>${id}</session-id></kill-session>`;
 const confirmed = (options = '') => `<commit><confirmed/>${options}</commit>`;
+const COPY_TO_RUNNING = '<copy-config><target><running/></target><source><candidate/></source></copy-config>';
 const START = ['a*', 'b*'];
 
 async function twoSessions() {
@@ -138,3 +141,53 @@ test.for(['commit', 'cancel-commit'])(
     expect(await three.patterns()).toEqual(verb === 'commit' ? [...START, 'c*'] : START);
   },
 );
+
+test("riftd-management's RPCs neither confirm a session's commit nor take it over", async () => {
+  const { one, two, service } = await twoSessions();
+  await succeed(one, add('candidate', 'c*'), confirmed());
+  const document = `<document>${btoa(inRift(pattern('d*')))}</document><file-name>a.xml</file-name><operation>merge</operation>`;
+  for (const [name, input] of [
+    ['apply', document],
+    ['apply', `${document}<confirm-timeout>60</confirm-timeout>`],
+    ['edit', '<path>/ietf-routing:routing</path><operation>delete</operation>'],
+    ['rollback', ''],
+  ]) {
+    expect(await one.try(`<${name} ${MANAGEMENT}>${input}</${name}>`), name).toBe('in-use');
+  }
+  expect(await one.try(COPY_TO_RUNNING)).toBe('in-use');
+  expect(await one.ask(`<rollback ${MANAGEMENT}><dry-run>true</dry-run></rollback>`)).toContain('<change ');
+  const tentative = { path: [{ member: 'riftd-management:rollback' }], input: { 'confirm-timeout': 60 } };
+  await expect(service.invoke(tentative, { author: 'riftctl' })).rejects.toMatchObject({ tag: 'in-use' });
+  await succeed(one, '<close-session/>');
+  expect(await two.patterns()).toEqual(START);
+});
+
+test("copying an unchanged candidate to running keeps another client's edit that was ahead of it", async () => {
+  const { one, two, target, transactions } = await twoSessions();
+  let copied;
+  target.check.mockImplementationOnce(async () => {
+    copied = one.try(COPY_TO_RUNNING);
+    await two.patterns();
+  });
+  const config = parseXml(inRift(pattern('c*')), 'edit');
+  await transactions.commit((tree) => editedTree(tree, config, 'merge'), { author: 'riftctl' });
+  expect(await copied).toBe('ok');
+  expect(await one.patterns()).toEqual([...START, 'c*']);
+});
+
+test('copying the candidate to running leaves it without changes, and undoes no later change', async () => {
+  const { one, two } = await twoSessions();
+  await succeed(one, add('candidate', 'c*'), COPY_TO_RUNNING, lock('candidate'), add('candidate', 'd*'));
+  await succeed(two, add('running', 'e*'));
+  expect(await one.ask(COPY_TO_RUNNING)).toContain('candidate-out-of-date');
+  expect(await one.patterns()).toEqual([...START, 'c*', 'e*']);
+});
+
+test('a lock that a persistent commit denies names no session that has ended', async () => {
+  const { one, two } = await twoSessions();
+  const holder = async () => texts(await two.ask(lock('running')), 'session-id');
+  await succeed(one, confirmed('<persist>t</persist>'));
+  expect(await holder()).toEqual([String(one.id)]);
+  await succeed(one, '<close-session/>');
+  expect(await holder()).toEqual(['0']);
+});

@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { yanglintArguments } from '../../../scripts/yang/modules.ts';
@@ -106,6 +107,7 @@ test('refuses bad requests, and carries on', async () => {
     [`<get><filter>${'<a/>'.repeat(2001)}</filter></get>`, 'too-big'],
     ['<delete-config><target><running/></target></delete-config>', 'invalid-value'],
     ['<commit><confirm-timeout>5</confirm-timeout></commit>', 'missing-element'],
+    ['<commit><confirmed>false</confirmed></commit>', 'invalid-value'],
     ['<commit><confirmed/><confirm-timeout>0</confirm-timeout></commit>', 'invalid-value'],
     [`<kill-session><session-id>${client.id}</session-id></kill-session>`, 'invalid-value'],
     [SUBSCRIBE('<startTime>2020-01-01T00:00:00Z</startTime>'), 'operation-failed'],
@@ -188,6 +190,15 @@ test('makes a reply only as fast as it is read, and drops a client whose notific
     cause: 'the client does not read its notifications',
   });
   await expect.poll(() => abandoned).toHaveBeenCalled();
+});
+
+test('has its state before the first session', async () => {
+  const { service } = await serveNetconf();
+  const path = [{ member: 'ietf-netconf-monitoring:netconf-state' }];
+  const state = await text(service.read({ path, content: 'all', format: 'xml' }));
+  expect(texts(state, 'in-sessions')).toEqual(['0']);
+  expect(texts(state, 'name')).toEqual(['running', 'candidate']);
+  expect(texts(state, 'identifier')).toContain('riftd');
 });
 
 test('describes itself in a form that yanglint accepts, and gives its own modules', async (context) => {
