@@ -8,6 +8,9 @@ export type DocumentNode = { line: number } & (
 
 export const MAX_DEPTH = 64;
 export const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
+/** A value of three bytes can take 250 in memory, so the size of a text is no bound. */
+export const MAX_VALUES = 4_000_000;
+export const TOO_MANY = `holds more than ${MAX_VALUES} values`;
 
 export function duplicateKey(key: string, first: DocumentNode): string {
   return `duplicate key "${key}", first given on line ${first.line}`;

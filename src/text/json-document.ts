@@ -1,12 +1,12 @@
 /** RFC 8259. `JSON.parse` would round 64-bit integers, hide duplicate keys and give no lines. */
 import { badInputAt } from './decode.ts';
-import { type DocumentNode, duplicateKey, MAX_DEPTH, TOO_DEEP } from './document-node.ts';
+import { type DocumentNode, duplicateKey, MAX_DEPTH, TOO_DEEP, TOO_MANY } from './document-node.ts';
 
 const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])|true|false|null/y;
 const [TAB, LINE_FEED, SPACE, QUOTE, BACKSLASH] = [9, 10, 32, 34, 92];
 
-export function parseJson(text: string, fileName: string): DocumentNode {
-  return new JsonReader(text, fileName).document();
+export function parseJson(text: string, fileName: string, mostValues: number): DocumentNode {
+  return new JsonReader(text, fileName, mostValues).document();
 }
 
 class JsonReader {
@@ -16,6 +16,7 @@ class JsonReader {
   constructor(
     private readonly text: string,
     private readonly fileName: string,
+    private valuesLeft: number,
   ) {}
 
   document(): DocumentNode {
@@ -27,6 +28,7 @@ class JsonReader {
 
   private value(depth: number, line: number): DocumentNode {
     if (depth > MAX_DEPTH) this.fail(TOO_DEEP);
+    if (this.valuesLeft-- === 0) this.fail(TOO_MANY);
     if (this.peek() === '"') return { line, kind: 'scalar', text: this.string(), quoted: true };
     if (this.take('{')) return { line, kind: 'map', entries: this.entries(depth + 1) };
     if (this.take('[')) return { line, kind: 'list', items: this.items(depth + 1) };

@@ -1,6 +1,6 @@
 /** The one reader of users' XML. It takes several top-level elements, as YANG data has. */
 import { badInputAt, normalizeText } from './decode.ts';
-import { MAX_DEPTH, TOO_DEEP } from './document-node.ts';
+import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY } from './document-node.ts';
 import { loadSaxes } from './on-demand.cjs';
 
 export interface XmlElement {
@@ -19,6 +19,8 @@ export interface XmlElement {
   text: string;
 }
 
+/** With the declarations of namespaces, of which a client may give one for every module. */
+const MAX_ATTRIBUTES = 1000;
 const XMLNS = 'http://www.w3.org/2000/xmlns/';
 
 /** Gives a nameless element that holds the top-level ones. */
@@ -34,7 +36,7 @@ export function parseXml(text: string, fileName: string): XmlElement {
     text: '',
   };
   const open = [root];
-  let line = 1;
+  let [line, values, attributesOfTag] = [1, 0, 0];
   const fail = (cause: string): never => {
     throw badInputAt(fileName, parser.line, cause);
   };
@@ -47,7 +49,13 @@ export function parseXml(text: string, fileName: string): XmlElement {
         : message.replace(/^\d+:\d+: |(?<=prefix): .*|\.$/g, ''),
     ),
   );
-  parser.on('opentagstart', () => (line = parser.line - (parser.column === 0 ? 1 : 0)));
+  parser.on('opentagstart', () => {
+    line = parser.line - (parser.column === 0 ? 1 : 0);
+    attributesOfTag = 0;
+  });
+  parser.on('attribute', () => {
+    if (++attributesOfTag > MAX_ATTRIBUTES) fail(`an element has more than ${MAX_ATTRIBUTES} attributes`);
+  });
   parser.on('opentag', (tag) => {
     if (open.length > MAX_DEPTH) fail(TOO_DEEP);
     const parent = open.at(-1)!;
@@ -56,6 +64,9 @@ export function parseXml(text: string, fileName: string): XmlElement {
     const attributes = Object.values(tag.attributes)
       .filter(({ uri }) => uri !== XMLNS)
       .map(({ local, uri, value }) => ({ name: local, namespace: uri, value }));
+    // An element that declares a namespace holds a copy of all those in scope.
+    values += 1 + attributes.length + (scope === parent.scope ? 0 : scope.size);
+    if (values > MAX_VALUES) fail(TOO_MANY);
     open.push({ line, name: tag.local, namespace: tag.uri, scope, attributes, children: [], text: '' });
     parent.children.push(open.at(-1)!);
   });

@@ -5,6 +5,8 @@ import { loadYaml } from './on-demand.cjs';
 
 /** The parser needs about a hundred times the text's size in memory. */
 const MAX_YAML_LENGTH = 16 * MEBIBYTE;
+/** Dense text needs far more than that. Spaces and line ends are tokens too. */
+const MAX_TOKENS = 4_000_000;
 const MAX_ALIASED_NODES = 1_000_000;
 /** Where the library's messages repeat the file's text, which may be a secret. */
 const QUOTED_SOURCE = /(?<=escape sequence|extra characters|resolve tag|YAML token|YAML stream):? .*/s;
@@ -47,11 +49,13 @@ class YamlReader {
     return this.convert(first!.contents, first!.contents?.range[0] ?? 0, 0);
   }
 
-  /** Watches the depth while parsing, before anything recurses. */
+  /** Watches the size and the depth while parsing, before anything recurses. */
   private *tokens(text: string): Generator<CST.Token> {
     const parser = new this.yaml.Parser(this.lines.addNewLine);
     this.lines.addNewLine(0);
+    let count = 0;
     for (const lexeme of new this.yaml.Lexer().lex(text)) {
+      if (++count > MAX_TOKENS) this.fail(parser.offset, `YAML is limited to ${MAX_TOKENS} tokens; use JSON`);
       yield* parser.next(lexeme);
       if (parser.stack.length > MAX_DEPTH + 2) this.fail(parser.offset, TOO_DEEP);
     }

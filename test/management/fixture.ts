@@ -72,7 +72,10 @@ export async function serveFixture(configuration, state) {
 
 export async function open(socketPath, path, options = {}, body = undefined) {
   const [response] = await once(
-    request({ socketPath, path, agent: false, ...options }).end(body),
+    // Node ends a large body with an empty write, which fails if the server has answered and closed by then.
+    request({ socketPath, path, agent: false, ...options })
+      .on('error', () => {})
+      .end(body),
     'response',
   );
   return response;

@@ -29,7 +29,13 @@ export function entriesByKeys(list: SchemaNode, entries: DataValue | undefined):
 }
 
 function indexOf(list: SchemaNode, entries: Entries, keys: readonly string[]): number {
-  return entries.findIndex((entry) => keysOf(list, entry).every((key, index) => key === keys[index]));
+  const [first] = list.keys;
+  // The first key alone rules out most entries, and allocates nothing.
+  return entries.findIndex(
+    (entry) =>
+      String(first ? (entry as DataTree)[first] : entry) === keys[0] &&
+      keysOf(list, entry).every((key, index) => key === keys[index]),
+  );
 }
 
 export function valueAt(tree: DataTree, path: Path): DataValue | undefined {

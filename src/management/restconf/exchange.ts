@@ -13,6 +13,9 @@ import { type Parameters, readParameters } from './parameters.ts';
 export type Format = 'json' | 'xml';
 
 export const MAX_BODY_BYTES = 256 * MEBIBYTE;
+/** Requests with larger bodies take turns, or every connection could hold one of the largest. */
+const SMALL_BODY_BYTES = MEBIBYTE / 4;
+let lastLargeTurn: Promise<unknown> = Promise.resolve();
 
 export const dataType = (format: Format): string => `application/yang-data+${format}`;
 export const ietfNamespace = (module: string): string => `urn:ietf:params:xml:ns:yang:${module}`;
@@ -23,6 +26,7 @@ export class Exchange {
   /** In lower case, and without parameters. */
   readonly contentType: string;
   private readonly query: string;
+  private endTurn: (() => void) | undefined;
 
   constructor(
     readonly request: IncomingMessage,
@@ -30,8 +34,8 @@ export class Exchange {
     readonly service: Service,
     readonly client: Client,
   ) {
-    // Not `URL`, which would take a key such as %2E%2E for a step up.
-    const [, path = '', query = ''] = /^([^?]*)\??(.*)$/s.exec(request.url!)!;
+    // Not `URL`, which would take a key such as %2E%2E for a step up. RFC 7230 section 5.3.2 allows a host.
+    const [, path = '', query = ''] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url!)!;
     this.path = path.replace(/\/$/, '');
     this.query = query;
     this.contentType = (request.headers['content-type'] ?? '').split(';')[0]!.trim().toLowerCase();
@@ -80,9 +84,21 @@ export class Exchange {
     let size = 0;
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       this.limit((size += chunk.length));
+      if (size > SMALL_BODY_BYTES && !this.endTurn) await this.takeTurn();
       chunks.push(chunk);
     }
     return Buffer.concat(chunks);
+  }
+
+  /** To be called once nothing holds the body any longer. */
+  finish(): void {
+    this.endTurn?.();
+  }
+
+  private takeTurn(): Promise<unknown> {
+    const earlier = lastLargeTurn;
+    lastLargeTurn = new Promise<void>((resolve) => (this.endTurn = resolve));
+    return earlier;
   }
 
   private limit(bytes: number): void {

@@ -23,6 +23,8 @@ export const PATCH_TYPES: readonly string[] = [
 const OPERATIONS = ['create', 'delete', 'insert', 'merge', 'move', 'replace', 'remove'] as const;
 /** The history keeps it. */
 const LONGEST_COMMENT = 1000;
+/** Each copies the list that it changes, and no other request is served meanwhile. */
+const MOST_EDITS = 10_000;
 
 /** The patch, or one of its edits. */
 interface Part {
@@ -38,6 +40,13 @@ export async function patch(exchange: Exchange, path: Path): Promise<void> {
   if (!exchange.contentType.includes('yang-patch')) return merge(exchange, path, body);
   exchange.requireAcceptable();
   const whole = readPart(unwrap(body, 'ietf-yang-patch', 'yang-patch'), ['patch-id'], ['comment'], 'edit');
+  if (whole.inner.length > MOST_EDITS) {
+    throw new RestconfError(
+      413,
+      'too-big',
+      `a patch may have at most ${MOST_EDITS} edits; merge many entries in one`,
+    );
+  }
   const edits = whole.inner.map((edit) =>
     readPart(edit, ['edit-id', 'operation', 'target'], ['where', 'point'], 'value'),
   );

@@ -55,8 +55,8 @@ function queryOf(exchange: Exchange, datastore: Datastore, path: Path): Query {
 function defaultsOf(asked: DefaultsMode | undefined, datastore: Datastore, path: Path): DefaultsMode {
   // RFC 8527 section 3.2.1: the values in use include defaults.
   if (datastore === 'operational' && (asked ?? 'explicit') === 'explicit') return 'report-all';
-  // RFC 8040 section 3.5.4: so does a leaf that is read alone.
-  return asked ?? (datastore === 'unified' && schemaAt(path).type ? 'report-all' : 'explicit');
+  // RFC 8040 section 3.5.4: so does a leaf that is read alone, in any datastore.
+  return asked ?? (schemaAt(path).type ? 'report-all' : 'explicit');
 }
 
 /** An XML document has one root, so a whole list can be given only if it has a single entry. */

@@ -58,6 +58,8 @@ export async function answer(
     // An answer that breaks off must not look complete.
     if (response.headersSent) response.destroy();
     else exchange.sendDocument(status, 'ietf-restconf:errors', errorsOf(error));
+  } finally {
+    exchange.finish();
   }
 }
 

@@ -1,12 +1,14 @@
 /** Makes an HTTP server speak RESTCONF (RFC 8040). The protocol itself is loaded with the first request. */
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import type { Logger } from '../../protocol/host.ts';
 import { messageOf } from '../../text/failure.ts';
 import type { Service } from '../service.ts';
 
-/** A connection has one request open at a time, so these two bound what clients can cost. */
+/** A connection has one request open at a time, so these bound what clients can cost. */
 const MOST_CONNECTIONS = 256;
+const MOST_PIPELINED = 100;
 const STALL_MS = 120_000;
 
 /** For the local socket, whose permissions decide who may connect. */
@@ -21,11 +23,18 @@ export function serveRestconf<Kind extends Server>(
   log: Logger,
   authorOf: (request: IncomingMessage) => string | undefined,
 ): Kind {
+  const waiting = new WeakMap<Socket, number>();
   const serve = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
-    // A pipelined request waits for its turn.
-    if (!response.socket) await once(response, 'socket');
+    const { socket } = request;
+    // A pipelined request waits for its turn, and Node goes on reading those behind it.
+    if (!response.socket) {
+      waiting.set(socket, (waiting.get(socket) ?? 0) + 1);
+      if (waiting.get(socket)! > MOST_PIPELINED) return void socket.destroy();
+      await once(response, 'socket');
+      waiting.set(socket, waiting.get(socket)! - 1);
+    }
     const { answer } = await import('./resources.ts');
-    if (!server.listening || request.socket.destroyed) response.destroy();
+    if (!server.listening || socket.destroyed) response.destroy();
     else await answer(request, response, await service, authorOf(request));
   };
   const onRequest = (request: IncomingMessage, response: ServerResponse): void => {
