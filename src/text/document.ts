@@ -24,5 +24,5 @@ export function parseDocument(text: string, fileName: string, mostValues: number
       if (!(error instanceof BadInput)) throw error;
     }
   }
-  return parseYaml(source, fileName);
+  return parseYaml(source, fileName, mostValues);
 }

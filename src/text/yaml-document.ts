@@ -5,18 +5,17 @@ import { loadYaml } from './on-demand.cjs';
 
 /** The parser needs about a hundred times the text's size in memory. */
 const MAX_YAML_LENGTH = 16 * MEBIBYTE;
-/** Dense text needs far more than that. Spaces and line ends are tokens too. */
-const MAX_TOKENS = 4_000_000;
 const MAX_ALIASED_NODES = 1_000_000;
 /** Where the library's messages repeat the file's text, which may be a secret. */
 const QUOTED_SOURCE = /(?<=escape sequence|extra characters|resolve tag|YAML token|YAML stream):? .*/s;
 const NULL = /^(|~|null|Null|NULL)$/;
 
-export function parseYaml(text: string, fileName: string): DocumentNode {
+/** Dense text needs far more memory than its size suggests, so tokens are counted, with spaces and line ends. */
+export function parseYaml(text: string, fileName: string, mostTokens: number): DocumentNode {
   if (text.length > MAX_YAML_LENGTH) {
     throw badInputAt(fileName, 1, `YAML is limited to ${MAX_YAML_LENGTH / MEBIBYTE} MiB; use JSON`);
   }
-  return new YamlReader(fileName).document(text);
+  return new YamlReader(fileName, mostTokens).document(text);
 }
 
 class YamlReader {
@@ -28,7 +27,10 @@ class YamlReader {
   private aliasedNodes = 0;
   private deepest = 0;
 
-  constructor(private readonly fileName: string) {}
+  constructor(
+    private readonly fileName: string,
+    private readonly mostTokens: number,
+  ) {}
 
   document(text: string): DocumentNode {
     // The library's own search for duplicate keys is quadratic.
@@ -55,7 +57,8 @@ class YamlReader {
     this.lines.addNewLine(0);
     let count = 0;
     for (const lexeme of new this.yaml.Lexer().lex(text)) {
-      if (++count > MAX_TOKENS) this.fail(parser.offset, `YAML is limited to ${MAX_TOKENS} tokens; use JSON`);
+      if (++count > this.mostTokens)
+        this.fail(parser.offset, `YAML is limited to ${this.mostTokens} tokens; use JSON`);
       yield* parser.next(lexeme);
       if (parser.stack.length > MAX_DEPTH + 2) this.fail(parser.offset, TOO_DEEP);
     }

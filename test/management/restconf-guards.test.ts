@@ -90,8 +90,8 @@ describe('memory', () => {
     });
   });
 
-  test('YAML of too many tokens is refused', { timeout: 30_000 }, () => {
-    expect(() => parseDocument('\n'.repeat(4_000_001), 'a.yaml')).toThrow('limited to 4000000 tokens');
+  test('YAML of too many tokens is refused', () => {
+    expect(() => parseDocument('- 0\n'.repeat(50), 'a.yaml', 100)).toThrow('limited to 100 tokens');
   });
 
   test('a patch of more than 10,000 edits is refused', async () => {
