@@ -29,7 +29,7 @@ modules:[
  {name:"riftd-guided",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-guided",implemented:true},
  {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
  {name:"ietf-datastores",revision:"2018-02-14",namespace:"urn:ietf:params:xml:ns:yang:ietf-datastores",implemented:true},
- {name:"ietf-yang-library",revision:"2019-01-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-yang-library",implemented:true},
+ {name:"ietf-yang-library",revision:"2019-01-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-yang-library",implemented:true,deviations:["riftd-restconf-deviations"]},
  {name:"ietf-restconf-monitoring",revision:"2017-01-26",namespace:"urn:ietf:params:xml:ns:yang:ietf-restconf-monitoring",implemented:true,deviations:["riftd-restconf-deviations"]},
  {name:"riftd-restconf",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-restconf",implemented:true},
  {name:"ietf-netconf-monitoring",revision:"2010-10-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring",implemented:true,deviations:["riftd-netconf-deviations"]},
@@ -188,8 +188,6 @@ types:[
  {base:"identityref",bases:["ietf-datastores:datastore"]},
  {base:"leafref",path:["..","..","schema","name"],target:{base:"string"}},
  {base:"enumeration",names:["implement","import"]},
- {base:"leafref",path:["/","yang-library","content-id"],target:{base:"string"}},
- {base:"leafref",path:["/","modules-state","module-set-id"],target:{base:"string"}},
  {base:"string",lengths:[["2","4095"]],patterns:[{source:"/[^\\n\\r]+"}],typedefs:["absolute-path"]},
  {base:"enumeration",names:["running","candidate","startup"]},
  {base:"identityref",bases:["ietf-netconf-monitoring:schema-format"]},
@@ -197,7 +195,7 @@ types:[
  {base:"identityref",bases:["ietf-netconf-monitoring:transport"]},
  {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},{base:"string",lengths:[["1","253"]],patterns:[{source:"((([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.)*([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.?)|\\."}],typedefs:["domain-name"]}]},
 ],
-root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","ietf-routing:routing-state"],children:[
+root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","ietf-routing:routing-state","ietf-yang-library:yang-library-update","ietf-yang-library:yang-library-change"],children:[
  {kind:"container",member:"ietf-interfaces:interfaces",children:[
   {kind:"list",member:"interface",keys:["name"],unsupported:["link-up-down-trap-enable"],children:[
    {kind:"leaf",member:"name",type:0},
@@ -975,10 +973,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"container",member:"routes",children:[
      {kind:"list",member:"route",children:[
       {kind:"leaf",member:"route-preference",type:11},
-      {kind:"container",member:"next-hop",choices:[{name:"next-hop-options"}],children:[
+      {kind:"container",member:"next-hop",choices:[{name:"next-hop-options"}],unsupported:["ietf-ipv4-unicast-routing:next-hop-address","ietf-ipv6-unicast-routing:next-hop-address"],children:[
        {kind:"leaf",member:"outgoing-interface",type:1,cases:[["next-hop-options","simple-next-hop"]]},
-       {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:93,when:["ipv4Rib"],cases:[["next-hop-options","simple-next-hop"]]},
-       {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:94,when:["ipv6Rib"],cases:[["next-hop-options","simple-next-hop"]]},
        {kind:"leaf",member:"special-next-hop",type:29,cases:[["next-hop-options","special-next-hop"]]},
        {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
         {kind:"list",member:"next-hop",children:[
@@ -1009,10 +1005,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
      ]},
      {kind:"output",member:"output",children:[
       {kind:"container",member:"route",children:[
-       {kind:"container",member:"next-hop",choices:[{name:"next-hop-options"}],children:[
+       {kind:"container",member:"next-hop",choices:[{name:"next-hop-options"}],unsupported:["ietf-ipv4-unicast-routing:next-hop-address","ietf-ipv6-unicast-routing:next-hop-address"],children:[
         {kind:"leaf",member:"outgoing-interface",type:1,cases:[["next-hop-options","simple-next-hop"]]},
-        {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:93,when:["ipv4Rib"],cases:[["next-hop-options","simple-next-hop"]]},
-        {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:94,when:["ipv6Rib"],cases:[["next-hop-options","simple-next-hop"]]},
         {kind:"leaf",member:"special-next-hop",type:29,cases:[["next-hop-options","special-next-hop"]]},
         {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
          {kind:"list",member:"next-hop",children:[
@@ -1253,29 +1247,21 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"container",member:"ietf-yang-library:yang-library",state:true,children:[
   {kind:"list",member:"module-set",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
-   {kind:"list",member:"module",keys:["name"],children:[
+   {kind:"list",member:"module",keys:["name"],unsupported:["location"],children:[
     {kind:"leaf",member:"name",type:111,mandatory:true},
     {kind:"leaf",member:"revision",type:112},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
-    {kind:"leaf-list",member:"location",type:1},
-    {kind:"list",member:"submodule",keys:["name"],children:[
+    {kind:"list",member:"submodule",keys:["name"],unsupported:["location"],children:[
      {kind:"leaf",member:"name",type:111,mandatory:true},
      {kind:"leaf",member:"revision",type:112},
-     {kind:"leaf-list",member:"location",type:1},
     ]},
     {kind:"leaf-list",member:"feature",type:111},
     {kind:"leaf-list",member:"deviation",type:113},
    ]},
-   {kind:"list",member:"import-only-module",keys:["name","revision"],children:[
+   {kind:"list",member:"import-only-module",keys:["name","revision"],unsupported:["location","submodule"],children:[
     {kind:"leaf",member:"name",type:111},
     {kind:"leaf",member:"revision",type:114},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
-    {kind:"leaf-list",member:"location",type:1},
-    {kind:"list",member:"submodule",keys:["name"],children:[
-     {kind:"leaf",member:"name",type:111,mandatory:true},
-     {kind:"leaf",member:"revision",type:112},
-     {kind:"leaf-list",member:"location",type:1},
-    ]},
    ]},
   ]},
   {kind:"list",member:"schema",keys:["name"],children:[
@@ -1290,10 +1276,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  ]},
  {kind:"container",member:"ietf-yang-library:modules-state",state:true,children:[
   {kind:"leaf",member:"module-set-id",type:1,mandatory:true},
-  {kind:"list",member:"module",keys:["name","revision"],children:[
+  {kind:"list",member:"module",keys:["name","revision"],unsupported:["schema"],children:[
    {kind:"leaf",member:"name",type:111},
    {kind:"leaf",member:"revision",type:114},
-   {kind:"leaf",member:"schema",type:1},
    {kind:"leaf",member:"namespace",type:1,mandatory:true},
    {kind:"leaf-list",member:"feature",type:111},
    {kind:"list",member:"deviation",keys:["name","revision"],children:[
@@ -1301,18 +1286,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"leaf",member:"revision",type:114},
    ]},
    {kind:"leaf",member:"conformance-type",type:118,mandatory:true},
-   {kind:"list",member:"submodule",keys:["name","revision"],children:[
+   {kind:"list",member:"submodule",keys:["name","revision"],unsupported:["schema"],children:[
     {kind:"leaf",member:"name",type:111},
     {kind:"leaf",member:"revision",type:114},
-    {kind:"leaf",member:"schema",type:1},
    ]},
   ]},
- ]},
- {kind:"notification",member:"ietf-yang-library:yang-library-update",state:true,children:[
-  {kind:"leaf",member:"content-id",type:119,mandatory:true},
- ]},
- {kind:"notification",member:"ietf-yang-library:yang-library-change",state:true,children:[
-  {kind:"leaf",member:"module-set-id",type:120,mandatory:true},
  ]},
  {kind:"container",member:"ietf-restconf-monitoring:restconf-state",state:true,children:[
   {kind:"container",member:"capabilities",children:[
@@ -1335,9 +1313,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
    {kind:"leaf",member:"address",type:95,mandatory:true},
    {kind:"leaf",member:"port",type:54,defaults:["443"]},
-   {kind:"leaf",member:"certificate",type:121,mandatory:true},
-   {kind:"leaf",member:"private-key",type:121,mandatory:true},
-   {kind:"leaf",member:"client-ca",type:121,mandatory:true},
+   {kind:"leaf",member:"certificate",type:119,mandatory:true},
+   {kind:"leaf",member:"private-key",type:119,mandatory:true},
+   {kind:"leaf",member:"client-ca",type:119,mandatory:true},
    {kind:"leaf",member:"listening",state:true,type:3},
    {kind:"leaf",member:"failure",state:true,type:1},
   ]},
@@ -1348,7 +1326,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   ]},
   {kind:"container",member:"datastores",children:[
    {kind:"list",member:"datastore",keys:["name"],children:[
-    {kind:"leaf",member:"name",type:122},
+    {kind:"leaf",member:"name",type:120},
     {kind:"container",member:"locks",presence:true,choices:[{name:"lock-type"}],unsupported:["partial-lock"],children:[
      {kind:"container",member:"global-lock",cases:[["lock-type","global-lock"]],children:[
       {kind:"leaf",member:"locked-by-session",type:11,mandatory:true},
@@ -1361,17 +1339,17 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"schema",keys:["identifier","version","format"],children:[
     {kind:"leaf",member:"identifier",type:1},
     {kind:"leaf",member:"version",type:1},
-    {kind:"leaf",member:"format",type:123},
+    {kind:"leaf",member:"format",type:121},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
-    {kind:"leaf-list",member:"location",type:124},
+    {kind:"leaf-list",member:"location",type:122},
    ]},
   ]},
   {kind:"container",member:"sessions",children:[
    {kind:"list",member:"session",keys:["session-id"],children:[
     {kind:"leaf",member:"session-id",type:44},
-    {kind:"leaf",member:"transport",type:125,mandatory:true},
+    {kind:"leaf",member:"transport",type:123,mandatory:true},
     {kind:"leaf",member:"username",type:1,mandatory:true},
-    {kind:"leaf",member:"source-host",type:126},
+    {kind:"leaf",member:"source-host",type:124},
     {kind:"leaf",member:"login-time",type:6,mandatory:true},
     {kind:"leaf",member:"in-rpcs",type:11,defaults:["0"]},
     {kind:"leaf",member:"in-bad-rpcs",type:11,defaults:["0"]},
@@ -1394,7 +1372,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"identifier",type:1,mandatory:true},
    {kind:"leaf",member:"version",type:1},
-   {kind:"leaf",member:"format",type:123},
+   {kind:"leaf",member:"format",type:121},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"anydata",member:"data"},

@@ -1,12 +1,19 @@
 /** A simulated node, as management sees it. */
 import { answerQuery } from '../../src/management/answer.ts';
 import { xmlOf } from '../../src/management/xml-text.ts';
+import { libraryState } from '../../src/management/yang-library.ts';
 import type { SimFabric } from '../../src/sim/fabric.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
 
+/** With the YANG library, without which no datastore is valid. */
 export function stateText(fabric: SimFabric, name: string, format: 'json' | 'xml' = 'json') {
   const { router } = fabric.node(name);
-  const text = [...answerQuery({ path: [], content: 'all', format }, {}, () => router.state())].join('');
+  const text = [
+    ...answerQuery({ path: [], content: 'all', format }, {}, () => ({
+      ...router.state(),
+      ...libraryState(),
+    })),
+  ].join('');
   return format === 'xml' ? text : JSON.stringify(JSON.parse(text)['ietf-restconf:data']);
 }
 

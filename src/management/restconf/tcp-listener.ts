@@ -14,7 +14,7 @@ const RETRY_MS = 5000;
 /** For the answer to the commit that closed the listener. */
 const GRACE_MS = 2000;
 
-function settingsOf(tree: ConfigTree): TlsSettings | undefined {
+export function listenerSettingsOf(tree: ConfigTree): TlsSettings | undefined {
   const listener = tree['riftd-restconf:restconf']?.listener;
   if (!listener) return undefined;
   const { enabled = true, port = DEFAULT_PORT, ...rest } = listener;
@@ -38,14 +38,14 @@ export class TcpListener implements Target {
   }
 
   async check(tree: ConfigTree): Promise<void> {
-    const wanted = settingsOf(tree);
+    const wanted = listenerSettingsOf(tree);
     if (!wanted || isDeepStrictEqual(wanted, this.settings)) return;
     const { checkTlsServer } = await import('./tls-server.ts');
     await checkTlsServer(wanted, this.server && this.settings?.port);
   }
 
   async apply(tree: ConfigTree): Promise<void> {
-    const wanted = settingsOf(tree);
+    const wanted = listenerSettingsOf(tree);
     if (isDeepStrictEqual(wanted, this.settings)) return;
     this.close();
     this.settings = wanted;

@@ -1,6 +1,6 @@
 riftd-restconf:restconf:
   listener:
-    enabled: false
+    enabled: true
     address: '2001:db8::1'
     port: 8443
     certificate: /etc/riftd/server.pem
