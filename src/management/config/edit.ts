@@ -163,7 +163,7 @@ function put(
   } else {
     member = put(child, member, rest, value, position);
   }
-  if (member === undefined) delete tree[step.member];
+  if (member === undefined) Reflect.deleteProperty(tree, step.member);
   else tree[step.member] = member;
   return Object.keys(tree).length > 0 || node.row.presence ? tree : undefined;
 }

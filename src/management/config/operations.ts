@@ -74,7 +74,7 @@ export function historyOperations(
     const persistId = confirm && transactions.probation?.persist === PERSIST ? PERSIST : undefined;
     return outcomeState(await transactions.commit(edit, { ...client, comment, dryRun, confirm, persistId }));
   };
-  const operations: Record<string, (input: Input, client: Client) => Promise<StateNode | void>> = {
+  const operations: Record<string, (input: Input, client: Client) => Promise<StateNode> | Promise<void>> = {
     apply: (input, client) => commit((tree) => applyEdit(tree, editOfFile(input)), input, client),
     edit: (input, client) => commit((tree) => applyEdit(tree, editOfNode(input)), input, client),
     rollback(input, client) {

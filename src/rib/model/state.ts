@@ -8,6 +8,7 @@ import { SOURCE_PROTOCOL } from '../../protocol/routes.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { BadInput } from '../../text/failure.ts';
 import { printable } from '../../text/printable.ts';
+import { formatTime } from '../../text/time.ts';
 import { preferenceOf, type Rib, type RibRoute } from '../rib.ts';
 
 const moduleOf = (family: Family): string => `ietf-ipv${family}-unicast-routing`;
@@ -50,7 +51,7 @@ function routeState(
     [`${moduleOf(prefixFamily(prefix))}:destination-prefix`]: formatPrefix(prefix),
     'source-protocol': SOURCE_PROTOCOL[entry.owner.source],
     active: isActive ? [null] : undefined,
-    'last-updated': new Date(1000 * entry.updated).toISOString().replace('.000Z', '+00:00'),
+    'last-updated': formatTime(1000 * entry.updated),
     'next-hop': nextHop,
   };
 }
