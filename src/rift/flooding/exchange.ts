@@ -184,7 +184,7 @@ export class Exchange {
       const isRequest =
         version.remaining_lifetime === 0 && compareSequence(held.header.seq_nr, version.header.seq_nr) === 0;
       const order = isRequest ? 1 : compareVersions(held, version, now);
-      if (order > 0) this.adjacency.statistics.requestsReceived++;
+      if (order > 0) this.adjacency.statistics.requests.received++;
       if (order > 0) this.answer(held, 'the neighbor requested it');
       else this.queues.delivered(key);
       if (order < 0) this.obtain(key, version, held);

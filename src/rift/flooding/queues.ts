@@ -67,7 +67,7 @@ export class FloodQueues {
 
   /** A request is sent once; the next TIDE repeats it if need be. */
   request(header: TIEHeader): void {
-    this.adjacency.statistics.requestsSent++;
+    this.adjacency.statistics.requests.sent++;
     // Lifetime 0 makes the neighbor's copy the newer (section 6.3.3.1.3.1).
     this.acknowledge(keyOf(header.tieid), { header, remaining_lifetime: 0 });
   }

@@ -84,8 +84,8 @@ function floodingState(statistics: NeighborStatistics, backlog: number, now: num
     'num-transmitted-tides': counter(sent.tide),
     'num-received-tires': counter(received.tire),
     'num-transmitted-tires': counter(sent.tire),
-    'num-request-locally': counter(statistics.requestsSent),
-    'num-request-remotely': counter(statistics.requestsReceived),
+    'num-request-locally': counter(statistics.requests.sent),
+    'num-request-remotely': counter(statistics.requests.received),
     'num-same-older-ties-received': counter(statistics.duplicates),
     'num-seq-mismatch-pkts-received': counter(statistics.outOfSequence),
     'last-sent-tie': lastSent && {

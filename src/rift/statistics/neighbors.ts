@@ -27,8 +27,7 @@ export class NeighborStatistics {
   retransmitted = 0;
   /** TIEs that flooding reduction kept from this parent. */
   withheld = 0;
-  requestsSent = 0;
-  requestsReceived = 0;
+  readonly requests = { sent: 0, received: 0 };
   /** TIEs that were no newer than our copy. */
   duplicates = 0;
   /** Packets whose number did not follow on the one before. */
