@@ -2,35 +2,82 @@
 import { type Address, UNSPECIFIED } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 
+/** Headers that packets get on their way out. The main table routes them onward. */
+export interface Tunnel {
+  readonly kind: 'ip' | 'gre' | 'nvgre' | 'vxlan';
+  readonly source?: Address;
+  readonly destination: Address;
+  /** The GRE key, the virtual subnet or the VNI. */
+  readonly id?: number;
+  readonly hopLimit?: number;
+  /** The whole octet, with the DSCP in its upper six bits. */
+  readonly trafficClass?: number;
+  readonly flowLabel?: number;
+}
+
 export interface NextHop {
+  /** With a tunnel, the link that the outer packet must take, or 0 for any. */
   readonly linkIndex: number;
-  /** On the link, whatever its subnet. An IPv4 route may have an IPv6 gateway. Unspecified where the destination itself is on the link. */
+  /**
+   * On the link, whatever its subnet. An IPv4 route may have an IPv6 gateway. Where there is none, the
+   * unspecified address of the route's family.
+   */
   readonly gateway: Address;
   /** Its share of the traffic, 1 to 255. */
   readonly weight: number;
+  readonly encapsulation?: Encapsulation;
+}
+
+/** From the inside out. */
+export interface Encapsulation {
+  /** The outermost first. */
+  readonly labels?: readonly number[];
+  readonly labelTtl?: number;
+  /** The frame's destination, which needs no gateway to be resolved. In a tunnel, that of the inner frame. */
+  readonly mac?: string;
+  readonly tunnel?: Tunnel;
 }
 
 export function hasGateway({ gateway }: NextHop): boolean {
   return gateway !== UNSPECIFIED[4] && gateway !== UNSPECIFIED[6];
 }
 
-export type SpecialNextHop = 'blackhole' | 'unreachable' | 'prohibit' | 'receive';
+/** Equal for hops that differ at most in weight. */
+export function hopKey({ linkIndex, gateway, encapsulation }: NextHop): string {
+  return `${linkIndex}/${gateway.length}:${gateway}${encapsulation ? JSON.stringify(encapsulation) : ''}`;
+}
+
+/** `throw` goes on to the next rule. `decapsulate` receives, and unwraps the IP packets inside. */
+export type SpecialNextHop = 'blackhole' | 'unreachable' | 'prohibit' | 'receive' | 'throw' | 'decapsulate';
 
 /** Where a route sends packets. Many routes share one set. */
 export interface NextHopSet {
-  /** Equal for equal sets. */
+  /** Equal for sets that may share a group in the kernel. */
   readonly key: string;
   readonly hops: readonly NextHop[];
   /** What becomes of packets when there are no hops. */
   readonly special: SpecialNextHop | undefined;
+  /**
+   * None or one, which carries nothing until the kernel has lost all `hops`. A group is rewritten only
+   * between sets that both have this member, or both lack it.
+   */
+  readonly standby?: readonly NextHop[];
 }
 
 export function nextHopSet(hops: readonly NextHop[]): NextHopSet {
-  const sorted = hops.toSorted((a, b) => a.linkIndex - b.linkIndex || (a.gateway < b.gateway ? -1 : 1));
-  const key = sorted
-    .map((hop) => `${hop.linkIndex}*${hop.weight}/${hop.gateway.length}:${hop.gateway}`)
-    .join();
+  const sorted = hops.toSorted((a, b) => a.linkIndex - b.linkIndex || (hopKey(a) < hopKey(b) ? -1 : 1));
+  const key = sorted.map((hop) => `${hop.weight}*${hopKey(hop)}`).join();
   return { key, hops: sorted, special: hops.length === 0 ? 'blackhole' : undefined };
+}
+
+/** A set with a group of its own for each `owner`, so that no other routes keep it from being rewritten. */
+export function protectedSet(set: NextHopSet, standby: NextHop | undefined, owner: string): NextHopSet {
+  if (set.special) return set;
+  return {
+    ...set,
+    key: `${set.key}|${standby ? hopKey(standby) : ''}|${owner}`,
+    standby: standby ? [standby] : [],
+  };
 }
 
 export function specialSet(special: SpecialNextHop): NextHopSet {

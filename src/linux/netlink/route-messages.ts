@@ -23,9 +23,11 @@ export const RTPROT_KERNEL = 2;
 export const RTN = { unicast: 1, blackhole: 6, unreachable: 7, prohibit: 8 } as const;
 
 const RTN_LOCAL = 2;
+const RTN_THROW = 9;
 
 export function routeTypeOf(special: SpecialNextHop | undefined): number {
-  return special === 'receive' ? RTN_LOCAL : RTN[special ?? 'unicast'];
+  if (special === 'throw') return RTN_THROW;
+  return special === 'receive' || special === 'decapsulate' ? RTN_LOCAL : RTN[special ?? 'unicast'];
 }
 
 const RTMSG = {

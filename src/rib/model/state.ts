@@ -28,7 +28,8 @@ function nextHopState(
   const { hops, special } = route.nextHops;
   // Where another owner's route leads is the kernel's business.
   if (owner.foreign) return hops[0] && { 'outgoing-interface': nameOf(hops[0]) };
-  if (special) return { 'special-next-hop': special };
+  if (special === 'throw') return undefined;
+  if (special) return { 'special-next-hop': special === 'decapsulate' ? 'receive' : special };
   const hopState = (hop: NextHop): StateNode => {
     const gateway = hasGateway(hop) ? formatAddress(hop.gateway) : undefined;
     return {
