@@ -1,4 +1,5 @@
 import type { Host, Logger } from '../protocol/host.ts';
+import { MAIN_TABLE } from '../protocol/steering.ts';
 import { SystemClock } from './clock.ts';
 import { Fib } from './fib/fib.ts';
 import { requireKernelAccess } from './fib/sweep.ts';
@@ -7,6 +8,7 @@ import type { Journal } from './interfaces/journal.ts';
 import type { KernelSettings } from './kernel-settings.ts';
 import { KernelLinks } from './links.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
+import { linuxSteering } from './steering.ts';
 import { UdpSockets } from './udp.ts';
 
 export interface LinuxHostOptions {
@@ -63,7 +65,8 @@ export function createLinuxHost({
       notifier,
       links,
       interfaces,
-      forwarding: fib.table,
+      forwarding: fib.writer.table(MAIN_TABLE),
+      steering: linuxSteering(fib.writer, links),
       foreignRoutes: fib.foreign,
       bfd,
       random: Math.random,

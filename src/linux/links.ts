@@ -104,6 +104,10 @@ export class KernelLinks implements Links {
     return this.facts.values();
   }
 
+  kindOf(index: number): string | undefined {
+    return this.facts.get(index)?.link.kind;
+  }
+
   /** Unlike `byIndex`, it knows a link that is between its old name and its new. */
   exists(index: number): boolean {
     return this.facts.has(index);

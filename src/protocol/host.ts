@@ -7,6 +7,7 @@ import type { Address, Family } from '../net/address.ts';
 import type { Bfd } from './bfd.ts';
 import type { ForeignRoutes, ForwardingTable } from './forwarding.ts';
 import type { StateNode } from './state.ts';
+import type { Steering } from './steering.ts';
 
 export interface Host {
   readonly clock: Clock;
@@ -14,6 +15,7 @@ export interface Host {
   readonly notifier: Notifier;
   readonly links: Links;
   readonly forwarding: ForwardingTable;
+  readonly steering: Steering;
   readonly foreignRoutes: ForeignRoutes;
   readonly bfd: Bfd;
   /** Uniform in [0, 1). */

@@ -15,8 +15,10 @@ import type {
   UdpOptions,
   UdpSocket,
 } from '../protocol/host.ts';
+import { MAIN_TABLE } from '../protocol/steering.ts';
 import type { Segment } from './segment.ts';
 import { SimPort } from './sim-port.ts';
+import { SimSteering } from './sim-steering.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 
 /** Long enough for news to arrive while a computation is under way, as it does beside a real pool. */
@@ -33,6 +35,8 @@ export class SimHost implements Host {
   /** The simulated kernel's table. */
   readonly routes = new Map<Prefix, NextHopSet>();
   routesChangedAt = 0;
+  readonly forwarding: ForwardingTable;
+  readonly steering: SimSteering;
 
   private readonly knownLinks = new Map<number, Link>();
   private readonly linkListeners = new Set<LinkListener>();
@@ -44,7 +48,14 @@ export class SimHost implements Host {
   constructor(
     private readonly virtualClock: VirtualClock,
     readonly random: () => number,
-  ) {}
+  ) {
+    this.steering = new SimSteering(
+      virtualClock,
+      this.routes,
+      () => (this.routesChangedAt = virtualClock.now()),
+    );
+    this.forwarding = this.steering.table(MAIN_TABLE);
+  }
 
   get clock(): Clock {
     return this.virtualClock;
@@ -57,17 +68,6 @@ export class SimHost implements Host {
       this.linkListeners.add(listener);
       return () => this.linkListeners.delete(listener);
     },
-  };
-
-  readonly forwarding: ForwardingTable = {
-    update: (changes) => {
-      for (const [prefix, nextHops] of changes) {
-        if (nextHops) this.routes.set(prefix, nextHops);
-        else this.routes.delete(prefix);
-      }
-      this.routesChangedAt = this.clock.now();
-    },
-    stateOf: (prefix) => ({ installed: this.routes.has(prefix) }),
   };
 
   readonly foreignRoutes: ForeignRoutes = {

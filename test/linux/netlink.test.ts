@@ -46,12 +46,14 @@ describe("bytes as the kernel's headers lay them out", () => {
   );
 
   test('a new route is exclusive, and a deletion names our protocol', () => {
-    expect(written((w) => writeRoute(w, 'create', prefix('10.1.0.0/16'), 201, 2048, 7))).toEqual(
+    expect(
+      written((w) => writeRoute(w, 'create', prefix('10.1.0.0/16'), { table: 254, protocol: 201 }, 2048, 7)),
+    ).toEqual(
       framed(24, '02100000 fec90001 00000000 08000100 0a010000 08000600 00080000 08001e00 07000000', 0x601),
     );
-    expect(written((w) => deleteRoute(w, prefix('10.1.0.0/16'), 201, 2048))).toEqual(
-      framed(25, '02100000 fec9ff00 00000000 08000100 0a010000 08000600 00080000', 0x1),
-    );
+    expect(
+      written((w) => deleteRoute(w, prefix('10.1.0.0/16'), { table: 254, protocol: 201 }, 2048)),
+    ).toEqual(framed(25, '02100000 fec9ff00 00000000 08000100 0a010000 08000600 00080000', 0x1));
   });
 
   test('an IPv4 gateway is on the link, and a weight is stored less one', () => {
@@ -117,14 +119,14 @@ test('a batch reads back in order from a reused writer, and only its whole messa
   const writer = new MessageWriter();
   const route = fc.record({
     prefix: anyPrefix,
+    table: fc.oneof(fc.nat(255), fc.nat()),
     protocol: fc.nat(255),
     metric: fc.nat(),
     nexthopId: fc.nat(),
   });
   holds(
     fc.property(fc.array(route, { minLength: 1, maxLength: 120, size: 'max' }), fc.nat(20), (routes, cut) => {
-      for (const each of routes)
-        writeRoute(writer, 'create', each.prefix, each.protocol, each.metric, each.nexthopId);
+      for (const each of routes) writeRoute(writer, 'create', each.prefix, each, each.metric, each.nexthopId);
       const bytes = writer.take();
       const read = [];
       for (const reader = readerOf(bytes.subarray(0, bytes.length - cut)); reader.next();) {

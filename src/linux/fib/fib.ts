@@ -6,6 +6,7 @@ import { FAMILIES } from '../../net/address.ts';
 import { prefixLength } from '../../net/prefix.ts';
 import type { Link } from '../../protocol/host.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
+import { MAIN_TABLE } from '../../protocol/steering.ts';
 import { Throttle, type ThrottleRate } from '../../protocol/throttle.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import { NetlinkChannel } from '../netlink/channel.ts';
@@ -24,21 +25,22 @@ import {
   RTM_DELROUTE,
   RTM_NEWROUTE,
 } from '../netlink/route-messages.ts';
+import { decodeRule, RTM_DELRULE, RTM_NEWRULE, RULE_GROUPS } from '../netlink/rule-messages.ts';
 import { Subscription } from '../netlink/subscription.ts';
 import { ForeignPrefixes } from './foreign-routes.ts';
 import { RivalDefaults } from './rival-defaults.ts';
 import { sweep } from './sweep.ts';
-import { KernelTable, type TableOptions } from './table.ts';
+import { FibWriter, type WriterOptions } from './writer.ts';
 
 /** Bounds the cost of a program that keeps undoing our work. */
 const REPAIR_RATE: ThrottleRate = { burst: 4, intervalMs: 1000 };
 /** The kernel announces a link's loss before it drops the link's routes, and failover goes first. */
 const AFTER_LINK_LOSS_MS = 50;
 
-type FibOptions = Omit<TableOptions, 'beforeWriting' | 'settled'>;
+type FibOptions = Omit<WriterOptions, 'beforeWriting'>;
 
 export class Fib {
-  readonly table: KernelTable;
+  readonly writer: FibWriter;
   readonly foreign = new ForeignPrefixes(() => this.audits.request());
   private readonly rivals: RivalDefaults;
   /** An audit's dump runs in slices, between which the other channel writes. */
@@ -46,27 +48,26 @@ export class Fib {
   private readonly subscription: Subscription;
   private readonly audits: Throttle;
   private readonly nexthopRepairs: Throttle;
+  private readonly ruleRepairs: Throttle;
   private readonly auditSoon: () => void;
 
   constructor(private options: FibOptions) {
     const { channel, clock, links, log, kernel } = options;
     const leftovers = sweep(channel, kernel.protocol);
-    if (leftovers.routes + leftovers.nexthops > 0)
+    if (Object.values(leftovers).some((count) => count > 0))
       log.info(leftovers, 'removed what an earlier run left behind');
 
-    this.table = new KernelTable({
-      ...options,
-      beforeWriting: () => this.subscription.read(),
-      settled: () => this.rivals.check(),
-    });
-    this.rivals = new RivalDefaults(this.table, kernel.defaultMetric, log);
+    this.writer = new FibWriter({ ...options, beforeWriting: () => this.subscription.read() });
+    this.rivals = new RivalDefaults(this.writer.table(MAIN_TABLE), kernel.defaultMetric, log);
+    this.writer.watchSettling(() => this.rivals.check());
+    this.ruleRepairs = new Throttle(clock, REPAIR_RATE, () => this.writer.checkRules());
     const auditing = new SlicedWork(clock, () => this.audit());
     this.audits = new Throttle(clock, REPAIR_RATE, () => auditing.request());
-    this.nexthopRepairs = new Throttle(clock, REPAIR_RATE, () => this.table.checkNexthops());
+    this.nexthopRepairs = new Throttle(clock, REPAIR_RATE, () => this.writer.checkNexthops());
     const delay = clock.timer(() => this.audits.request());
     this.auditSoon = () => delay.running || delay.start(AFTER_LINK_LOSS_MS);
     this.subscription = new Subscription({
-      groups: [...ROUTE_GROUPS, RTNLGRP_NEXTHOP],
+      groups: [...ROUTE_GROUPS, ...RULE_GROUPS, RTNLGRP_NEXTHOP],
       urgent: false,
       ignoredPort: channel.port,
       event: (message) => this.handle(message),
@@ -84,14 +85,14 @@ export class Fib {
     const { metric, defaultMetric } = this.options.kernel;
     if (kernel.metric === metric && kernel.defaultMetric === defaultMetric) return;
     this.options = { ...this.options, kernel };
-    this.table.routes.changeMetrics(kernel);
-    this.table.schedule();
+    this.writer.changeMetrics(kernel);
     this.rivals.changeMetric(kernel.defaultMetric);
     this.audits.request();
   }
 
   eventsLost(): void {
-    this.table.checkNexthops();
+    this.writer.checkRules();
+    this.writer.checkNexthops();
     this.audits.request();
   }
 
@@ -103,7 +104,7 @@ export class Fib {
   }
 
   private linkChanged(before: Link | undefined, after: Link | undefined): void {
-    if (before?.up !== after?.up) this.table.checkNexthops();
+    if (before?.up !== after?.up) this.writer.checkNexthops();
     if (!before) return;
     if (!after || before.up !== after.up || before.enabled !== after.enabled) this.suspectSilentLoss();
   }
@@ -124,6 +125,8 @@ export class Fib {
       // A replacement may have taken over one of our IDs.
       if (ours || message.flags & NLM_F_REPLACE) this.nexthopRepairs.request();
       if (type === RTM_DELNEXTHOP) this.suspectSilentLoss();
+    } else if (type === RTM_NEWRULE || type === RTM_DELRULE) {
+      if (decodeRule(message)?.protocol === this.options.kernel.protocol) this.ruleRepairs.request();
     }
   }
 
@@ -133,49 +136,55 @@ export class Fib {
       if (port !== 0 || route.nexthopId === 0) this.audits.request();
       return;
     }
+    if (type === RTM_NEWROUTE) this.giveWay(route);
+    if (route.table !== MAIN_TABLE) return;
     if (prefixLength(route.prefix) === 0) this.audits.request();
     if (type === RTM_DELROUTE) return this.foreign.changed(route, 'deleted');
-    this.giveWay(route);
     this.foreign.changed(route, flags & NLM_F_REPLACE ? 'replaced' : 'added');
   }
 
   private giveWay(route: KernelRoute): void {
-    if (this.table.routes.giveWay(route)) this.table.schedule();
+    if (this.writer.tables.get(route.table)?.routes.giveWay(route)) this.writer.schedule();
   }
 
   private *audit(): Generator<void> {
-    const { table, foreign } = this;
+    const { writer, foreign } = this;
     yield* foreign.welcome();
-    table.routes.beginAudit();
+    for (const { routes } of writer.tables.values()) routes.beginAudit();
     foreign.beginAudit();
-    const ours: KernelRoute[] = [];
+    const ours = new Map<number, KernelRoute[]>();
     const defaults: KernelRoute[] = [];
     const visit = (message: MessageReader): void => {
       const route = decodeRoute(message);
       if (!route) return;
-      if (route.protocol === this.options.kernel.protocol) return void ours.push(route);
-      if (prefixLength(route.prefix) === 0) defaults.push(route);
+      if (route.protocol === this.options.kernel.protocol) {
+        if (!ours.get(route.table)?.push(route)) ours.set(route.table, [route]);
+        return;
+      }
       this.giveWay(route);
+      if (route.table !== MAIN_TABLE) return;
+      if (prefixLength(route.prefix) === 0) defaults.push(route);
       foreign.found(route);
     };
 
     let wrong = 0;
     for (const family of FAMILIES) {
-      const dump = this.dumps.dump((writer) => requestRoutes(writer, family, 0), visit);
+      const dump = this.dumps.dump((request) => requestRoutes(request, family, 0), visit);
       for (let step = dump.next(); ; step = dump.next()) {
-        wrong += table.routes.compare(ours.splice(0));
+        for (const [table, found] of ours) wrong += writer.table(table).routes.compare(found);
+        ours.clear();
         if (step.value === false) this.audits.request();
         if (step.done) break;
         yield;
       }
     }
-    wrong += yield* table.routes.endAudit();
+    for (const { routes } of writer.tables.values()) wrong += yield* routes.endAudit();
     if (wrong > 0) {
       this.options.log.warn(
         { routes: wrong },
         "riftd's routes were changed behind its back, and are put right",
       );
-      table.checkNexthops();
+      writer.checkNexthops();
       // A dump that runs beside writes can miss a route, so only a clean audit is the last.
       this.audits.request();
     }

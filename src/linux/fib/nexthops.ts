@@ -16,6 +16,7 @@ import {
   requestNexthops,
   writeGroup,
 } from '../netlink/nexthop-messages.ts';
+import type { Reports } from './reports.ts';
 
 /** Our IDs start at the protocol number times this, far from those that the kernel hands out. */
 const IDS_PER_PROTOCOL = 1_000_000;
@@ -72,7 +73,7 @@ export class Nexthops {
     private readonly channel: NetlinkChannel,
     private readonly links: Links,
     private readonly protocol: number,
-    private readonly refused: (cause: string) => void,
+    private readonly reports: Reports,
   ) {}
 
   get hasUnwritten(): boolean {
@@ -143,6 +144,8 @@ export class Nexthops {
       }
       const missing = gateways.find(({ id }) => id === 0);
       if (missing) group.refusal ??= `next hop ${formatAddress(missing.hop.gateway)}: ${missing.refusal}`;
+      if (group.refusal !== undefined && group.heldBy > 0 && !this.incomplete.has(group))
+        this.reports.drifted();
       if (group.refusal === undefined) this.incomplete.delete(group);
       else this.incomplete.add(group);
     }
@@ -227,7 +230,7 @@ export class Nexthops {
         item.refusal = error && describeError(error);
         if (!error) item.id = id;
         else if (error.errno === ERRNO.EEXIST && item.id === 0) clashes.push(item);
-        else this.refused(describeError(error));
+        else this.reports.refused('next hops', describeError(error));
       }
       left = clashes;
     }

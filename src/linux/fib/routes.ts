@@ -1,12 +1,19 @@
-/** Our routes: what each should be, what the kernel has of it, and the writes that close the gap. */
+/** Our routes in one table: what each should be, what the kernel has of it, and the writes that close the gap. */
 import { formatPrefix, type Prefix, prefixLength } from '../../net/prefix.ts';
 import { DISCARD, type InstallState, type NextHopSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageWriter } from '../netlink/codec.ts';
-import { deleteRoute, type KernelRoute, routeTypeOf, writeRoute } from '../netlink/route-messages.ts';
+import {
+  deleteRoute,
+  type KernelRoute,
+  type RouteHome,
+  routeTypeOf,
+  writeRoute,
+} from '../netlink/route-messages.ts';
 import { Group, type Nexthops } from './nexthops.ts';
+import { INSTALLED, NOT_INSTALLED, type Reports } from './reports.ts';
 
 interface Route {
   readonly prefix: Prefix;
@@ -20,8 +27,6 @@ interface Route {
   confirmedIn: number;
 }
 
-const INSTALLED: InstallState = { installed: true };
-export const NOT_INSTALLED: InstallState = { installed: false };
 const OCCUPIED = 'another program has a route to this prefix with the same metric';
 
 export class Routes {
@@ -34,14 +39,18 @@ export class Routes {
   private readonly parked = new Map<Group, Set<Route>>();
   /** Held by a route with our number that points at something we did not choose. */
   private readonly unknown = new Group(DISCARD);
+  private readonly home: RouteHome;
   private audit = 0;
 
   constructor(
+    table: number,
     private readonly channel: NetlinkChannel,
     private readonly nexthops: Nexthops,
     private settings: KernelSettings,
-    private readonly refused: (cause: string, prefix: string) => void,
-  ) {}
+    private readonly reports: Reports,
+  ) {
+    this.home = { table, protocol: settings.protocol };
+  }
 
   get hasUnwritten(): boolean {
     return this.additions.length + this.removals.length > 0;
@@ -109,36 +118,13 @@ export class Routes {
     }
   }
 
-  /** Writes one batch. Removals wait for additions, which may be what covers for them. */
-  write(mayRemove: boolean): void {
-    const batch: Route[] = [];
-    for (let taken = 0; taken < this.channel.batchSize; taken++) {
-      const route = this.additions.pop() ?? (mayRemove ? this.removals.pop() : undefined);
-      if (!route) break;
-      route.queued = false;
-      if (this.needsWrite(route)) batch.push(route);
-    }
-    const errors = this.channel.send(batch, this.encode);
-    const superseded: Pick<KernelRoute, 'prefix' | 'metric'>[] = [];
-    for (const route of batch) {
-      const moving = this.isMoving(route);
-      const error = errors.get(route);
-      const absent = error?.errno === ERRNO.ESRCH || error?.errno === ERRNO.ENOENT;
-      if (!error || (absent && !route.wanted)) {
-        if (moving) superseded.push({ prefix: route.prefix, metric: route.heldMetric });
-        route.heldMetric = this.metricToWrite(route);
-        this.hold(route, route.wanted);
-        this.settle(route);
-        if (this.isMoving(route)) this.enqueue(route);
-      } else if (absent && route.held && !moving) {
-        this.correct(route, undefined);
-      } else {
-        const cause = error.errno === ERRNO.EEXIST ? OCCUPIED : describeError(error);
-        if (this.refusals.get(route) !== cause) this.refused(cause, formatPrefix(route.prefix));
-        this.refusals.set(route, cause);
-      }
-    }
-    this.remove(superseded);
+  /** Each takes up to `limit` routes, and gives their number. */
+  writeAdditions(limit: number): number {
+    return this.write(this.additions, limit);
+  }
+
+  writeRemovals(limit: number): number {
+    return this.write(this.removals, limit);
   }
 
   /**
@@ -189,6 +175,44 @@ export class Routes {
     return missing;
   }
 
+  private write(stack: Route[], limit: number): number {
+    const taken = Math.min(limit, stack.length);
+    if (taken === 0) return 0;
+    const batch: Route[] = [];
+    for (let left = taken; left > 0; left--) {
+      const route = stack.pop()!;
+      route.queued = false;
+      if (this.needsWrite(route)) batch.push(route);
+    }
+    const errors = this.channel.send(batch, this.encode);
+    const superseded: Pick<KernelRoute, 'prefix' | 'metric'>[] = [];
+    for (const route of batch) {
+      const moving = this.isMoving(route);
+      const error = errors.get(route);
+      const absent = error?.errno === ERRNO.ESRCH || error?.errno === ERRNO.ENOENT;
+      if (!error || (absent && !route.wanted)) {
+        if (moving) superseded.push({ prefix: route.prefix, metric: route.heldMetric });
+        route.heldMetric = this.metricToWrite(route);
+        this.hold(route, route.wanted);
+        this.settle(route);
+        if (this.isMoving(route)) this.enqueue(route);
+      } else if (absent && route.held && !moving) {
+        this.correct(route, undefined);
+      } else {
+        this.refuse(route, error.errno === ERRNO.EEXIST ? OCCUPIED : describeError(error));
+      }
+    }
+    this.remove(superseded);
+    return taken;
+  }
+
+  private refuse(route: Route, cause: string): void {
+    if (this.refusals.get(route) === cause) return;
+    this.refusals.set(route, cause);
+    this.reports.refused('routes', cause, formatPrefix(route.prefix));
+    if (route.held === route.wanted) this.reports.drifted();
+  }
+
   private metricOf(prefix: Prefix): number {
     return prefixLength(prefix) === 0 ? this.settings.defaultMetric : this.settings.metric;
   }
@@ -209,7 +233,7 @@ export class Routes {
   /** Gives the number that were there. */
   private remove(routes: readonly Pick<KernelRoute, 'prefix' | 'metric'>[]): number {
     const errors = this.channel.send(routes, (writer, { prefix, metric }) =>
-      deleteRoute(writer, prefix, this.settings.protocol, metric),
+      deleteRoute(writer, prefix, this.home, metric),
     );
     return routes.length - errors.size;
   }
@@ -229,11 +253,10 @@ export class Routes {
 
   private readonly encode = (writer: MessageWriter, route: Route): void => {
     const { prefix, wanted, held, heldMetric } = route;
-    const { protocol } = this.settings;
     const metric = this.metricToWrite(route);
     const mode = held && metric === heldMetric ? 'replace' : 'create';
-    if (wanted) writeRoute(writer, mode, prefix, protocol, metric, wanted.set.special ?? wanted.id);
-    else deleteRoute(writer, prefix, protocol, metric);
+    if (wanted) writeRoute(writer, mode, prefix, this.home, metric, wanted.set.special ?? wanted.id);
+    else deleteRoute(writer, prefix, this.home, metric);
   };
 
   private settle(route: Route): void {
@@ -242,6 +265,7 @@ export class Routes {
   }
 
   private correct(route: Route, held: Group | undefined): void {
+    this.reports.drifted();
     this.hold(route, held);
     this.enqueue(route);
   }

@@ -4,6 +4,8 @@ import { ERRNO } from '../addon.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
 import { decodeNexthop, deleteNexthop, requestNexthops } from '../netlink/nexthop-messages.ts';
 import { decodeRoute, deleteRoute, requestRoutes } from '../netlink/route-messages.ts';
+import { deleteRule } from '../netlink/rule-messages.ts';
+import { listRules } from './rules.ts';
 
 /** Fails unless this process can program this kernel. No nexthop has the ID 0, so nothing changes. */
 export function requireKernelAccess(channel: NetlinkChannel): void {
@@ -16,16 +18,19 @@ export function requireKernelAccess(channel: NetlinkChannel): void {
   }
 }
 
-/** Deletes every nexthop and main-table route with our protocol number, and counts them. */
-export function sweep(channel: NetlinkChannel, protocol: number): { routes: number; nexthops: number } {
+/** Deletes every rule, route and nexthop with our protocol number, and counts them. */
+export function sweep(channel: NetlinkChannel, protocol: number): Record<string, number> {
+  const rules = listRules(channel, protocol);
+  channel.send(rules, deleteRule);
+
   const routes = FAMILIES.flatMap((family) =>
     channel.list((writer) => requestRoutes(writer, family, protocol), decodeRoute),
   ).filter((route) => route.protocol === protocol);
-  channel.send(routes, (writer, { prefix, metric }) => deleteRoute(writer, prefix, protocol, metric));
+  channel.send(routes, (writer, route) => deleteRoute(writer, route.prefix, route, route.metric));
 
   const nexthops = channel.list(requestNexthops, decodeNexthop).filter((each) => each.protocol === protocol);
   // Groups go first, or each would be rebuilt for every member that it loses.
   nexthops.sort((a, b) => b.members.length - a.members.length);
   channel.send(nexthops, (writer, { id }) => deleteNexthop(writer, id));
-  return { routes: routes.length, nexthops: nexthops.length };
+  return { rules: rules.length, routes: routes.length, nexthops: nexthops.length };
 }

@@ -67,6 +67,12 @@ export class MessageWriter {
     return this;
   }
 
+  attribute8(type: number, value: number): this {
+    const at = this.attribute(type, 1);
+    this.bytes[at] = value;
+    return this;
+  }
+
   attribute32(type: number, value: number): this {
     const at = this.attribute(type, 4);
     this.view.setUint32(at, value, LITTLE_ENDIAN);
@@ -78,6 +84,10 @@ export class MessageWriter {
     const at = this.attribute(type, size);
     for (let i = 0; i < size; i++) this.bytes[at + i] = value.charCodeAt(i);
     return this;
+  }
+
+  attributeText(type: number, text: string): this {
+    return this.attributeBytes(type, Buffer.from(`${text}\0`).toString('latin1'));
   }
 
   /** What was written, valid until the next message is begun. */

@@ -1,4 +1,4 @@
-/** Routes of the main table: `rtmsg` of rtnetlink(7). */
+/** IP routes: `rtmsg` of rtnetlink(7). */
 import { addressSize, type Family } from '../../net/address.ts';
 import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength, readPrefix } from '../../net/prefix.ts';
 import type { SpecialNextHop } from '../../protocol/forwarding.ts';
@@ -42,16 +42,21 @@ const RTMSG = {
   flags: 8,
   size: 12,
 } as const;
-const RTA = { destination: 1, link: 4, priority: 6, multipath: 9, nexthopId: 30 } as const;
-const RT_TABLE_MAIN = 254;
+const RTA = { destination: 1, link: 4, priority: 6, multipath: 9, table: 15, nexthopId: 30 } as const;
+const LARGEST_SHORT_TABLE = 255;
 const LOOPBACK_INDEX = 1;
 const RT_SCOPE_HOST = 254;
 const RT_SCOPE_NOWHERE = 255;
 const RTM_F_CLONED = 0x200;
 
-export interface KernelRoute {
-  readonly prefix: Prefix;
+/** Whose routes, and where. */
+export interface RouteHome {
+  readonly table: number;
   readonly protocol: number;
+}
+
+export interface KernelRoute extends RouteHome {
+  readonly prefix: Prefix;
   readonly metric: number;
   readonly type: number;
   /** 0 if it uses no nexthop object. */
@@ -64,15 +69,17 @@ function beginRoute(
   type: number,
   flags: number,
   prefix: Prefix,
-  protocol: number,
+  { table, protocol }: RouteHome,
 ): MessageWriter {
-  return writer
+  writer
     .begin(type, flags, RTMSG.size)
     .fixed8(RTMSG.family, ADDRESS_FAMILY[prefixFamily(prefix)])
     .fixed8(RTMSG.length, prefixLength(prefix))
-    .fixed8(RTMSG.table, RT_TABLE_MAIN)
     .fixed8(RTMSG.protocol, protocol)
     .attributeBytes(RTA.destination, prefix, prefix.length - 1);
+  return table > LARGEST_SHORT_TABLE
+    ? writer.attribute32(RTA.table, table)
+    : writer.fixed8(RTMSG.table, table);
 }
 
 /** `target` is a nexthop object's ID, or else special. */
@@ -80,21 +87,21 @@ export function writeRoute(
   writer: MessageWriter,
   mode: WriteMode,
   prefix: Prefix,
-  protocol: number,
+  home: RouteHome,
   metric: number,
   target: number | SpecialNextHop,
 ): void {
-  beginRoute(writer, RTM_NEWROUTE, MODE_FLAGS[mode], prefix, protocol)
+  beginRoute(writer, RTM_NEWROUTE, MODE_FLAGS[mode], prefix, home)
     .fixed8(RTMSG.type, typeof target === 'number' ? RTN.unicast : routeTypeOf(target))
     .attribute32(RTA.priority, metric);
   if (typeof target === 'number') writer.attribute32(RTA.nexthopId, target);
-  else if (target === 'receive')
+  else if (routeTypeOf(target) === RTN_LOCAL)
     writer.fixed8(RTMSG.scope, RT_SCOPE_HOST).attribute32(RTA.link, LOOPBACK_INDEX);
 }
 
 /** The kernel matches the protocol, so this cannot hit another owner's route. */
-export function deleteRoute(writer: MessageWriter, prefix: Prefix, protocol: number, metric: number): void {
-  beginRoute(writer, RTM_DELROUTE, 0, prefix, protocol)
+export function deleteRoute(writer: MessageWriter, prefix: Prefix, home: RouteHome, metric: number): void {
+  beginRoute(writer, RTM_DELROUTE, 0, prefix, home)
     .fixed8(RTMSG.scope, RT_SCOPE_NOWHERE)
     .attribute32(RTA.priority, metric);
 }
@@ -107,16 +114,17 @@ export function requestRoutes(writer: MessageWriter, family: Family, protocol: n
     .fixed8(RTMSG.protocol, protocol);
 }
 
-/** Only the routes of the main table that match on the destination alone. */
+/** Only the routes that match on the destination alone. */
 export function decodeRoute(message: MessageReader): KernelRoute | undefined {
   const { body } = message;
   const family = message.skipFixed(RTMSG.size) ? familyOf(message.u8(body + RTMSG.family)) : undefined;
-  if (!family || message.u8(body + RTMSG.table) !== RT_TABLE_MAIN) return undefined;
+  if (!family) return undefined;
   const special = message.u8(body + RTMSG.sourceLength) || message.u8(body + RTMSG.tos);
   if (special || message.u32(body + RTMSG.flags) & RTM_F_CLONED) return undefined;
   const route = {
     prefix: DEFAULT_PREFIX[family],
     protocol: message.u8(body + RTMSG.protocol),
+    table: message.u8(body + RTMSG.table),
     metric: 0,
     type: message.u8(body + RTMSG.type),
     nexthopId: 0,
@@ -124,6 +132,7 @@ export function decodeRoute(message: MessageReader): KernelRoute | undefined {
   };
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === RTA.priority) route.metric = message.value32();
+    else if (type === RTA.table) route.table = message.value32();
     else if (type === RTA.nexthopId) route.nexthopId = message.value32();
     else if (type === RTA.multipath) route.multipath = true;
     else if (type === RTA.destination && message.valueSize === addressSize(family)) {

@@ -1,0 +1,159 @@
+/**
+ * Brings the kernel into line with what is wanted, in slices of work: groups, then new routes, then
+ * rules, and deletions last. Repairs take the same path.
+ */
+import type { Clock, Logger, Timer } from '../../protocol/host.ts';
+import type { KernelSettings } from '../kernel-settings.ts';
+import type { KernelLinks } from '../links.ts';
+import type { NetlinkChannel } from '../netlink/channel.ts';
+import { Nexthops } from './nexthops.ts';
+import { Reports } from './reports.ts';
+import { Routes } from './routes.ts';
+import { Rules } from './rules.ts';
+import { KernelTable } from './table.ts';
+
+/** Each rewrite or deletion of a group waits for the kernel's readers to let go of it. */
+const GROUPS_PER_SLICE = 64;
+const RETRY_MS = { first: 100, longest: 5000 };
+
+export interface WriterOptions {
+  readonly channel: NetlinkChannel;
+  readonly clock: Clock;
+  readonly links: KernelLinks;
+  readonly log: Logger;
+  readonly kernel: KernelSettings;
+  /** A last chance to learn what other programs did. */
+  beforeWriting(): void;
+}
+
+export class FibWriter {
+  readonly tables = new Map<number, KernelTable>();
+  readonly rules: Rules;
+  private readonly routes: Routes[] = [];
+  private readonly nexthops: Nexthops;
+  private readonly reports: Reports;
+  private readonly listeners = new Set<(drifted: boolean) => void>();
+  /** A table for each update that waits, in their order. */
+  private readonly updated: KernelTable[] = [];
+  private intake: Iterator<void> | undefined;
+  private kernel: KernelSettings;
+  private nexthopsInDoubt = false;
+  private scheduled = false;
+  private readonly retryTimer: Timer;
+  private retryMs = RETRY_MS.first;
+
+  constructor(private readonly options: WriterOptions) {
+    const { channel, clock, links, log, kernel } = options;
+    this.kernel = kernel;
+    this.reports = new Reports(log);
+    this.nexthops = new Nexthops(channel, links, kernel.protocol, this.reports);
+    this.rules = new Rules(channel, kernel.protocol, this.reports);
+    this.retryTimer = clock.timer(() => {
+      this.reports.logRefusals();
+      this.retryMs = Math.min(2 * this.retryMs, RETRY_MS.longest);
+      for (const routes of this.routes) routes.retry();
+      if (this.rules.hasRefused) this.checkRules();
+      this.checkNexthops();
+    });
+  }
+
+  table(id: number): KernelTable {
+    const known = this.tables.get(id);
+    if (known) return known;
+    const routes = new Routes(id, this.options.channel, this.nexthops, this.kernel, this.reports);
+    const table: KernelTable = new KernelTable(routes, this.nexthops, () => {
+      this.updated.push(table);
+      this.schedule();
+    });
+    this.routes.push(routes);
+    this.tables.set(id, table);
+    return table;
+  }
+
+  changeMetrics(kernel: KernelSettings): void {
+    this.kernel = kernel;
+    for (const routes of this.routes) routes.changeMetrics(kernel);
+    this.schedule();
+  }
+
+  watchSettling(listener: (drifted: boolean) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** Compares our nexthops with the kernel's before anything more is written, and retries the missing. */
+  checkNexthops(): void {
+    this.nexthopsInDoubt = true;
+    this.schedule();
+  }
+
+  checkRules(): void {
+    this.rules.hasUnwritten = true;
+    this.schedule();
+  }
+
+  schedule(): void {
+    if (this.scheduled) return;
+    this.scheduled = true;
+    this.options.clock.defer(this.runSlice);
+  }
+
+  private readonly runSlice = (): void => {
+    const { nexthops, routes, rules, updated } = this;
+    this.options.beforeWriting();
+    if (this.nexthopsInDoubt) this.auditNexthops();
+    if (updated.length > 0 && (this.intake ??= this.takeIn()).next().done) this.intake = undefined;
+    if (nexthops.hasUnwritten) {
+      for (const group of nexthops.write(GROUPS_PER_SLICE)) for (const each of routes) each.unpark(group);
+    }
+    // Until then a route could land on a group that is about to change.
+    if (!nexthops.hasUnwritten) this.writeRoutes();
+
+    const busy =
+      updated.length > 0 ||
+      nexthops.hasUnwritten ||
+      rules.hasUnwritten ||
+      routes.some((each) => each.hasUnwritten);
+    if (!busy) nexthops.collect(GROUPS_PER_SLICE);
+    this.scheduled = false;
+    if (busy || nexthops.hasUnused) this.schedule();
+    this.planRetry();
+    if (!this.scheduled) this.announceSettling();
+  };
+
+  private auditNexthops(): void {
+    this.nexthopsInDoubt = false;
+    const lost = this.nexthops.audit();
+    for (const routes of this.routes) routes.groupsLost(lost);
+    this.nexthops.retry();
+  }
+
+  private *takeIn(): Generator<void> {
+    const progress = { steps: 0 };
+    for (let table; (table = this.updated[0]); this.updated.shift()) yield* table.takeIn(progress);
+  }
+
+  /** One batch. Removals wait for additions and rules, which may be what covers for them. */
+  private writeRoutes(): void {
+    let room = this.options.channel.batchSize;
+    for (const routes of this.routes) room -= routes.writeAdditions(room);
+    if (room === 0 || this.updated.length > 0) return;
+    if (this.rules.hasUnwritten) this.rules.write();
+    for (const routes of this.routes) room -= routes.writeRemovals(room);
+  }
+
+  private announceSettling(): void {
+    const drifted = this.reports.takeDrift();
+    for (const listener of this.listeners) listener(drifted);
+  }
+
+  private planRetry(): void {
+    if (this.nexthops.hasIncomplete || this.rules.hasRefused || this.routes.some((each) => each.hasRefused)) {
+      if (!this.retryTimer.running && !this.scheduled) this.retryTimer.start(this.retryMs);
+      return;
+    }
+    this.retryTimer.stop();
+    this.retryMs = RETRY_MS.first;
+    this.reports.forgetRefusals();
+  }
+}
