@@ -11,22 +11,54 @@ function literal(value: unknown): string {
   return JSON.stringify(value).replace(/"(?:[^"\\]|\\.)*":?/g, (token) => token.replace(/^"(\w+)":$/, '$1:'));
 }
 
-function emitRow({ children, ...own }: NodeRow, indent: string): string {
-  if (!children) return `${indent}${literal(own)}`;
-  const rows = children.map((child) => `${emitRow(child, `${indent} `)},\n`).join('');
-  return `${indent}${literal(own).slice(0, -1)},children:[\n${rows}${indent}]}`;
+/** A grouping that is used often would multiply the table, so a subtree that recurs is written once. */
+class RowWriter {
+  readonly shared: string[] = [];
+  private readonly counts = new Map<string, number>();
+  private readonly names = new Map<string, string>();
+
+  constructor(root: NodeRow) {
+    this.count(root);
+  }
+
+  write(row: NodeRow, indent: string): string {
+    const key = JSON.stringify(row);
+    if ((this.counts.get(key) ?? 0) < 2) return this.spellOut(row, indent);
+    if (!this.names.has(key)) {
+      const text = this.spellOut(row, '');
+      this.names.set(key, `R${this.shared.length}`);
+      this.shared.push(`const ${this.names.get(key)}: NodeRow = ${text};\n`);
+    }
+    return indent + this.names.get(key)!;
+  }
+
+  private count(row: NodeRow): void {
+    if (!row.children) return;
+    const key = JSON.stringify(row);
+    this.counts.set(key, (this.counts.get(key) ?? 0) + 1);
+    if (this.counts.get(key) === 1) for (const child of row.children) this.count(child);
+  }
+
+  private spellOut({ children, ...own }: NodeRow, indent: string): string {
+    if (!children) return `${indent}${literal(own)}`;
+    const rows = children.map((child) => `${this.write(child, `${indent} `)},\n`).join('');
+    return `${indent}${literal(own).slice(0, -1)},children:[\n${rows}${indent}]}`;
+  }
 }
 
 export function emitTable(table: SchemaTable): string {
   const lines = (items: readonly unknown[]): string => items.map((item) => ` ${literal(item)},\n`).join('');
   const identities = Object.entries(table.identities).map(([base, all]) => ` "${base}":${literal(all)},\n`);
-  return `${HEADER}import type { SchemaTable } from './table.ts';
+  const rows = new RowWriter(table.root);
+  const root = rows.write(table.root, '');
+  return `${HEADER}import type { NodeRow, SchemaTable } from './table.ts';
 
+${rows.shared.join('')}
 export const SCHEMA_TABLE: SchemaTable = {
 modules:[\n${lines(table.modules)}],
 identities:{\n${identities.join('')}},
 types:[\n${lines(table.types)}],
-root:${emitRow(table.root, '')},
+root:${root},
 };
 `;
 }

@@ -21,6 +21,8 @@ export const SERVED: SchemaSource = {
     'ietf-ipv6-unicast-routing',
     'ietf-routing-policy',
     'riftd-policy',
+    'ietf-i2rs-rib',
+    'riftd-i2rs',
     'ietf-rift',
     'ietf-bfd-types',
     'ietf-bfd',
@@ -41,6 +43,7 @@ export const SERVED: SchemaSource = {
   deviations: [
     'riftd-deviations',
     'riftd-policy-deviations',
+    'riftd-i2rs-deviations',
     'riftd-interfaces-deviations',
     'riftd-key-deviations',
     'riftd-bfd-deviations',
@@ -50,6 +53,7 @@ export const SERVED: SchemaSource = {
   ],
   protocols: ['ietf-netconf', 'ietf-netconf-with-defaults', 'ietf-restconf', 'ietf-yang-patch'],
   absentFeatures: Object.entries({
+    'ietf-i2rs-rib': ['nexthop-replicate'],
     'ietf-ip': ['ipv4-non-contiguous-netmasks'],
     'ietf-bfd-types': ['demand-mode', 'echo-mode'],
     'ietf-key-chain': [

@@ -45,6 +45,6 @@ await runCommand(
     .option('--level <level>', 'a number, leaf or top-of-fabric (default: from ZTP)')
     .option('--system-id <id>', 'decimal, 0x or dotted (default: derived once, and kept)')
     .option('--name <name>', "the node's name (default: the host name)")
-    .option('--redistribute <sources>', 'any of connected,kernel,static')
+    .option('--redistribute <sources>', 'any of connected,kernel,static,i2rs')
     .action(riftd),
 );

@@ -18,6 +18,16 @@ export interface Invocation {
   readonly path: Path;
   /** Valid and canonical, without defaults. */
   readonly input: DataTree;
+  readonly batch?: RouteBatch;
+}
+
+/** The routes of a long `route-add`, whose input then lists only one of each kind. */
+export interface RouteBatch {
+  readonly indexes: Float64Array;
+  /** For each, the position in the input of the route that it is otherwise like. */
+  readonly templates: Uint32Array;
+  /** End to end. */
+  readonly prefixes: string;
 }
 
 /** The entry that an action was aimed at is not there. */

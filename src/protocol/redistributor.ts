@@ -58,6 +58,7 @@ export class Redistributor {
 
   private advertOf(rule: Redistribution, prefix: Prefix, active: OwnedRoute): Redistributed | undefined {
     const { source, metric = 1, tags = NO_TAGS, policy } = rule;
+    if (active.route.localOnly) return undefined;
     const own = active.route.tags;
     const attributes = { source, metric, tags: own ? [...new Set([...tags, ...own])] : tags };
     if (policy && !accepts(policy, { prefix, active, attributes, links: this.links })) return undefined;

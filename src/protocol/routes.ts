@@ -9,6 +9,8 @@ export interface Route {
   /** The protocol's own word for how it learned the route. */
   readonly type?: string;
   readonly tags?: readonly bigint[];
+  /** It is never redistributed. */
+  readonly localOnly?: boolean;
   /** In place of its owner's. */
   readonly preference?: number;
 }
@@ -26,13 +28,14 @@ export interface RouteSink {
   clear(): void;
 }
 
-export type RouteSource = 'connected' | 'kernel' | 'static' | 'rift';
+export type RouteSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'rift';
 
 /** The identities of ietf-routing's `source-protocol`. */
 export const SOURCE_PROTOCOL: Readonly<Record<RouteSource, string>> = {
   connected: 'ietf-routing:direct',
   static: 'ietf-routing:static',
   kernel: 'riftd:kernel',
+  i2rs: 'riftd-i2rs:i2rs',
   rift: 'ietf-rift:rift',
 };
 

@@ -48,6 +48,7 @@ export class Rib {
   /** Each prefix with its active route. Only this class changes it. */
   readonly routes = new PrefixTable<RibRoute>();
   private readonly listeners = new Map<RouteSource, Set<Listener>>();
+  private activeListener: ((prefix: Prefix) => void) | undefined;
   private uncommitted = new Map<Prefix, NextHopSet | undefined>();
   /** Read once for each commit. */
   private now: number | undefined;
@@ -80,6 +81,12 @@ export class Rib {
     return () => listeners.delete(listener);
   };
 
+  /** Tells its one listener of each prefix whose active route changes, whatever the source. */
+  watchActive(listener: (prefix: Prefix) => void): () => void {
+    this.activeListener = listener;
+    return () => (this.activeListener = undefined);
+  }
+
   private set(owner: Owner, prefix: Prefix, route: Route | undefined): void {
     const before = this.routes.get(prefix);
     const others = without(before, owner);
@@ -94,6 +101,7 @@ export class Rib {
     if (before && before.owner.source !== after?.owner.source)
       this.notify(before.owner.source, prefix, undefined);
     if (after) this.notify(after.owner.source, prefix, after);
+    this.activeListener?.(prefix);
   }
 
   private notify(source: RouteSource, prefix: Prefix, active: RibRoute | undefined): void {

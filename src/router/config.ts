@@ -3,6 +3,7 @@ import type { BfdConfig } from '../bfd/config.ts';
 import type { Address } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 import type { SpecialNextHop } from '../protocol/forwarding.ts';
+import type { I2rsConfig } from '../rib/i2rs/config.ts';
 import type { RiftConfig } from '../rift/config.ts';
 
 export const STATIC_PREFERENCE = 5;
@@ -32,5 +33,6 @@ export interface RiftProtocol {
 export interface RouterConfig {
   readonly rift: readonly RiftProtocol[];
   readonly staticRoutes: readonly StaticRoute[];
+  readonly i2rs?: I2rsConfig;
   readonly bfd?: BfdConfig;
 }

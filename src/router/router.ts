@@ -9,7 +9,11 @@ import type { Route, RouteSink, RouteSource } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
 import type { StateNode } from '../protocol/state.ts';
-import { activeRoute, ribsState } from '../rib/model/state.ts';
+import { I2rs } from '../rib/i2rs/i2rs.ts';
+import { invokeI2rs, isI2rsOperation } from '../rib/i2rs/model/operations.ts';
+import { i2rsState } from '../rib/i2rs/model/state.ts';
+import { reconfigureI2rs } from '../rib/i2rs/reconfigure.ts';
+import { activeRoute, type NamedRib, ribsState } from '../rib/model/state.ts';
 import { Rib } from '../rib/rib.ts';
 import { RiftInstance } from '../rift/instance.ts';
 import { invokeRiftAction, isRiftAction } from '../rift/model/actions.ts';
@@ -19,7 +23,10 @@ import { printable } from '../text/printable.ts';
 import { type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 
-const PREFERENCE: Record<RouteSource, number> = {
+/** Clients' routes bring their own preference. */
+type OwnSource = Exclude<RouteSource, 'i2rs'>;
+
+const PREFERENCE: Record<OwnSource, number> = {
   connected: 0,
   kernel: 1,
   static: STATIC_PREFERENCE,
@@ -51,6 +58,7 @@ interface RunningRift {
 
 export class Router {
   readonly rib: Rib;
+  readonly i2rs: I2rs;
   rift: readonly RunningRift[] = [];
   private readonly bfd: ConfiguredSessions;
   private readonly linkRoutes: SlicedWork;
@@ -62,6 +70,7 @@ export class Router {
     private config: RouterConfig,
   ) {
     this.rib = new Rib(host.forwarding, host.clock);
+    this.i2rs = new I2rs(host, this.rib);
     const replaceConnected = tableReplacer(this.sinkFor('connected'));
     const replaceStatic = tableReplacer(this.sinkFor('static'));
     this.linkRoutes = new SlicedWork(host.clock, () => {
@@ -80,11 +89,13 @@ export class Router {
     this.linkRoutes.stop();
     this.kernelRoutes?.stop();
     this.bfd.stop();
+    this.i2rs.stop();
     for (const { instance } of this.rift) instance.stop();
   }
 
   /** Disturbs only what has changed. */
   reconfigure(config: RouterConfig): void {
+    reconfigureI2rs(this.i2rs, config.i2rs);
     this.config = config;
     this.linkRoutes.request();
     this.bfd.reconfigure(config.bfd);
@@ -109,10 +120,12 @@ export class Router {
   }
 
   /** Gives the members of the operation's output as plain data, if it has any. */
-  invoke(invocation: Invocation): StateNode | undefined {
+  invoke(invocation: Invocation): StateNode | Promise<StateNode> | undefined {
     const { path } = invocation;
+    if (isI2rsOperation(invocation)) return invokeI2rs(this.i2rs, invocation);
     if (isRiftAction(path)) return invokeRiftAction(this.rift, path);
-    if (path.at(-1)!.member === 'active-route') return activeRoute(this.rib, this.host.links, invocation);
+    if (path.at(-1)!.member === 'active-route')
+      return activeRoute(this.namedRibs(), this.host.links, invocation);
     throw new Failure(`${path.at(-1)!.member} is not supported`);
   }
 
@@ -129,17 +142,24 @@ export class Router {
     );
     return {
       'ietf-routing-policy:routing-policy': { 'policy-definitions': { 'match-modified-attributes': true } },
+      'ietf-i2rs-rib:routing-instance': i2rsState(this.i2rs),
       'ietf-routing:routing': {
         interfaces: { interface: new Set(links) },
         'control-plane-protocols': {
           'control-plane-protocol': [...protocols, ...bfdProtocolState(this.bfd)],
         },
-        ribs: ribsState(this.rib, this.host.links),
+        ribs: ribsState(this.namedRibs(), this.host.links),
       },
     };
   }
 
-  private sinkFor(source: RouteSource, name: string = source): RouteSink {
+  private namedRibs(): NamedRib[] {
+    return [...this.i2rs.ribs.values()].flatMap(({ name, family, isMain, table }) =>
+      family === 'mpls' ? [] : [{ name, family, isMain, rib: table.rib }],
+    );
+  }
+
+  private sinkFor(source: OwnSource, name: string = source): RouteSink {
     const foreign = source === 'connected' || source === 'kernel';
     return this.rib.sinkFor({ source, name, preference: PREFERENCE[source], foreign });
   }

@@ -86,7 +86,7 @@ export type ConfigTree = {
   readonly "ietf-routing:routing"?: {
     readonly "control-plane-protocols"?: {
       readonly "control-plane-protocol"?: ReadonlyArray<{
-        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "ietf-bfd-types:bfdv1";
+        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-bfd-types:bfdv1";
         readonly "name": string;
         readonly "description"?: string;
         readonly "static-routes"?: {
@@ -310,7 +310,7 @@ export type ConfigTree = {
             };
           }>;
           readonly "riftd:redistribute"?: ReadonlyArray<{
-            readonly "source": "connected" | "kernel" | "static";
+            readonly "source": "connected" | "kernel" | "static" | "i2rs";
             readonly "metric"?: number;
             readonly "tags"?: ReadonlyArray<string>;
             readonly "riftd-policy:policy"?: ReadonlyArray<string>;
@@ -395,7 +395,7 @@ export type ConfigTree = {
             readonly "name": string;
             readonly "conditions"?: {
               readonly "call-policy"?: string;
-              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "ietf-bfd-types:bfdv1";
+              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-bfd-types:bfdv1";
               readonly "match-interface"?: {
                 readonly "interface"?: string;
               };
@@ -423,6 +423,300 @@ export type ConfigTree = {
         };
       }>;
     };
+  };
+  readonly "ietf-i2rs-rib:routing-instance"?: {
+    readonly "name"?: string;
+    readonly "interface-list"?: ReadonlyArray<{
+      readonly "name": string;
+    }>;
+    readonly "lookup-limit"?: number;
+    readonly "rib-list"?: ReadonlyArray<{
+      readonly "name": string;
+      readonly "address-family": "ietf-i2rs-rib:ipv4-address-family" | "ietf-i2rs-rib:ipv6-address-family" | "ietf-i2rs-rib:mpls-address-family" | "ietf-i2rs-rib:ieee-mac-address-family";
+      readonly "ip-rpf-check"?: boolean;
+      readonly "route-list"?: ReadonlyArray<{
+        readonly "route-index": string;
+        readonly "match"?: {
+          readonly "ipv4"?: {
+            readonly "dest-ipv4-prefix"?: string;
+            readonly "src-ipv4-prefix"?: string;
+            readonly "dest-src-ipv4-address"?: {
+              readonly "dest-ipv4-prefix": string;
+              readonly "src-ipv4-prefix": string;
+            };
+          };
+          readonly "ipv6"?: {
+            readonly "dest-ipv6-prefix"?: string;
+            readonly "src-ipv6-prefix"?: string;
+            readonly "dest-src-ipv6-address"?: {
+              readonly "dest-ipv6-prefix": string;
+              readonly "src-ipv6-prefix": string;
+            };
+          };
+          readonly "mpls-label"?: number;
+          readonly "interface-identifier"?: string;
+        };
+        readonly "nexthop"?: {
+          readonly "nexthop-id"?: number;
+          readonly "sharing-flag"?: boolean;
+          readonly "nexthop-base"?: {
+            readonly "special"?: "ietf-i2rs-rib:discard" | "ietf-i2rs-rib:discard-with-error" | "ietf-i2rs-rib:receive" | "ietf-i2rs-rib:cos-value";
+            readonly "outgoing-interface"?: string;
+            readonly "ipv4-address"?: string;
+            readonly "ipv6-address"?: string;
+            readonly "egress-interface-ipv4-address"?: {
+              readonly "outgoing-interface": string;
+              readonly "ipv4-address": string;
+            };
+            readonly "egress-interface-ipv6-address"?: {
+              readonly "outgoing-interface": string;
+              readonly "ipv6-address": string;
+            };
+            readonly "egress-interface-mac-address"?: {
+              readonly "outgoing-interface": string;
+              readonly "ieee-mac-address": string;
+            };
+            readonly "tunnel-encapsulation"?: {
+              readonly "ipv4-header"?: {
+                readonly "src-ipv4-address": string;
+                readonly "dest-ipv4-address": string;
+                readonly "protocol": number;
+                readonly "ttl"?: number;
+                readonly "dscp"?: number;
+              };
+              readonly "ipv6-header"?: {
+                readonly "src-ipv6-address": string;
+                readonly "dest-ipv6-address": string;
+                readonly "next-header": number;
+                readonly "traffic-class"?: number;
+                readonly "flow-label"?: number;
+                readonly "hop-limit"?: number;
+              };
+              readonly "mpls-header"?: {
+                readonly "label-operations"?: ReadonlyArray<{
+                  readonly "label-oper-id": number;
+                  readonly "label-push"?: {
+                    readonly "label": number;
+                    readonly "ttl-value"?: number;
+                  };
+                  readonly "label-swap"?: {
+                    readonly "in-label": number;
+                    readonly "out-label": number;
+                    readonly "ttl-action"?: "ietf-i2rs-rib:no-action" | "ietf-i2rs-rib:copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-next";
+                  };
+                }>;
+              };
+              readonly "gre-header"?: {
+                readonly "ipv4-dest"?: string;
+                readonly "ipv6-dest"?: string;
+                readonly "protocol-type": number;
+                readonly "key"?: string;
+              };
+              readonly "nvgre-header"?: {
+                readonly "src-ipv4-address"?: string;
+                readonly "dest-ipv4-address"?: string;
+                readonly "protocol"?: number;
+                readonly "ttl"?: number;
+                readonly "dscp"?: number;
+                readonly "src-ipv6-address"?: string;
+                readonly "dest-ipv6-address"?: string;
+                readonly "next-header"?: number;
+                readonly "traffic-class"?: number;
+                readonly "flow-label"?: number;
+                readonly "hop-limit"?: number;
+                readonly "virtual-subnet-id": number;
+              };
+              readonly "vxlan-header"?: {
+                readonly "src-ipv4-address"?: string;
+                readonly "dest-ipv4-address"?: string;
+                readonly "protocol"?: number;
+                readonly "ttl"?: number;
+                readonly "dscp"?: number;
+                readonly "src-ipv6-address"?: string;
+                readonly "dest-ipv6-address"?: string;
+                readonly "next-header"?: number;
+                readonly "traffic-class"?: number;
+                readonly "flow-label"?: number;
+                readonly "hop-limit"?: number;
+                readonly "vxlan-identifier": number;
+              };
+            };
+            readonly "tunnel-decapsulation"?: {
+              readonly "ipv4-decapsulation"?: {
+                readonly "ipv4-decapsulation": "ietf-i2rs-rib:ipv4-decapsulation" | "ietf-i2rs-rib:ipv6-decapsulation";
+                readonly "ttl-action"?: "ietf-i2rs-rib:no-action" | "ietf-i2rs-rib:copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-next";
+              };
+              readonly "ipv6-decapsulation"?: {
+                readonly "ipv6-decapsulation": "ietf-i2rs-rib:ipv4-decapsulation" | "ietf-i2rs-rib:ipv6-decapsulation";
+                readonly "hop-limit-action"?: "ietf-i2rs-rib:hop-limit-no-action" | "ietf-i2rs-rib:hop-limit-copy-to-inner";
+              };
+              readonly "label-pop"?: {
+                readonly "label-pop": "ietf-i2rs-rib:label-push" | "ietf-i2rs-rib:label-pop" | "ietf-i2rs-rib:label-swap";
+                readonly "ttl-action"?: "ietf-i2rs-rib:no-action" | "ietf-i2rs-rib:copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-next";
+              };
+            };
+            readonly "logical-tunnel"?: {
+              readonly "tunnel-type": "ietf-i2rs-rib:ipv4-tunnel" | "ietf-i2rs-rib:ipv6-tunnel" | "ietf-i2rs-rib:mpls-tunnel" | "ietf-i2rs-rib:gre-tunnel" | "ietf-i2rs-rib:vxlan-tunnel" | "ietf-i2rs-rib:nvgre-tunnel";
+              readonly "tunnel-name": string;
+            };
+            readonly "rib-name"?: string;
+            readonly "nexthop-ref"?: number;
+          };
+          readonly "nexthop-chain"?: {
+            readonly "nexthop-list"?: ReadonlyArray<{
+              readonly "nexthop-member-id": number;
+            }>;
+          };
+          readonly "nexthop-protection"?: {
+            readonly "nexthop-list"?: ReadonlyArray<{
+              readonly "nexthop-member-id": number;
+              readonly "nexthop-preference": number;
+            }>;
+          };
+          readonly "nexthop-lb"?: {
+            readonly "nexthop-list"?: ReadonlyArray<{
+              readonly "nexthop-member-id": number;
+              readonly "nexthop-lb-weight": number;
+            }>;
+          };
+        };
+        readonly "route-status"?: {
+        };
+        readonly "route-attributes"?: {
+          readonly "route-preference": number;
+          readonly "local-only": boolean;
+          readonly "address-family-route-attributes"?: {
+          };
+        };
+        readonly "route-vendor-attributes"?: {
+          readonly "riftd-i2rs:tags"?: ReadonlyArray<string>;
+        };
+      }>;
+      readonly "riftd-i2rs:nexthop"?: ReadonlyArray<{
+        readonly "nexthop-id": number;
+        readonly "sharing-flag"?: boolean;
+        readonly "nexthop-base"?: {
+          readonly "special"?: "ietf-i2rs-rib:discard" | "ietf-i2rs-rib:discard-with-error" | "ietf-i2rs-rib:receive" | "ietf-i2rs-rib:cos-value";
+          readonly "outgoing-interface"?: string;
+          readonly "ipv4-address"?: string;
+          readonly "ipv6-address"?: string;
+          readonly "egress-interface-ipv4-address"?: {
+            readonly "outgoing-interface": string;
+            readonly "ipv4-address": string;
+          };
+          readonly "egress-interface-ipv6-address"?: {
+            readonly "outgoing-interface": string;
+            readonly "ipv6-address": string;
+          };
+          readonly "egress-interface-mac-address"?: {
+            readonly "outgoing-interface": string;
+            readonly "ieee-mac-address": string;
+          };
+          readonly "tunnel-encapsulation"?: {
+            readonly "ipv4-header"?: {
+              readonly "src-ipv4-address": string;
+              readonly "dest-ipv4-address": string;
+              readonly "protocol": number;
+              readonly "ttl"?: number;
+              readonly "dscp"?: number;
+            };
+            readonly "ipv6-header"?: {
+              readonly "src-ipv6-address": string;
+              readonly "dest-ipv6-address": string;
+              readonly "next-header": number;
+              readonly "traffic-class"?: number;
+              readonly "flow-label"?: number;
+              readonly "hop-limit"?: number;
+            };
+            readonly "mpls-header"?: {
+              readonly "label-operations"?: ReadonlyArray<{
+                readonly "label-oper-id": number;
+                readonly "label-push"?: {
+                  readonly "label": number;
+                  readonly "ttl-value"?: number;
+                };
+                readonly "label-swap"?: {
+                  readonly "in-label": number;
+                  readonly "out-label": number;
+                  readonly "ttl-action"?: "ietf-i2rs-rib:no-action" | "ietf-i2rs-rib:copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-next";
+                };
+              }>;
+            };
+            readonly "gre-header"?: {
+              readonly "ipv4-dest"?: string;
+              readonly "ipv6-dest"?: string;
+              readonly "protocol-type": number;
+              readonly "key"?: string;
+            };
+            readonly "nvgre-header"?: {
+              readonly "src-ipv4-address"?: string;
+              readonly "dest-ipv4-address"?: string;
+              readonly "protocol"?: number;
+              readonly "ttl"?: number;
+              readonly "dscp"?: number;
+              readonly "src-ipv6-address"?: string;
+              readonly "dest-ipv6-address"?: string;
+              readonly "next-header"?: number;
+              readonly "traffic-class"?: number;
+              readonly "flow-label"?: number;
+              readonly "hop-limit"?: number;
+              readonly "virtual-subnet-id": number;
+            };
+            readonly "vxlan-header"?: {
+              readonly "src-ipv4-address"?: string;
+              readonly "dest-ipv4-address"?: string;
+              readonly "protocol"?: number;
+              readonly "ttl"?: number;
+              readonly "dscp"?: number;
+              readonly "src-ipv6-address"?: string;
+              readonly "dest-ipv6-address"?: string;
+              readonly "next-header"?: number;
+              readonly "traffic-class"?: number;
+              readonly "flow-label"?: number;
+              readonly "hop-limit"?: number;
+              readonly "vxlan-identifier": number;
+            };
+          };
+          readonly "tunnel-decapsulation"?: {
+            readonly "ipv4-decapsulation"?: {
+              readonly "ipv4-decapsulation": "ietf-i2rs-rib:ipv4-decapsulation" | "ietf-i2rs-rib:ipv6-decapsulation";
+              readonly "ttl-action"?: "ietf-i2rs-rib:no-action" | "ietf-i2rs-rib:copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-next";
+            };
+            readonly "ipv6-decapsulation"?: {
+              readonly "ipv6-decapsulation": "ietf-i2rs-rib:ipv4-decapsulation" | "ietf-i2rs-rib:ipv6-decapsulation";
+              readonly "hop-limit-action"?: "ietf-i2rs-rib:hop-limit-no-action" | "ietf-i2rs-rib:hop-limit-copy-to-inner";
+            };
+            readonly "label-pop"?: {
+              readonly "label-pop": "ietf-i2rs-rib:label-push" | "ietf-i2rs-rib:label-pop" | "ietf-i2rs-rib:label-swap";
+              readonly "ttl-action"?: "ietf-i2rs-rib:no-action" | "ietf-i2rs-rib:copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-inner" | "ietf-i2rs-rib:decrease-and-copy-to-next";
+            };
+          };
+          readonly "logical-tunnel"?: {
+            readonly "tunnel-type": "ietf-i2rs-rib:ipv4-tunnel" | "ietf-i2rs-rib:ipv6-tunnel" | "ietf-i2rs-rib:mpls-tunnel" | "ietf-i2rs-rib:gre-tunnel" | "ietf-i2rs-rib:vxlan-tunnel" | "ietf-i2rs-rib:nvgre-tunnel";
+            readonly "tunnel-name": string;
+          };
+          readonly "rib-name"?: string;
+          readonly "nexthop-ref"?: number;
+        };
+        readonly "nexthop-chain"?: {
+          readonly "nexthop-list"?: ReadonlyArray<{
+            readonly "nexthop-member-id": number;
+          }>;
+        };
+        readonly "nexthop-protection"?: {
+          readonly "nexthop-list"?: ReadonlyArray<{
+            readonly "nexthop-member-id": number;
+            readonly "nexthop-preference": number;
+          }>;
+        };
+        readonly "nexthop-lb"?: {
+          readonly "nexthop-list"?: ReadonlyArray<{
+            readonly "nexthop-member-id": number;
+            readonly "nexthop-lb-weight": number;
+          }>;
+        };
+      }>;
+    }>;
   };
   readonly "riftd-restconf:restconf"?: {
     readonly "listener"?: {

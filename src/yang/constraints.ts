@@ -95,7 +95,8 @@ function entries(count: number): string {
 
 function checkReference(leaf: Instance): void {
   const { type } = leaf.schema;
-  if (type?.base !== 'leafref' || !type.path) return;
+  // An operation's input may refer to state (RFC 7950 section 6.4.1), which the operation itself checks.
+  if (type?.base !== 'leafref' || !type.path || !leaf.schema.config) return;
   const text = String(leaf.value);
   const targets = leaf.select(type.path).map((target) => String(target.value));
   if (targets.includes(text)) return;

@@ -24,12 +24,10 @@ async function subscribe({ ask, socket }, encoding) {
 test('subscribers get each notification as one line, until they leave', async () => {
   const served = await serveFixture({}, () => ({}));
   const responses = [await subscribe(served, 'json'), await subscribe(served, 'xml')];
-  const lines = responses.map((input) =>
-    createInterface({ input })
-      .on('error', () => {})
-      [Symbol.asyncIterator]()
-      .next(),
-  );
+  const lines = responses.map((input) => {
+    const reader = createInterface({ input }).on('error', () => {});
+    return reader[Symbol.asyncIterator]().next();
+  });
   const author = 'a\n\ndata: <b>\r';
   served.service.publish(commitBy(author));
   const [json, xml] = (await Promise.all(lines)).map(({ value }) => /^data: (.*)$/.exec(value)[1]);

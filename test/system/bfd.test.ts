@@ -81,6 +81,6 @@ test('a packet that has crossed a router is dropped and counted, in state that y
   const file = join(near.directory, 'state.json');
   for (const state of states) {
     writeFileSync(file, state);
-    expect(await run(['yanglint', '-t', 'data', ...modules, file])).toMatchObject({ status: 0 });
+    expect(await run(['yanglint', '-t', 'get', ...modules, file])).toMatchObject({ status: 0 });
   }
 });

@@ -4,7 +4,6 @@ import { beforeEach, expect, test } from 'vitest';
 import { needs, tool } from '../support/needs.ts';
 import {
   converged,
-  eventually,
   LEAF_FLAGS,
   Machine,
   NAMESPACES,

@@ -25,7 +25,10 @@ const GENERAL_TYPES = ['application/json', 'application/xml'];
 
 /** `undefined` if the request has none. */
 export async function readBody(exchange: Exchange, types = DATA_TYPES): Promise<Body | undefined> {
-  const bytes = await exchange.readBody();
+  return parseBody(exchange, await exchange.readBody(), types);
+}
+
+export function parseBody(exchange: Exchange, bytes: Buffer, types = DATA_TYPES): Body | undefined {
   if (bytes.length === 0) return undefined;
   if (![...types, ...GENERAL_TYPES].includes(exchange.contentType)) {
     throw new RestconfError(415, 'invalid-value', `Content-Type must be one of ${types.join(', ')}`);

@@ -5,9 +5,10 @@ import { jsonText } from '../json-text.ts';
 import { schemaAt } from '../path.ts';
 import { conditional } from '../view.ts';
 import { xmlOf } from '../xml-text.ts';
-import { inputIn, readBody } from './body.ts';
+import { inputIn, parseBody } from './body.ts';
 import { instanceIdentifier, RestconfError } from './errors.ts';
 import { type Exchange, ietfNamespace } from './exchange.ts';
+import { splitRouteBatch } from './route-batch.ts';
 
 /** NETCONF's own operations need its sessions. */
 export const RPCS: readonly SchemaNode[] = [...schemaRoot.children.values()].filter(
@@ -29,13 +30,18 @@ export function listOperations(exchange: Exchange): void {
 export async function invoke(exchange: Exchange, path: Path): Promise<void> {
   exchange.parameters();
   exchange.requireAcceptable();
-  const input = inputIn(await readBody(exchange), path);
-  const members = await exchange.service.invoke({ path, input }, exchange.client).catch((error: unknown) => {
-    if (!(error instanceof NoSuchTarget)) throw error;
-    throw new RestconfError(404, 'invalid-value', error.message, {
-      path: instanceIdentifier(path.slice(0, -1)),
+  const bytes = await exchange.readBody();
+  const { body = bytes, batch } =
+    (exchange.contentType.endsWith('json') && splitRouteBatch(path, bytes)) || {};
+  const input = inputIn(parseBody(exchange, body), path);
+  const members = await exchange.service
+    .invoke({ path, input, batch }, exchange.client)
+    .catch((error: unknown) => {
+      if (!(error instanceof NoSuchTarget)) throw error;
+      throw new RestconfError(404, 'invalid-value', error.message, {
+        path: instanceIdentifier(path.slice(0, -1)),
+      });
     });
-  });
   const node = schemaAt(path).child('output');
   const output = conditional({ ...members }, []);
   const text =

@@ -1,5 +1,5 @@
 /** The RIB as the `ribs` of ietf-routing (RFC 8349). */
-import { address, addressFamily, FAMILIES, type Family, formatAddress } from '../../net/address.ts';
+import { address, addressFamily, type Family, formatAddress } from '../../net/address.ts';
 import { formatPrefix, type Prefix, prefixFamily, prefixOf } from '../../net/prefix.ts';
 import { hasGateway, type NextHop } from '../../protocol/forwarding.ts';
 import type { Links } from '../../protocol/host.ts';
@@ -12,7 +12,13 @@ import { formatTime } from '../../text/time.ts';
 import { preferenceOf, type Rib, type RibRoute } from '../rib.ts';
 
 const moduleOf = (family: Family): string => `ietf-ipv${family}-unicast-routing`;
-const ribName = (family: Family): string => `ipv${family}-main`;
+
+export interface NamedRib {
+  readonly name: string;
+  readonly family: Family;
+  readonly isMain: boolean;
+  readonly rib: Rib;
+}
 
 /** The standard names a gateway in a list by one leaf in the RIB, and by another in `active-route`. */
 function nextHopState(
@@ -75,23 +81,28 @@ function* routesState(rib: Rib, family: Family, links: Links): Generator<StateNo
   }
 }
 
-export function ribsState(rib: Rib, links: Links): StateNode {
+export function ribsState(ribs: readonly NamedRib[], links: Links): StateNode {
   return {
-    rib: FAMILIES.map((family) => ({
-      name: ribName(family),
+    rib: ribs.map(({ name, family, isMain, rib }) => ({
+      name,
       'address-family': `${moduleOf(family)}:ipv${family}-unicast`,
-      'default-rib': true,
+      'default-rib': isMain,
       routes: { route: { [Symbol.iterator]: () => routesState(rib, family, links) } },
     })),
   };
 }
 
 /** The `active-route` action. Without a route it has no output. */
-export function activeRoute(rib: Rib, links: Links, { path, input }: Invocation): StateNode | undefined {
+export function activeRoute(
+  ribs: readonly NamedRib[],
+  links: Links,
+  { path, input }: Invocation,
+): StateNode | undefined {
   const name = path.at(-2)!.keys![0]!;
-  const family = FAMILIES.find((each) => ribName(each) === name);
-  if (!family)
-    throw new NoSuchTarget(`there is no RIB ${name}; there are ${FAMILIES.map(ribName).join(' and ')}`);
+  const found = ribs.find((each) => each.name === name);
+  if (!found)
+    throw new NoSuchTarget(`there is no RIB ${name}; there are ${ribs.map((each) => each.name).join(', ')}`);
+  const { rib, family } = found;
   const member = `${moduleOf(family)}:destination-address`;
   if (input[member] === undefined || Object.keys(input).length > 1)
     throw new BadInput(`${name} takes ${member} alone`);

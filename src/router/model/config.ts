@@ -4,6 +4,7 @@ import { address } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { keyChainsOf } from '../../protocol/key-chains.ts';
 import { Policies } from '../../protocol/policy-config.ts';
+import { i2rsConfigOf } from '../../rib/i2rs/model/config.ts';
 import { type Derived, riftConfigOf } from '../../rift/model/config.ts';
 import { type ConfigTree, type ProtocolData, protocolsOf } from '../../yang/config-tree.ts';
 import { type RouterConfig, STATIC_PREFERENCE, type StaticRoute } from '../config.ts';
@@ -20,6 +21,7 @@ export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig
       })),
     ),
     staticRoutes: protocols.flatMap(staticRoutesOf),
+    i2rs: i2rsConfigOf(tree),
     bfd: bfdConfigOf(tree),
   };
 }

@@ -1,0 +1,209 @@
+/** Works out where one next hop leads (RFC 8430 section 2.4), asking for the others that this takes. */
+import { type Address, addressFamily, formatAddress, UNSPECIFIED } from '../../net/address.ts';
+import { prefixOf } from '../../net/prefix.ts';
+import {
+  hasGateway,
+  hopKey,
+  type NextHop,
+  nextHopSet,
+  specialSet,
+  type Tunnel,
+} from '../../protocol/forwarding.ts';
+import type { Link } from '../../protocol/host.ts';
+import { preferenceOf, type RibRoute } from '../rib.ts';
+import { familyName } from './checks.ts';
+import type { ClientRib } from './client-rib.ts';
+import { type LabelOperation, MAIN_RIBS, type Way } from './config.ts';
+import { balance, joinLabels, labelled, protect, unresolved } from './derived.ts';
+import type { Nexthop, Resolution } from './nexthops.ts';
+import { CLIENTS, protocolRoute } from './table.ts';
+
+/** Yields a next hop, and is given its resolution. */
+export type Resolving = Generator<Nexthop, Resolution, Resolution>;
+
+export interface World {
+  readonly lookupLimit: number;
+  rib(name: string): ClientRib | undefined;
+  /** The resolution then follows that link. */
+  linkNamed(name: string): Link | undefined;
+  linkKind(link: Link): string | undefined;
+  isOwnAddress(linkIndex: number, address: Address): boolean;
+  /** The resolution then follows every route that holds the address. */
+  noteLookup(address: Address): void;
+}
+
+type WayOf<Kind> = Extract<Way, { kind: Kind }>;
+
+export function* resolve({ way, key, ribName }: Nexthop, world: World): Resolving {
+  const rib = world.rib(ribName)!;
+  if (!way) return unresolved(`there is no next hop ${key}`);
+  switch (way.kind) {
+    case 'special':
+      return { set: specialSet(way.special), depth: 0 };
+    case 'link':
+      return overLink(way, rib, world);
+    case 'address':
+      return yield* lookUp(
+        way.address,
+        addressFamily(way.address) === rib.family ? rib : mainRib(way.address, world),
+        world,
+      );
+    case 'rib':
+      return world.rib(way.name)?.family === rib.family
+        ? { lookup: way.name, depth: 0 }
+        : unresolved(`there is no RIB ${way.name}`);
+    case 'tunnel':
+      return yield* throughTunnel(way, undefined, rib, rib.family === 'mpls' ? undefined : rib.family, world);
+    case 'labels':
+      return yield* chain([way], undefined, rib, world);
+    default:
+      return yield* derive(way, rib, world);
+  }
+}
+
+function* derive(way: Extract<Way, { members: unknown }>, rib: ClientRib, world: World): Resolving {
+  const members = way.members.map((id) => rib.nexthops.all.get(id)!);
+  const resolutions: Resolution[] = [];
+  // A chain reads its members' ways, but must hear of their changes too.
+  for (const member of members) resolutions.push(yield member);
+  if (way.kind === 'balance') return balance(resolutions, way.weights);
+  if (way.kind === 'protection') return protect(resolutions);
+  if (way.kind === 'reference') return resolutions[0]!;
+  return yield* chain(
+    members.map((member) => member.way),
+    resolutions.at(-1),
+    rib,
+    world,
+  );
+}
+
+/** Label operations, then a tunnel, then a way out, of which any may be left out. */
+function* chain(
+  ways: readonly (Way | undefined)[],
+  last: Resolution | undefined,
+  rib: ClientRib,
+  world: World,
+): Resolving {
+  const count = [...ways, undefined].findIndex((way) => way?.kind !== 'labels');
+  const labels = joinLabels(ways.slice(0, count) as LabelOperation[]);
+  const rest = ways.slice(count);
+  const [first, second] = rest;
+  if (!labels) return unresolved('only the first member of a chain can take a label off');
+  if (rest.length === 0) {
+    const isBarePop = labels.removes === 'any' && labels.pushes.length === 0;
+    return isBarePop
+      ? { set: specialSet('receive'), removes: 'any', depth: 0 }
+      : unresolved('labels need a chain that ends in a way out');
+  }
+  if (
+    first?.kind === 'tunnel' &&
+    (rest.length === 1 || (rest.length === 2 && second?.kind === 'link' && !second.gateway))
+  ) {
+    const payload = labels.pushes.length > 0 ? 'mpls' : rib.family === 'mpls' ? undefined : rib.family;
+    return labelled(
+      labels,
+      yield* throughTunnel(first, second as WayOf<'link'> | undefined, rib, payload, world),
+    );
+  }
+  if (rest.length > 1)
+    return unresolved('Linux can chain label operations, one tunnel and a way out, in this order');
+  return count === 0 ? last! : labelled(labels, last!);
+}
+
+const noGateway = ({ family }: ClientRib): Address => UNSPECIFIED[family === 'mpls' ? 4 : family];
+const mainRib = (address: Address, world: World): ClientRib => world.rib(MAIN_RIBS[addressFamily(address)])!;
+
+function overLink(
+  { name, gateway, mac, linkKinds }: WayOf<'link'>,
+  rib: ClientRib,
+  world: World,
+): Resolution {
+  const link = world.linkNamed(name);
+  if (!link?.up) return unresolved(link ? `${name} is down` : `there is no interface ${name}`);
+  if (linkKinds && !linkKinds.includes(world.linkKind(link) ?? ''))
+    return unresolved(`${name} is not a tunnel of that type`);
+  const encapsulation = mac === undefined ? undefined : { mac };
+  return {
+    set: nextHopSet([
+      { linkIndex: link.index, gateway: gateway ?? noGateway(rib), weight: 1, encapsulation },
+    ]),
+    depth: 0,
+  };
+}
+
+function* throughTunnel(
+  { tunnel, carries }: { tunnel: Tunnel; carries?: ClientRib['family'] },
+  exit: WayOf<'link'> | undefined,
+  rib: ClientRib,
+  payload: ClientRib['family'] | undefined,
+  world: World,
+): Resolving {
+  if (carries && payload && carries !== payload)
+    return unresolved(`the tunnel is for ${familyName(carries)}, and would carry ${familyName(payload)}`);
+  const outer = exit
+    ? overLink(exit, rib, world)
+    : yield* lookUp(tunnel.destination, mainRib(tunnel.destination, world), world);
+  if (outer.fault !== undefined) return outer;
+  const linkIndex = exit ? outer.set!.hops[0]!.linkIndex : 0;
+  const encapsulation = { mac: exit?.mac, tunnel };
+  return {
+    set: nextHopSet([{ linkIndex, gateway: noGateway(rib), weight: 1, encapsulation }]),
+    depth: outer.depth,
+  };
+}
+
+/** As for packets, what a further RIB has no route for is looked up in the main one. */
+function* lookUp(address: Address, first: ClientRib, world: World): Resolving {
+  const text = formatAddress(address);
+  world.noteLookup(address);
+  let found =
+    (yield* longestMatch(address, first, world)) ??
+    (first.isMain ? undefined : yield* longestMatch(address, mainRib(address, world), world));
+  let depth = 1;
+  for (; found?.lookup !== undefined && depth <= world.lookupLimit; depth++)
+    found = yield* longestMatch(address, world.rib(found.lookup)!, world);
+  if (!found) return unresolved(`no route leads to ${text}`);
+  if (found.fault !== undefined) return found;
+  depth += found.depth;
+  if (depth > world.lookupLimit)
+    return unresolved(`${text} takes more than the lookup-limit of ${world.lookupLimit}`);
+  if (found.set!.special) return unresolved(`the route to ${text} leads to no link`);
+  const toAddress = (hop: NextHop): NextHop =>
+    hasGateway(hop) || hop.encapsulation?.tunnel || hop.encapsulation?.mac
+      ? hop
+      : { ...hop, gateway: address };
+  const hops = new Map(found.set!.hops.map(toAddress).map((hop) => [hopKey(hop), hop]));
+  return { set: { ...nextHopSet([...hops.values()]), standby: found.set!.standby?.map(toAddress) }, depth };
+}
+
+/** The route that is active for the longest prefix. A client's counts only once its own next hop is resolved. */
+function* longestMatch(
+  address: Address,
+  { table }: ClientRib,
+  world: World,
+): Generator<Nexthop, Resolution | undefined, Resolution> {
+  const matchUpTo = (longest: number): number =>
+    Math.max(table.candidates.matchLength(address, longest), table.rib.routes.matchLength(address, longest));
+  for (let length = matchUpTo(8 * address.length); length >= 0; length = matchUpTo(length - 1)) {
+    const prefix = prefixOf(address, length);
+    const rival = protocolRoute(table.rib.routes.get(prefix));
+    for (let route = table.candidates.get(prefix); route; route = route.next) {
+      const { preference } = route.attributes;
+      if (rival && (preferenceOf(rival) - preference || (rival.owner.name < CLIENTS.name ? -1 : 1)) < 0)
+        break;
+      const resolution = yield route.nexthop;
+      if (resolution.fault === undefined) return resolution;
+    }
+    if (rival) return through(rival, address, world);
+  }
+  return undefined;
+}
+
+function through({ owner, route: { nextHops } }: RibRoute, address: Address, world: World): Resolution {
+  if (!owner.foreign) return { set: nextHops, depth: 0 };
+  const [hop] = nextHops.hops;
+  if (!hop) return unresolved(`the route to ${formatAddress(address)} is another program's`);
+  if (world.isOwnAddress(hop.linkIndex, address))
+    return unresolved(`${formatAddress(address)} is this node's own`);
+  return { set: nextHopSet([{ ...hop, gateway: address }]), depth: 0 };
+}
