@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { runCommand } from '../src/cli/run.ts';
 import { benchBfd } from './bfd.ts';
 import { benchFailover } from './failover.ts';
+import { benchI2rs } from './i2rs.ts';
 import { benchRead } from './read.ts';
 
 function rounds(text: string): number {
@@ -28,5 +29,12 @@ program
   .description('how long a LIE waits for its answer while a database of 100,000 prefixes is read')
   .option('--rounds <n>', 'reads in each format', rounds, 10)
   .action(benchRead);
+
+program
+  .command('i2rs')
+  .description('routes into the kernel by route-add, beside ip -batch, and what a protection switch writes')
+  .option('--rounds <n>', 'loads of each kind', rounds, 3)
+  .option('--no-large', 'leave out the million routes and the protection switch')
+  .action(benchI2rs);
 
 await runCommand(program);

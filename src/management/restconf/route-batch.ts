@@ -68,7 +68,7 @@ export function splitRouteBatch(path: Path, body: Buffer): { body: Buffer; batch
     const prefix = head && (head[2] === undefined ? readIpv6(head[3]!) : readIpv4(head[2]));
     if (!head || !prefix) return undefined;
     const rest = HEAD.lastIndex;
-    if (kind < 0 || isIpv4 !== (head[2] !== undefined) || !text.startsWith(tail, rest)) {
+    if (kind < 0 || isIpv4 !== (head[2] !== undefined) || text.slice(rest, rest + tail.length) !== tail) {
       const end = endOfRoute(text, rest);
       if (end < 0) return undefined;
       [tail, isIpv4] = [text.slice(rest, end), head[2] !== undefined];

@@ -73,7 +73,7 @@ export class I2rs implements StatusContext {
       }),
       host.steering.watchSettling((drifted) => {
         if (drifted) this.watchAll();
-        this.reporter.check();
+        this.reporter.check(true);
       }),
     ];
   }
@@ -169,7 +169,7 @@ export class I2rs implements StatusContext {
     if (this.jobs.length === 0) yield* this.settle();
     for (let job; (job = this.jobs.shift());) yield* job();
     this.isWorking = false;
-    this.reporter.check();
+    this.reporter.check(false);
   }
 
   private *runJob<Result>(

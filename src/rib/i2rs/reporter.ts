@@ -29,7 +29,12 @@ export class Reporter {
     else this.watched.push({ rib, routes: [route] });
   }
 
-  check(): void {
+  /** Unless the kernel has `settled`, a route on its way there shows that it is too early. */
+  check(settled: boolean): void {
+    const [rib, route] = [this.watched.at(-1)?.rib, this.watched.at(-1)?.routes.at(-1)];
+    const isOnItsWay =
+      route && rib!.routes.get(route.index) === route && statusOf(route, this.context).name === 'pending';
+    if (isOnItsWay && !settled) return;
     if (this.watched.length > 0 && !this.isBusy()) this.work.request();
   }
 
