@@ -25,7 +25,7 @@ const GENERAL_TYPES = ['application/json', 'application/xml'];
 
 /** `undefined` if the request has none. */
 export async function readBody(exchange: Exchange, types = DATA_TYPES): Promise<Body | undefined> {
-  return parseBody(exchange, await exchange.readBody(), types);
+  return parseBody(exchange, Buffer.concat(await exchange.readBody()), types);
 }
 
 export function parseBody(exchange: Exchange, bytes: Buffer, types = DATA_TYPES): Body | undefined {

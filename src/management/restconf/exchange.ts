@@ -76,7 +76,7 @@ export class Exchange {
     return this.quality(dataType(format), `application/${format}`);
   }
 
-  async readBody(): Promise<Buffer> {
+  async readBody(): Promise<Buffer[]> {
     const { request, response } = this;
     this.limit(Number(request.headers['content-length'] ?? 0));
     if (request.headers.expect) response.writeContinue();
@@ -87,7 +87,7 @@ export class Exchange {
       if (size > SMALL_BODY_BYTES && !this.endTurn) await this.takeTurn();
       chunks.push(chunk);
     }
-    return Buffer.concat(chunks);
+    return chunks;
   }
 
   /** To be called once nothing holds the body any longer. */

@@ -30,9 +30,9 @@ export function listOperations(exchange: Exchange): void {
 export async function invoke(exchange: Exchange, path: Path): Promise<void> {
   exchange.parameters();
   exchange.requireAcceptable();
-  const bytes = await exchange.readBody();
-  const { body = bytes, batch } =
-    (exchange.contentType.endsWith('json') && splitRouteBatch(path, bytes)) || {};
+  const chunks = await exchange.readBody();
+  const { body = Buffer.concat(chunks), batch } =
+    (exchange.contentType.endsWith('json') && splitRouteBatch(path, chunks)) || {};
   const input = inputIn(parseBody(exchange, body), path);
   const members = await exchange.service
     .invoke({ path, input, batch }, exchange.client)

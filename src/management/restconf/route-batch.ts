@@ -8,7 +8,8 @@ import { schemaAt } from '../path.ts';
 import { alternativesOf, parseValue } from '../../yang/values.ts';
 
 const OPERATION = 'ietf-i2rs-rib:route-add';
-const WORTHWHILE_BYTES = 16 * 1024;
+/** In bytes. A shorter body is not worth the shortcut either. */
+const LONGEST_ROUTE = 16 * 1024;
 /** JSON's white space, where a space stands. */
 const spaced = (source: string, flags: string): RegExp =>
   new RegExp(source.replaceAll(' ', String.raw`[ \t\r\n]*`), flags);
@@ -50,19 +51,48 @@ function ipv6Reader(path: Path): (text: string) => string | undefined {
   return (text) => (parseValue(text, type!, leaf) === undefined ? undefined : parsePrefix(text));
 }
 
+/** A body as text, a piece at a time: a copy of the whole would cost as much as reading it. */
+class Window {
+  text = '';
+  at = 0;
+  private next = 0;
+
+  constructor(private readonly chunks: readonly Buffer[]) {}
+
+  /** Drops what has been read, if little is left. */
+  refill(): void {
+    if (this.text.length - this.at >= LONGEST_ROUTE || this.next === this.chunks.length) return;
+    const parts: Buffer[] = [Buffer.from(this.text.slice(this.at), 'latin1')];
+    for (let size = 0; size < 2 * LONGEST_ROUTE && this.next < this.chunks.length;) {
+      size += parts[parts.push(this.chunks[this.next++]!) - 1]!.length;
+    }
+    [this.text, this.at] = [Buffer.concat(parts).toString('latin1'), 0];
+  }
+
+  rest(): Buffer[] {
+    return [Buffer.from(this.text.slice(this.at), 'latin1'), ...this.chunks.slice(this.next)];
+  }
+}
+
 /** Gives the body with one route of each kind, and the batch that refers to those. */
-export function splitRouteBatch(path: Path, body: Buffer): { body: Buffer; batch: RouteBatch } | undefined {
-  if (path[0]?.member !== OPERATION || body.length < WORTHWHILE_BYTES) return undefined;
-  const text = body.toString('latin1');
-  const list = LIST.exec(text);
+export function splitRouteBatch(
+  path: Path,
+  chunks: readonly Buffer[],
+): { body: Buffer; batch: RouteBatch } | undefined {
+  if (path[0]?.member !== OPERATION) return undefined;
+  const window = new Window(chunks);
+  window.refill();
+  const list = window.text.length >= LONGEST_ROUTE && LIST.exec(window.text);
   if (!list) return undefined;
-  const start = list.index + list[0].length;
+  const opening = window.text.slice(0, (window.at = list.index + list[0].length));
   const readIpv6 = ipv6Reader(path);
   const [indexes, templates, prefixes]: [number[], number[], string[]] = [[], [], []];
   const [kinds, samples] = [new Map<string, number>(), [] as string[]];
-  let [at, tail, kind, isIpv4, isAscending] = [start, '', -1, false, true];
+  let [tail, kind, isIpv4, isAscending] = ['', -1, false, true];
 
   for (let more = true; more;) {
+    window.refill();
+    const { text, at } = window;
     HEAD.lastIndex = at;
     const head = HEAD.exec(text);
     const prefix = head && (head[2] === undefined ? readIpv6(head[3]!) : readIpv4(head[2]));
@@ -82,12 +112,12 @@ export function splitRouteBatch(path: Path, body: Buffer): { body: Buffer; batch
     prefixes.push(prefix);
     SEPARATOR.lastIndex = rest + tail.length;
     if (!SEPARATOR.test(text)) return undefined;
-    at = SEPARATOR.lastIndex;
-    more = text[at - 1] === ',';
+    window.at = SEPARATOR.lastIndex;
+    more = text[window.at - 1] === ',';
   }
   if (!isAscending && new Set(indexes).size < indexes.length) return undefined;
   return {
-    body: Buffer.from(text.slice(0, start) + samples.join() + text.slice(at - 1), 'latin1'),
+    body: Buffer.concat([Buffer.from(`${opening}${samples.join()}]`, 'latin1'), ...window.rest()]),
     batch: {
       indexes: Float64Array.from(indexes),
       templates: Uint32Array.from(templates),
