@@ -48,7 +48,7 @@ export class Rib {
   /** Each prefix with its active route. Only this class changes it. */
   readonly routes = new PrefixTable<RibRoute>();
   private readonly listeners = new Map<RouteSource, Set<Listener>>();
-  private activeListener: ((prefix: Prefix) => void) | undefined;
+  private protocolListener: ((prefix: Prefix) => void) | undefined;
   private uncommitted = new Map<Prefix, NextHopSet | undefined>();
   /** Read once for each commit. */
   private now: number | undefined;
@@ -81,10 +81,10 @@ export class Rib {
     return () => listeners.delete(listener);
   };
 
-  /** Tells its one listener of each prefix whose active route changes, whatever the source. */
-  watchActive(listener: (prefix: Prefix) => void): () => void {
-    this.activeListener = listener;
-    return () => (this.activeListener = undefined);
+  /** Tells its one listener of each change to a route that is not a client's, active or not. */
+  watchProtocols(listener: (prefix: Prefix) => void): () => void {
+    this.protocolListener = listener;
+    return () => (this.protocolListener = undefined);
   }
 
   private set(owner: Owner, prefix: Prefix, route: Route | undefined): void {
@@ -92,6 +92,7 @@ export class Rib {
     const others = without(before, owner);
     const updated = (this.now ??= Math.floor(this.clock.wallTime() / 1000));
     const after = route ? including(others, { owner, route, updated, next: undefined }) : others;
+    if (owner.source !== 'i2rs') this.protocolListener?.(prefix);
     if (after === before) return;
     if (after) this.routes.set(prefix, after);
     else this.routes.delete(prefix);
@@ -101,7 +102,6 @@ export class Rib {
     if (before && before.owner.source !== after?.owner.source)
       this.notify(before.owner.source, prefix, undefined);
     if (after) this.notify(after.owner.source, prefix, after);
-    this.activeListener?.(prefix);
   }
 
   private notify(source: RouteSource, prefix: Prefix, active: RibRoute | undefined): void {

@@ -6,10 +6,12 @@ import type { ClientRoute, Table, TablePlace } from './table.ts';
 
 /** Each has a rule, and the kernel tries rules one by one. */
 const MOST_SELECTORS = 4096;
+/** A change to one of them goes over them all. */
+const MOST_RIVALS = 256;
 
 export interface RibObserver extends NexthopObserver {
   /** It came, went or changed. */
-  routeChanged(route: ClientRoute): void;
+  routeChanged(rib: ClientRib, route: ClientRoute): void;
   openTable(rib: ClientRib, selector: Pick<TablePlace, 'source' | 'interface'>): Table;
 }
 
@@ -40,11 +42,13 @@ export class ClientRib {
     return [this.table, ...this.selectorTables.values()];
   }
 
-  /** The index must be free. */
+  /** The index must be free. The configuration has been held to the limits as a whole. */
   add({ index, match, attributes, nexthop }: RouteConfig, configured: boolean): void {
+    const table = this.tableFor(match, configured);
+    if (!configured) checkRivalCount(table.countOf(match.prefix) + 1);
     const route: ClientRoute = {
       index,
-      table: this.tableFor(match),
+      table,
       prefix: match.prefix,
       anyDestination: match.anyDestination === true,
       configured,
@@ -55,8 +59,8 @@ export class ClientRib {
       watched: false,
     };
     this.routes.set(index, route);
-    route.table.link(route);
-    this.observer.routeChanged(route);
+    table.link(route);
+    this.observer.routeChanged(this, route);
   }
 
   update(route: ClientRoute, { attributes, nexthop }: Partial<RouteConfig>): void {
@@ -68,26 +72,38 @@ export class ClientRib {
       this.nexthops.release(before);
     }
     route.table.link(route);
-    this.observer.routeChanged(route);
+    this.observer.routeChanged(this, route);
   }
 
   remove(route: ClientRoute): void {
     this.routes.delete(route.index);
     route.table.unlink(route);
     this.nexthops.release(route.nexthop);
-    this.observer.routeChanged(route);
+    this.observer.routeChanged(this, route);
   }
 
-  private tableFor({ source, interface: name }: Match): Table {
+  close(table: Table): void {
+    if (table !== this.table) this.selectorTables.delete(selectorKey(table.place));
+  }
+
+  private tableFor({ source, interface: name }: Match, configured: boolean): Table {
     if (source === undefined && name === undefined) return this.table;
-    const key = source === undefined ? `interface ${name}` : `source ${source}`;
+    const key = selectorKey({ source, interface: name });
     let table = this.selectorTables.get(key);
     if (!table) {
-      checkSelectorCount(this.selectorTables.size + 1);
+      if (!configured) checkSelectorCount(this.selectorTables.size + 1);
       this.selectorTables.set(key, (table = this.observer.openTable(this, { source, interface: name })));
     }
     return table;
   }
+}
+
+export function selectorKey({ source, interface: name }: Pick<Match, 'source' | 'interface'>): string {
+  return source === undefined ? `interface ${name ?? ''}` : `source ${source}`;
+}
+
+export function checkRivalCount(count: number): void {
+  if (count > MOST_RIVALS) throw new BadInput(`at most ${MOST_RIVALS} routes can have the same match`);
 }
 
 export function checkSelectorCount(count: number): void {

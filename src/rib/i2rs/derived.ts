@@ -3,7 +3,7 @@ import { hopKey, type NextHop, nextHopSet, protectedSet } from '../../protocol/f
 import type { LabelOperation } from './config.ts';
 import type { Resolution } from './nexthops.ts';
 
-const HEAVIEST = 255;
+export const HEAVIEST = 255;
 
 export const unresolved = (fault: string): Resolution => ({ fault, depth: 0 });
 

@@ -50,10 +50,11 @@ export class I2rs implements StatusContext {
   private readonly unwatch: (() => void)[];
   /** Each table that exists, with the RIB that it belongs to. */
   private readonly owners = new Map<Table, ClientRib>();
+  private readonly freedTableIds: number[] = [];
+  private nextTableId = FIRST_TABLE;
   private changedRoutes: ClientRoute[] = [];
   private rules: readonly Rule[] = [];
   private isWorking = false;
-  private isHandingOver = false;
 
   constructor(
     readonly host: Host,
@@ -66,7 +67,7 @@ export class I2rs implements StatusContext {
     this.work = new SlicedWork(host.clock, () => this.runJobs());
     for (const family of FAMILIES) this.addRib(MAIN_RIBS[family], family);
     this.unwatch = [
-      main.watchActive((prefix) => this.protocolRouteChanged(prefix)),
+      main.watchProtocols((prefix) => this.protocolRouteChanged(prefix)),
       host.links.watch((before, after) => {
         this.resolver.linkChanged((before ?? after)!.name);
         if (this.resolver.hasWork) this.work.request();
@@ -130,14 +131,21 @@ export class I2rs implements StatusContext {
   private readonly observer: RibObserver = {
     changed: (nexthop) => this.resolver.invalidate(nexthop),
     gone: (nexthop) => this.resolver.forget(nexthop),
-    routeChanged: (route) => {
+    routeChanged: (rib, route) => {
+      // At once, so that a route's deletion is told before the route that takes its index.
+      this.reporter.watch(rib, route);
       this.changedRoutes.push(route);
       this.resolver.prefixChanged(route.prefix);
     },
     openTable: (rib, selector) => {
       const { steering, clock } = this.host;
       const isMain = rib.isMain && Object.keys(selector).length === 0;
-      const id = rib.family === 'mpls' ? undefined : isMain ? MAIN_TABLE : this.freeTableId();
+      const id =
+        rib.family === 'mpls'
+          ? undefined
+          : isMain
+            ? MAIN_TABLE
+            : (this.freedTableIds.pop() ?? this.nextTableId++);
       const routes = isMain
         ? this.main
         : new Rib(id === undefined ? steering.labels : steering.table(id), clock);
@@ -147,16 +155,8 @@ export class I2rs implements StatusContext {
     },
   };
 
-  private freeTableId(): number {
-    const taken = new Set(Array.from(this.owners.keys(), ({ place }) => place.id));
-    let id = FIRST_TABLE;
-    while (taken.has(id)) id++;
-    return id;
-  }
-
   /** On the protocols' fast path, so it costs little while no client has a route. */
   private protocolRouteChanged(prefix: Prefix): void {
-    if (this.isHandingOver) return;
     const rib = this.ribs.get(MAIN_RIBS[prefixFamily(prefix)])!;
     const rival = rib.routes.size > 0 ? rib.table.candidates.get(prefix) : undefined;
     for (let route = rival; route; route = route.next) this.reporter.watch(rib, route);
@@ -199,8 +199,8 @@ export class I2rs implements StatusContext {
     const changed = this.changedRoutes;
     this.changedRoutes = [];
     yield* this.collectUsers(moved, changed);
-    yield* this.handingOver(this.choose(changed));
-    yield* this.handingOver(this.lookups.update([...this.owners.keys()]));
+    yield* this.choose(changed);
+    yield* this.lookups.update([...this.owners.keys()]);
     for (const [table, rib] of this.owners) {
       table.sink.commit();
       if (table.candidates.size === 0 && (table !== rib.table || this.ribs.get(rib.name) !== rib))
@@ -221,7 +221,7 @@ export class I2rs implements StatusContext {
       // The routes of a new one are new too.
       if (before) ribNames.add(nexthop.ribName);
       const turned = !before || (before.fault === undefined) !== (nexthop.resolution!.fault === undefined);
-      if (turned && notifier.isHeard && nexthop.way) notifier.send(nexthopChange(nexthop));
+      if (turned && notifier.isHeard) notifier.send(nexthopChange(nexthop));
     }
     let count = 0;
     for (const name of ribNames) {
@@ -234,29 +234,17 @@ export class I2rs implements StatusContext {
 
   private *choose(routes: readonly ClientRoute[]): Generator<void> {
     let count = 0;
-    for (const route of routes) {
-      const { table, prefix } = route;
+    for (const { table, prefix } of routes) {
       const rib = this.owners.get(table)!;
-      this.reporter.watch(rib, route);
       const best = table.choose(prefix);
       for (let rival = best; rival; rival = rival.next) this.reporter.watch(rib, rival);
       if (count++ === ROUTES_PER_SLICE) yield void (count = 0);
     }
   }
 
-  /** What we put in the main RIB ourselves is no news to us. */
-  private *handingOver(steps: Generator<void>): Generator<void> {
-    for (;;) {
-      this.isHandingOver = true;
-      const { done } = steps.next();
-      this.isHandingOver = false;
-      if (done) return;
-      yield;
-    }
-  }
-
   private closeTable(table: Table, rib: ClientRib): void {
     this.owners.delete(table);
-    for (const [key, each] of rib.selectorTables) if (each === table) rib.selectorTables.delete(key);
+    rib.close(table);
+    if (table.place.id !== undefined) this.freedTableIds.push(table.place.id);
   }
 }

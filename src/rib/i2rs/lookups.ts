@@ -42,6 +42,8 @@ export class Lookups {
       ...this.copies.keys(),
       ...tables.filter(({ lookups }) => lookups.size > 0),
     ])) {
+      // From here on, a protocol's change between two slices brings another update.
+      if (!this.copies.has(table)) this.copies.set(table, new Map());
       const wanted = new Map<Prefix, NextHopSet>();
       const thrown: Prefix[] = [];
       for (const [prefix, route] of table.lookups) {

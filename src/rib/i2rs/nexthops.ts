@@ -13,7 +13,11 @@ export interface Resolution {
   readonly depth: number;
   /** The incoming label that it takes off. */
   readonly removes?: number | 'any';
+  /** Those of its routes that would lead through themselves. It is resolved without them. */
+  readonly looping?: ReadonlySet<object>;
 }
+
+export const LOOP: Resolution = { fault: 'it is resolved through itself', depth: 0 };
 
 /** One that a route defined goes with its last user. `missing` stands in for an ID that is still referred to. */
 export type Origin = 'configuration' | 'rpc' | 'route' | 'missing';
@@ -60,6 +64,14 @@ export class Nexthops {
     return found?.origin === 'missing' ? undefined : found;
   }
 
+  /** A next hop without an ID is no user itself, but stands for each of its routes. */
+  userCount(id: number): number {
+    let count = this.all.get(id)?.users ?? 0;
+    for (const { key, way, users } of count > 0 ? this.all.values() : [])
+      if (typeof key === 'string' && membersOf(way).includes(id)) count += users - 1;
+    return count;
+  }
+
   /** Makes it, or changes it beneath its users (RFC 8430 section 4). */
   define(key: number | string, { way, data, exclusive }: NexthopConfig, origin: Origin): Nexthop {
     const nexthop = this.entry(key);
@@ -72,7 +84,8 @@ export class Nexthops {
   }
 
   undefine(nexthop: Nexthop): void {
-    this.define(nexthop.key, { id: undefined, way: undefined, data: {}, exclusive: false }, 'missing');
+    const data = { 'nexthop-id': nexthop.key };
+    this.define(nexthop.key, { id: undefined, way: undefined, data, exclusive: false }, 'missing');
     this.collect(nexthop);
   }
 

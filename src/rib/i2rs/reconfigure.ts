@@ -1,8 +1,8 @@
 /** Brings the configured RIBs, next hops and routes into line. They displace ephemeral ones of the same name. */
 import { sameValue } from '../../protocol/same-value.ts';
-import { messageOf } from '../../text/failure.ts';
+import { BadInput, messageOf } from '../../text/failure.ts';
 import { type ClientRib, matchOf } from './client-rib.ts';
-import { EMPTY_I2RS, type I2rsConfig, MAIN_RIBS, type RibConfig } from './config.ts';
+import { EMPTY_I2RS, type I2rsConfig, MAIN_RIBS, MOST_RIBS, type RibConfig } from './config.ts';
 import type { I2rs, Job } from './i2rs.ts';
 import { reversePathChecksOf } from './rules.ts';
 
@@ -13,9 +13,10 @@ export function reconfigureI2rs(i2rs: I2rs, config: I2rsConfig = EMPTY_I2RS): vo
     ...rib,
     isMain: Object.values(MAIN_RIBS).includes(rib.name),
   }));
-  const ephemeral = [...i2rs.ribs.values()].filter(
-    (rib) => !rib.configured && !configured.some(({ name }) => name === rib.name),
-  );
+  const unlisted = [...i2rs.ribs.values()].filter((rib) => !configured.some(({ name }) => name === rib.name));
+  const ephemeral = unlisted.filter((rib) => !rib.configured && !rib.isMain);
+  if (configured.length + ephemeral.length + unlisted.filter(({ isMain }) => isMain).length > MOST_RIBS)
+    throw new BadInput(`there can be at most ${MOST_RIBS} RIBs, with those that came by rib-add`);
   i2rs.steering.setReversePathChecks(reversePathChecksOf([...configured, ...ephemeral], config.interfaces));
   i2rs.latestConfig = config;
   const complain = (error: unknown): void =>
@@ -41,6 +42,8 @@ function* reconfigure(i2rs: I2rs, config: I2rsConfig): Job<void> {
   }
   for (const wanted of config.ribs)
     yield* configureRib(i2rs.ribs.get(wanted.name) ?? i2rs.addRib(wanted.name, wanted.family), wanted);
+  // RPCs that were ahead of this commit may have set them by the configuration before it.
+  i2rs.steering.setReversePathChecks(reversePathChecksOf([...i2rs.ribs.values()], config.interfaces));
 }
 
 function* configureRib(rib: ClientRib, wanted: RibConfig | undefined): Job<void> {

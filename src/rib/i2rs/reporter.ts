@@ -46,8 +46,10 @@ export class Reporter {
     let count = 0;
     for (const { rib, routes } of this.watched.splice(0)) {
       for (const route of routes) {
+        // Waiting here keeps the notifications in order.
+        while (this.isBusy()) yield;
         route.watched = false;
-        if (this.isBusy() || !this.reportOn(rib, route)) this.watch(rib, route);
+        if (!this.reportOn(rib, route)) this.watch(rib, route);
         if (++count % ROUTES_PER_SLICE === 0) yield;
       }
     }

@@ -5,6 +5,7 @@ import {
   hasGateway,
   hopKey,
   type NextHop,
+  type NextHopSet,
   nextHopSet,
   specialSet,
   type Tunnel,
@@ -14,12 +15,12 @@ import { preferenceOf, type RibRoute } from '../rib.ts';
 import { familyName } from './checks.ts';
 import type { ClientRib } from './client-rib.ts';
 import { type LabelOperation, MAIN_RIBS, type Way } from './config.ts';
-import { balance, joinLabels, labelled, protect, unresolved } from './derived.ts';
+import { balance, HEAVIEST, joinLabels, labelled, protect, unresolved } from './derived.ts';
 import type { Nexthop, Resolution } from './nexthops.ts';
-import { CLIENTS, protocolRoute } from './table.ts';
+import { type ClientRoute, CLIENTS, protocolRoute } from './table.ts';
 
-/** Yields a next hop, and is given its resolution. */
-export type Resolving = Generator<Nexthop, Resolution, Resolution>;
+/** Yields a next hop or a route that has one, and is given that next hop's resolution. */
+export type Resolving<Result = Resolution> = Generator<Nexthop | ClientRoute, Result, Resolution>;
 
 export interface World {
   readonly lookupLimit: number;
@@ -27,7 +28,8 @@ export interface World {
   /** The resolution then follows that link. */
   linkNamed(name: string): Link | undefined;
   linkKind(link: Link): string | undefined;
-  isOwnAddress(linkIndex: number, address: Address): boolean;
+  isLoopback(linkIndex: number): boolean;
+  isOwnAddress(address: Address): boolean;
   /** The resolution then follows every route that holds the address. */
   noteLookup(address: Address): void;
 }
@@ -42,12 +44,11 @@ export function* resolve({ way, key, ribName }: Nexthop, world: World): Resolvin
       return { set: specialSet(way.special), depth: 0 };
     case 'link':
       return overLink(way, rib, world);
-    case 'address':
-      return yield* lookUp(
-        way.address,
-        addressFamily(way.address) === rib.family ? rib : mainRib(way.address, world),
-        world,
-      );
+    case 'address': {
+      const first = addressFamily(way.address) === rib.family ? rib : mainRib(way.address, world);
+      const found = yield* lookUp(way.address, first, world);
+      return found.set ? { ...found, set: towards(way.address, found.set, rib) } : found;
+    }
     case 'rib':
       return world.rib(way.name)?.family === rib.family
         ? { lookup: way.name, depth: 0 }
@@ -111,6 +112,8 @@ function* chain(
 }
 
 const noGateway = ({ family }: ClientRib): Address => UNSPECIFIED[family === 'mpls' ? 4 : family];
+const ownAddress = (address: Address): Resolution =>
+  unresolved(`${formatAddress(address)} is this node's own`);
 const mainRib = (address: Address, world: World): ClientRib => world.rib(MAIN_RIBS[addressFamily(address)])!;
 
 function overLink(
@@ -156,6 +159,7 @@ function* throughTunnel(
 function* lookUp(address: Address, first: ClientRib, world: World): Resolving {
   const text = formatAddress(address);
   world.noteLookup(address);
+  if (world.isOwnAddress(address)) return ownAddress(address);
   let found =
     (yield* longestMatch(address, first, world)) ??
     (first.isMain ? undefined : yield* longestMatch(address, mainRib(address, world), world));
@@ -168,12 +172,25 @@ function* lookUp(address: Address, first: ClientRib, world: World): Resolving {
   if (depth > world.lookupLimit)
     return unresolved(`${text} takes more than the lookup-limit of ${world.lookupLimit}`);
   if (found.set!.special) return unresolved(`the route to ${text} leads to no link`);
-  const toAddress = (hop: NextHop): NextHop =>
-    hasGateway(hop) || hop.encapsulation?.tunnel || hop.encapsulation?.mac
-      ? hop
-      : { ...hop, gateway: address };
-  const hops = new Map(found.set!.hops.map(toAddress).map((hop) => [hopKey(hop), hop]));
-  return { set: { ...nextHopSet([...hops.values()]), standby: found.set!.standby?.map(toAddress) }, depth };
+  return { set: found.set, depth };
+}
+
+/** The hops of the route to an address, as those of a route through it. Two of them may become one. */
+function towards(address: Address, { hops, standby }: NextHopSet, rib: ClientRib): NextHopSet {
+  const toAddress = (hop: NextHop): NextHop => {
+    if (hasGateway(hop)) return hop;
+    const needsNoGateway = hop.encapsulation?.tunnel ?? hop.encapsulation?.mac;
+    return { ...hop, gateway: needsNoGateway ? noGateway(rib) : address };
+  };
+  const merged = new Map<string, NextHop>();
+  for (const hop of hops.map(toAddress)) {
+    const weight = Math.min(HEAVIEST, hop.weight + (merged.get(hopKey(hop))?.weight ?? 0));
+    merged.set(hopKey(hop), { ...hop, weight });
+  }
+  return {
+    ...nextHopSet([...merged.values()]),
+    standby: standby?.map(toAddress).filter((hop) => !merged.has(hopKey(hop))),
+  };
 }
 
 /** The route that is active for the longest prefix. A client's counts only once its own next hop is resolved. */
@@ -181,7 +198,7 @@ function* longestMatch(
   address: Address,
   { table }: ClientRib,
   world: World,
-): Generator<Nexthop, Resolution | undefined, Resolution> {
+): Resolving<Resolution | undefined> {
   const matchUpTo = (longest: number): number =>
     Math.max(table.candidates.matchLength(address, longest), table.rib.routes.matchLength(address, longest));
   for (let length = matchUpTo(8 * address.length); length >= 0; length = matchUpTo(length - 1)) {
@@ -191,8 +208,8 @@ function* longestMatch(
       const { preference } = route.attributes;
       if (rival && (preferenceOf(rival) - preference || (rival.owner.name < CLIENTS.name ? -1 : 1)) < 0)
         break;
-      const resolution = yield route.nexthop;
-      if (resolution.fault === undefined) return resolution;
+      const resolution = yield route;
+      if (resolution.fault === undefined && !resolution.looping?.has(route)) return resolution;
     }
     if (rival) return through(rival, address, world);
   }
@@ -203,7 +220,6 @@ function through({ owner, route: { nextHops } }: RibRoute, address: Address, wor
   if (!owner.foreign) return { set: nextHops, depth: 0 };
   const [hop] = nextHops.hops;
   if (!hop) return unresolved(`the route to ${formatAddress(address)} is another program's`);
-  if (world.isOwnAddress(hop.linkIndex, address))
-    return unresolved(`${formatAddress(address)} is this node's own`);
+  if (world.isLoopback(hop.linkIndex)) return ownAddress(address);
   return { set: nextHopSet([{ ...hop, gateway: address }]), depth: 0 };
 }

@@ -1,18 +1,17 @@
 /**
  * Keeps every next hop's resolution current. Each remembers what it consulted, so a change redoes only
- * those that it can affect. One that comes upon itself is in a loop, and so is every one on the way there.
+ * those that it can affect. A loop is cut where that takes the least with it.
  */
 import type { Address } from '../../net/address.ts';
 import type { Prefix } from '../../net/prefix.ts';
 import { nextHopSet, protectedSet } from '../../protocol/forwarding.ts';
 import type { Host, Link } from '../../protocol/host.ts';
 import type { ClientRib } from './client-rib.ts';
-import { unresolved } from './derived.ts';
-import type { Nexthop, Resolution } from './nexthops.ts';
+import { LOOP, Nexthop, type Resolution } from './nexthops.ts';
 import { resolve, type Resolving, type World } from './resolve.ts';
+import type { ClientRoute } from './table.ts';
 import { WatchedAddresses } from './watched-addresses.ts';
 
-const LOOP = unresolved('it is resolved through itself');
 const NEXTHOPS_PER_SLICE = 256;
 
 interface Consulted {
@@ -25,7 +24,11 @@ interface Frame {
   readonly nexthop: Nexthop;
   readonly steps: Resolving;
   readonly consulted: Consulted;
+  /** The route through which its address may lead, while it waits for that route's next hop. */
+  through?: ClientRoute;
 }
+
+type Changes = Map<Nexthop, Resolution | undefined>;
 
 /** Its own group in the kernel lets a next hop move all its routes at once, and leaves the protocols' groups to them. */
 function owned({ serial, way }: Nexthop, resolution: Resolution): Resolution {
@@ -40,13 +43,19 @@ function owned({ serial, way }: Nexthop, resolution: Resolution): Resolution {
   };
 }
 
+/** It may do without one of its members. */
+const hasSeveralWays = ({ nexthop: { way } }: Frame): boolean =>
+  way?.kind === 'balance' || way?.kind === 'protection' || way?.kind === 'chain';
+
 function sameOutcome(a: Resolution | undefined, b: Resolution): boolean {
   return (
     a !== undefined &&
     a.set?.key === b.set?.key &&
     a.lookup === b.lookup &&
     a.removes === b.removes &&
-    a.fault === b.fault
+    a.fault === b.fault &&
+    a.looping?.size === b.looping?.size &&
+    [...(a.looping ?? [])].every((route) => b.looping!.has(route))
   );
 }
 
@@ -57,6 +66,7 @@ export class Resolver {
   private readonly addresses = new WatchedAddresses<Nexthop>();
   private changedPrefixes: Prefix[] = [];
   private links: Map<string, Link> | undefined;
+  private ownAddresses: Set<Address> | undefined;
 
   constructor(
     private readonly host: Pick<Host, 'links' | 'steering'>,
@@ -87,7 +97,7 @@ export class Resolver {
   }
 
   linkChanged(name: string): void {
-    this.links = undefined;
+    this.links = this.ownAddresses = undefined;
     for (const [nexthop, { links, addresses }] of this.consulted) {
       // An address may have become this node's own.
       if (links.includes(name) || addresses.length > 0) this.invalidate(nexthop);
@@ -99,8 +109,8 @@ export class Resolver {
   }
 
   /** Gives those whose outcome changed, each with the one before. */
-  *run(): Generator<void, Map<Nexthop, Resolution | undefined>> {
-    const changed = new Map<Nexthop, Resolution | undefined>();
+  *run(): Generator<void, Changes> {
+    const changed: Changes = new Map();
     const invalidate = (nexthop: Nexthop): void => this.invalidate(nexthop);
     for (const prefix of this.changedPrefixes) this.addresses.forEachWithin(prefix, invalidate);
     this.changedPrefixes = [];
@@ -112,41 +122,70 @@ export class Resolver {
     return changed;
   }
 
-  /** On a stack of its own, as the line of next hops can be as long as a client likes. */
-  private evaluate(root: Nexthop, changed: Map<Nexthop, Resolution | undefined>): void {
+  /**
+   * After a loop is cut, those that were waiting begin again. So the outcome does not depend on which of
+   * them came first.
+   */
+  private evaluate(first: Nexthop, changed: Changes): void {
+    const looping = new Map<Nexthop, Set<ClientRoute>>();
+    const finish = (nexthop: Nexthop, outcome: Resolution): void => {
+      const resolution = { ...owned(nexthop, outcome), looping: looping.get(nexthop) };
+      if (!sameOutcome(nexthop.resolution, resolution) && !changed.has(nexthop))
+        changed.set(nexthop, nexthop.resolution);
+      nexthop.resolution = resolution;
+      this.stale.delete(nexthop);
+    };
+    const roots = [first];
+    for (let root; (root = roots.pop());) {
+      const loop = this.stale.has(root) ? this.descend(root, looping, finish) : undefined;
+      if (!loop) continue;
+      roots.push(root);
+      for (const { nexthop } of loop) roots.push(nexthop);
+      const lookups = loop.filter(({ through }) => through);
+      if (lookups.length === 0 || loop.some(hasSeveralWays)) {
+        // A balance or protection goes on with its other members (RFC 8430 section 2.4).
+        for (const { nexthop } of lookups.length > 0 ? lookups : loop) finish(nexthop, LOOP);
+      } else {
+        // Only these routes fail, and not the others that share their next hops.
+        for (const route of lookups.map(({ through }) => through!))
+          looping.set(route.nexthop, (looping.get(route.nexthop) ?? new Set<ClientRoute>()).add(route));
+      }
+    }
+  }
+
+  /** Stops at a loop, and gives it. It has its own stack, as the line of next hops can be of any length. */
+  private descend(
+    root: Nexthop,
+    looping: ReadonlyMap<Nexthop, ReadonlySet<ClientRoute>>,
+    finish: (nexthop: Nexthop, outcome: Resolution) => void,
+  ): Frame[] | undefined {
     const stack: Frame[] = [];
-    const open = new Set<Nexthop>();
+    const depths = new Map<Nexthop, number>();
     const begin = (nexthop: Nexthop): void => {
       this.unhook(nexthop);
       const consulted: Consulted = { nexthops: [], addresses: [], links: [] };
       this.consulted.set(nexthop, consulted);
+      depths.set(nexthop, stack.length);
       stack.push({ nexthop, consulted, steps: resolve(nexthop, this.worldOf(nexthop, consulted)) });
-      open.add(nexthop);
     };
-    const finish = (outcome: Resolution): Resolution => {
-      const { nexthop } = stack.pop()!;
-      const resolution = owned(nexthop, outcome);
-      if (!sameOutcome(nexthop.resolution, resolution) && !changed.has(nexthop))
-        changed.set(nexthop, nexthop.resolution);
-      open.delete(nexthop);
-      this.stale.delete(nexthop);
-      return (nexthop.resolution = resolution);
-    };
-
     begin(root);
     for (let answer = LOOP, frame; (frame = stack.at(-1));) {
-      const step = frame.steps.next(answer);
-      if (step.done) {
-        answer = finish(step.value);
+      const { done, value } = frame.steps.next(answer);
+      if (done) {
+        finish(stack.pop()!.nexthop, value);
+        answer = frame.nexthop.resolution!;
         continue;
       }
-      const needed = step.value;
+      const [needed, through] = value instanceof Nexthop ? [value] : [value.nexthop, value];
+      frame.through = through;
       needed.dependents.add(frame.nexthop);
       frame.consulted.nexthops.push(needed);
-      if (open.has(needed)) while (open.has(needed)) answer = finish(LOOP);
-      else if (this.stale.has(needed)) begin(needed);
-      else answer = needed.resolution!;
+      if (!this.stale.has(needed)) answer = needed.resolution!;
+      else if (through && looping.get(needed)?.has(through)) answer = LOOP;
+      else if (depths.has(needed)) return stack.slice(depths.get(needed));
+      else begin(needed);
     }
+    return undefined;
   }
 
   private worldOf(nexthop: Nexthop, consulted: Consulted): World {
@@ -156,10 +195,11 @@ export class Resolver {
       rib: (name) => this.ribs.get(name),
       linkNamed: (name) => (consulted.links.push(name), this.linkNamed(name)),
       linkKind: ({ index }) => steering.linkKind(index),
-      isOwnAddress: (index, address) => {
-        const link = links.byIndex(index);
-        return link !== undefined && (link.loopback || link.addresses.some((own) => own.address === address));
-      },
+      isLoopback: (index) => links.byIndex(index)?.loopback === true,
+      isOwnAddress: (address) =>
+        (this.ownAddresses ??= new Set(
+          [...links.all()].flatMap(({ addresses }) => addresses.map((own) => own.address)),
+        )).has(address),
       noteLookup: (address) => {
         consulted.addresses.push(address);
         this.addresses.add(address, nexthop);

@@ -21,7 +21,7 @@ export interface Status {
 
 export interface StatusContext {
   readonly steering: Steering;
-  /** Whether any packet can come to the source routes of a RIB. */
+  /** Whether any packet can come to a RIB, other than by a lookup or a match on its interface. */
   isTied(ribName: string): boolean;
 }
 
@@ -35,14 +35,15 @@ export function statusOf(route: ClientRoute, context: StatusContext): Status {
   if (table.chosen(prefix) !== route || (active && active.owner.source !== 'i2rs'))
     return { name: 'outranked' };
 
-  const { id, source, ribName } = table.place;
+  const { id, source, interface: incoming, ribName } = table.place;
   const states = [active?.owner === CLIENTS ? table.rib.installState(prefix) : { installed: false }];
-  if (id !== undefined && id !== MAIN_TABLE)
-    states.push(source !== undefined && !context.isTied(ribName) ? UNTIED : context.steering.ruleState(id));
+  const hasRules = incoming !== undefined || context.isTied(ribName);
+  if (id !== undefined && id !== MAIN_TABLE && hasRules) states.push(context.steering.ruleState(id));
+  if (source !== undefined && !hasRules) states.push(UNTIED);
   const refusal = states.find((state) => state.refusal !== undefined)?.refusal;
   if (refusal !== undefined) return { name: 'refused', fault: refusal };
   if (!states.every(({ installed }) => installed)) return { name: 'pending' };
   const hasRival =
-    (active!.next?.owner ?? COPIES) !== COPIES || (route.next && table.faultOf(route.next) === undefined);
+    (active!.next?.owner ?? COPIES) !== COPIES || (route.next && table.chosen(prefix, route.next));
   return { name: hasRival ? 'preferred' : 'installed' };
 }

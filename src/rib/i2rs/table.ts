@@ -6,7 +6,7 @@ import type { Owner, Route, RouteSink } from '../../protocol/routes.ts';
 import { labelOf } from '../../protocol/steering.ts';
 import type { Rib, RibRoute } from '../rib.ts';
 import type { Attributes, Match, RouteIndex } from './config.ts';
-import type { Nexthop } from './nexthops.ts';
+import { LOOP, type Nexthop } from './nexthops.ts';
 
 /** Each route brings its own preference. */
 export const CLIENTS: Owner = { source: 'i2rs', name: 'i2rs', preference: 0, foreign: false };
@@ -60,6 +60,12 @@ export class Table {
     this.sink = rib.sinkFor(CLIENTS);
   }
 
+  countOf(prefix: Prefix): number {
+    let count = 0;
+    for (let route = this.candidates.get(prefix); route; route = route.next) count++;
+    return count;
+  }
+
   link(route: ClientRoute): void {
     let before: ClientRoute | undefined;
     route.next = this.candidates.get(route.prefix);
@@ -79,8 +85,13 @@ export class Table {
   }
 
   /** Why a route is inactive, if it is. */
-  faultOf({ nexthop: { resolution }, prefix }: ClientRoute): string | undefined {
+  faultOf(route: ClientRoute): string | undefined {
+    const {
+      nexthop: { resolution },
+      prefix,
+    } = route;
     if (!resolution) return 'its next hop is yet to be resolved';
+    if (resolution.looping?.has(route)) return LOOP.fault;
     if (resolution.fault !== undefined || this.place.id !== undefined) return resolution.fault;
     const fits = resolution.removes === 'any' || resolution.removes === labelOf(prefix);
     return fits ? undefined : `its next hop must begin with a pop, or a swap of label ${labelOf(prefix)}`;

@@ -38,11 +38,8 @@ test("a route through a leaf's loopback follows RIFT's route to it", async () =>
 test('routes that lead through each other are inactive until the loop is broken', async () => {
   const { top } = diamond();
   await top.add([route(1, '192.0.2.0/24', via('192.0.3.1')), route(2, '192.0.3.0/24', via('192.0.2.1'))]);
-  const faults = () =>
-    top
-      .ribState()
-      ['route-list'].slice(0, 2)
-      .map((each) => each['route-status']['riftd-i2rs:fault']);
+  const routes = () => top.ribState()['route-list'].slice(0, 2);
+  const faults = () => routes().map((each) => each['route-status']['riftd-i2rs:fault']);
   expect(faults()).toEqual(Array(2).fill('it is resolved through itself'));
   await top.add([route(3, '192.0.3.1/32', via('10.0.0.1'))]);
   expect(faults()).toEqual([undefined, undefined]);

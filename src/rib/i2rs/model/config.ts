@@ -4,7 +4,7 @@ import { BadInput } from '../../../text/failure.ts';
 import type { ConfigTree } from '../../../yang/config-tree.ts';
 import { quote } from '../../../yang/explain.ts';
 import { checkNexthop, checkRib, type Surroundings } from '../checks.ts';
-import { checkSelectorCount } from '../client-rib.ts';
+import { checkRivalCount, checkSelectorCount, selectorKey } from '../client-rib.ts';
 import {
   DEFAULT_LOOKUP_LIMIT,
   type I2rsConfig,
@@ -40,6 +40,17 @@ function checkSharing(named: ReadonlyMap<number, NexthopConfig>, routes: readonl
     if (used.has(id) && named.get(id)!.exclusive)
       throw new BadInput(`next hop ${id} has several users, but its sharing-flag is false`);
     used.add(id);
+  }
+}
+
+function checkMatchCounts(routes: readonly RouteConfig[]): void {
+  checkSelectorCount(new Set(routes.flatMap(({ match }) => match.source ?? match.interface ?? [])).size);
+  const counts = new Map<string, number>();
+  for (const { index, match } of routes) {
+    const key = match.prefix + selectorKey(match);
+    const count = (counts.get(key) ?? 0) + 1;
+    counts.set(key, count);
+    at(`route ${index}`, () => checkRivalCount(count));
   }
 }
 
@@ -83,7 +94,7 @@ function ribOf(data: RibData, families: ReadonlyMap<string, RibFamily>): RibConf
   for (const nexthop of listed) at(`next hop ${nexthop.id}`, () => checkNexthop(nexthop, rib));
   for (const { index, nexthop } of routes) at(`route ${index}`, () => checkNexthop(nexthop, rib));
   checkSharing(named, routes);
-  checkSelectorCount(new Set(routes.flatMap(({ match }) => match.source ?? match.interface ?? [])).size);
+  checkMatchCounts(routes);
   return { name, family, checksReversePath, routes, nexthops: [...named.values()] };
 }
 

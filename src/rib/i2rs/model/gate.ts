@@ -47,20 +47,26 @@ export class Gate implements Surroundings {
   /** For a route that is to use a next hop, and leave `current`. */
   admitUser(config: NexthopConfig, current: Nexthop | undefined): void {
     const known = config.id === undefined ? undefined : this.rib.nexthops.byId(config.id);
-    if (!known) return this.admitMembers(config, current);
-    if (config.way && known.way !== config.way && !sameValue(known.way, config.way))
+    if (known && config.way && known.way !== config.way && !sameValue(known.way, config.way))
       throw new BadInput(`next hop ${config.id} exists, and is another; change it with nh-add`);
-    if (known !== current) requireFree(known);
+    if (known && config.exclusive && !known.exclusive)
+      throw new BadInput(`next hop ${config.id} exists, and is shared; change it with nh-add`);
+    // What the route leaves may go with it, and then frees its members.
+    const goes = current?.origin === 'route' && current.users === 1;
+    const freed = current ? [current.key, ...(goes ? membersOf(current.way) : [])] : [];
+    this.requireFree(known ? [config.id!] : membersOf(config.way), freed);
   }
 
   /** For a next hop that is to take the place of `current`. */
   admitMembers({ way }: NexthopConfig, current: Nexthop | undefined): void {
-    for (const id of membersOf(way))
-      if (!membersOf(current?.way).includes(id)) requireFree(this.rib.nexthops.all.get(id));
+    this.requireFree(membersOf(way), membersOf(current?.way));
   }
-}
 
-function requireFree(nexthop: Nexthop | undefined): void {
-  if (nexthop?.exclusive && nexthop.users > 0)
-    throw new BadInput(`next hop ${nexthop.key} is in use, and its sharing-flag is false`);
+  private requireFree(ids: readonly number[], freed: readonly (number | string)[]): void {
+    for (const id of ids) {
+      const nexthop = this.rib.nexthops.all.get(id);
+      if (nexthop?.exclusive && nexthop.users > 0 && !freed.includes(id))
+        throw new BadInput(`next hop ${id} is in use, and its sharing-flag is false`);
+    }
+  }
 }

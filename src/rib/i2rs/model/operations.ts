@@ -7,6 +7,7 @@ import { sameValue } from '../../../protocol/same-value.ts';
 import type { StateNode } from '../../../protocol/state.ts';
 import { BadInput, Failure } from '../../../text/failure.ts';
 import { printable } from '../../../text/printable.ts';
+import { quote } from '../../../yang/explain.ts';
 import { checkRib } from '../checks.ts';
 import type { ClientRib } from '../client-rib.ts';
 import type { I2rs, Job } from '../i2rs.ts';
@@ -32,11 +33,13 @@ function addRib(
   const family = familyOf(identity);
   const others = [...i2rs.ribs.values()];
   if (i2rs.ribs.has(name)) return refused(`the RIB ${name} exists already`);
+  // A commit that waits for its turn has been promised room for its RIBs.
+  const promised = i2rs.latestConfig.ribs.filter((rib) => rib.name !== name && !i2rs.ribs.has(rib.name));
   checkRib(
     name,
     family,
     checksReversePath,
-    others.map((rib) => rib.family),
+    [...others, ...promised].map((rib) => rib.family),
   );
   try {
     i2rs.steering.setReversePathChecks(
@@ -80,8 +83,8 @@ function addNexthop(gate: Gate, data: NexthopData): StateNode {
   gate.admitMembers(gate.checked(config), known);
   if (known?.origin === 'configuration')
     return refused(`next hop ${id} is in the configuration, and must be changed there`);
-  if (known && config.exclusive && known.users > 1)
-    return refused(`next hop ${id} has ${known.users} users, so it must stay shared`);
+  const users = config.exclusive ? gate.rib.nexthops.userCount(id) : 0;
+  if (users > 1) return refused(`next hop ${id} has ${users} users, so it must stay shared`);
   gate.rib.nexthops.define(id, config, 'rpc');
   return { ...DONE, 'nexthop-id': id };
 }
@@ -98,7 +101,7 @@ function deleteNexthop({ rib }: Gate, data: NexthopData): StateNode {
   );
   if (!nexthop)
     throw new BadInput(
-      `the RIB "${rib.name}" has no ${id === undefined ? 'such next hop' : `next hop ${id}${way ? ' of this kind' : ''}`}`,
+      `the RIB ${quote(rib.name)} has no ${id === undefined ? 'such next hop' : `next hop ${id}${way ? ' of this kind' : ''}`}`,
     );
   if (other) return refused(`next hops ${nexthop.key} and ${other.key} are alike; give a nexthop-id`);
   if (nexthop.origin === 'configuration')

@@ -5,6 +5,7 @@ import { sameValue } from '../../../protocol/same-value.ts';
 import type { StateNode } from '../../../protocol/state.ts';
 import { BadInput } from '../../../text/failure.ts';
 import { printable } from '../../../text/printable.ts';
+import { quote } from '../../../yang/explain.ts';
 import { type ClientRib, matchOf } from '../client-rib.ts';
 import type { Attributes, NexthopConfig, RouteConfig, RouteIndex } from '../config.ts';
 import type { Job } from '../i2rs.ts';
@@ -188,7 +189,7 @@ function usersOf(rib: ClientRib, { id, way }: NexthopConfig): (route: ClientRout
       : each.key === wanted || (each.way?.kind === 'reference' && each.way.members[0] === wanted),
   );
   if (wanted !== undefined && !rib.nexthops.byId(wanted))
-    throw new BadInput(`the RIB "${rib.name}" has no next hop ${wanted}`);
+    throw new BadInput(`the RIB ${quote(rib.name)} has no next hop ${wanted}`);
   const nexthops = new Set(fitting);
   return ({ nexthop }) => nexthops.has(nexthop);
 }
