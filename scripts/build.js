@@ -1,5 +1,6 @@
-// Bundles the commands and their workers, with every runtime dependency, into a flat dist/.
+// Bundles the commands, their workers and the client, with every runtime dependency, into a flat dist/.
 import {
+  copyFileSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -25,6 +26,7 @@ const ENTRIES = {
   riftd: 'src/cli/riftd.ts',
   riftctl: 'src/cli/riftctl.ts',
   riftlab: 'src/cli/riftlab.ts',
+  client: 'src/client/index.ts',
 };
 
 /** A process that started before this build may still load a chunk of the last one. */
@@ -69,6 +71,8 @@ function removeFilesOlderThan(time) {
 
 const started = new Date();
 mkdirSync(DIST, { recursive: true });
+// That file holds only declarations, so no compiler is needed.
+copyFileSync(join(ROOT, 'src/client/api.ts'), join(DIST, 'client.d.ts'));
 const failures = [];
 for (const [name, source] of Object.entries(ENTRIES)) {
   await bundle(name, source).catch((error) => {

@@ -7,7 +7,7 @@ const SOURCE = resolve(import.meta.dirname, '../../src');
 /** A folder may import from the rows below its own, and never from one beside it. */
 const LAYERS = [
   ['cli'],
-  ['daemon', 'sim'],
+  ['daemon', 'sim', 'client'],
   ['router', 'linux'],
   ['rift', 'isis', 'rip', 'bfd', 'rib', 'management', 'lab'],
   ['protocol', 'topology', 'capture'],

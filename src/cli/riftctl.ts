@@ -3,6 +3,7 @@ import { DEFAULT_SOCKET } from '../management/socket-path.ts';
 import type { DecodeOptions } from './decode/decode.ts';
 import { addManagementCommands } from './manage/commands.ts';
 import { Daemon } from './manage/daemon.ts';
+import { addRouteCommands } from './route/commands.ts';
 import { runCommand } from './run.ts';
 import { VIEWS } from './show/views.ts';
 import { VERSION } from './version.ts';
@@ -29,6 +30,7 @@ for (const [name, view] of Object.entries(VIEWS)) {
 }
 
 addManagementCommands(program, daemon);
+addRouteCommands(program, () => daemon().socket);
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 program

@@ -17,6 +17,7 @@ export interface RequestOptions {
   readonly accept?: string;
   /** The answer may take any time. */
   readonly patient?: boolean;
+  readonly signal?: AbortSignal;
 }
 
 /** The daemon said no. */
@@ -85,13 +86,13 @@ export async function explained<Result>(work: Promise<Result>, socketPath: strin
 function send(
   socketPath: string,
   path: string,
-  { body, accept = YANG_JSON, patient }: RequestOptions,
+  { body, accept = YANG_JSON, patient, signal }: RequestOptions,
 ): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     const headers = { accept, ...(body?.length ? { 'content-type': YANG_JSON } : {}) };
     const method = body === undefined ? 'GET' : 'POST';
     const timeout = patient ? undefined : PATIENCE_SECONDS * 1000;
-    const sent = request({ socketPath, path, method, headers, agent: false, timeout }, resolve);
+    const sent = request({ socketPath, path, method, headers, agent: false, timeout, signal }, resolve);
     sent.on('error', reject);
     sent.on('timeout', () => sent.destroy(new Error(`no answer in ${PATIENCE_SECONDS} s`)));
     sent.end(body);

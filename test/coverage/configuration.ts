@@ -15,8 +15,17 @@ function* placesIn(holder: object, parent: SchemaNode) {
   }
 }
 
+/** What tunnels carry and are carried by. In their headers these numbers are names, with none nearby. */
+const IP_PROTOCOLS = [4, 17, 41, 47, 137];
+const HEADER_CODES = {
+  protocol: IP_PROTOCOLS,
+  'next-header': IP_PROTOCOLS,
+  'protocol-type': [0x0800, 0x86dd, 0x8847],
+};
+
 /** The whole of a type that is small enough to try. */
-function everyValue({ type }: SchemaNode): unknown[] | undefined {
+function everyValue({ type, name, parent }: SchemaNode): unknown[] | undefined {
+  if (parent.parent?.name === 'tunnel-encapsulation' && name in HEADER_CODES) return HEADER_CODES[name];
   if (type?.base === 'boolean') return [true, false];
   if (type?.base === 'enumeration') return [...type.names];
   if (type?.base === 'identityref') return derivedIdentities(schemaRoot.table, type.bases[0]);

@@ -1,3 +1,4 @@
+import { xmlOf } from '../../src/management/xml-text.ts';
 import type { SimFabric } from '../../src/sim/fabric.ts';
 import type { SchemaNode } from '../../src/yang/schema-node.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
@@ -15,7 +16,7 @@ export interface Exercise {
 /** Notes which nodes it is shown, and keeps the documents for yanglint. */
 export class Witness {
   readonly seen = new Set<string>();
-  readonly documents = { data: [], notif: [] };
+  readonly documents = { data: [], notif: [], reply: [] };
 
   /** A whole datastore, in both formats. */
   state(json: string, xml: string) {
@@ -39,6 +40,13 @@ export class Witness {
     this.seen.add(pathOf(node));
     for (const [part, data] of Object.entries({ input, output: JSON.parse(JSON.stringify(output)) }))
       if (Object.keys(data).length > 0) this.note(node, { [part]: data });
+  }
+
+  /** An RPC's output, in the form that yanglint reads: within the RPC's own name. */
+  reply(member: string, output: object) {
+    const rpc = schemaRoot.child(member);
+    const xml = xmlOf(rpc.child('output'), output).replace(/(?<=<\/?)output\b/g, rpc.name);
+    this.documents.reply.push(JSON.stringify({ [member]: output }), xml);
   }
 
   simulatedOperation(fabric: SimFabric, name: string, path, input = {}) {

@@ -6,6 +6,7 @@ import { DEFAULT_KERNEL } from '../../src/linux/kernel-settings.ts';
 import { address } from '../../src/net/address.ts';
 import { prefix } from '../../src/net/prefix.ts';
 import { ALWAYS } from '../../src/protocol/keys.ts';
+import { EMPTY_I2RS } from '../../src/rib/i2rs/config.ts';
 import { DEFAULT_BFD, DEFAULT_INTERFACE, DEFAULT_RIFT } from '../../src/rift/config.ts';
 import { BadInput } from '../../src/text/failure.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
@@ -258,7 +259,7 @@ describe('the flags', () => {
       interfaces: new Map([['eth1', DEFAULT_INTERFACE]]),
       interfacePatterns: [{ pattern: 'swp*', settings: DEFAULT_INTERFACE }],
     };
-    expect(router).toEqual({ rift: [{ protocolName: 'rift', config }], staticRoutes: [] });
+    expect(router).toEqual({ rift: [{ protocolName: 'rift', config }], staticRoutes: [], i2rs: EMPTY_I2RS });
     expect(kernel).toEqual(DEFAULT_KERNEL);
   });
 

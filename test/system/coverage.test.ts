@@ -19,7 +19,7 @@ test('every node is served as valid data or declared missing, as docs/coverage.m
   const witness = new Witness();
   for (const exercise of EXERCISES) await exercise.run(witness, context);
   for (const [type, texts] of Object.entries(witness.documents))
-    expect.soft(complaints(type, texts)).toBe('');
+    expect.soft(complaints(type, [...new Set(texts)])).toBe('');
 
   const effective = effectiveConfiguration(
     SAMPLES.map(({ tree }) => tree),

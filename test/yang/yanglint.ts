@@ -38,7 +38,7 @@ export function reprint(texts: string[], format: 'json' | 'xml', source = SERVED
 }
 
 /** What yanglint has against these documents, each in JSON or XML: nothing, if it accepts them all. */
-export function complaints(type: 'data' | 'notif', texts: string[]) {
+export function complaints(type: 'data' | 'notif' | 'reply', texts: string[]) {
   const folder = mkdtempSync(join(tmpdir(), 'riftd-yanglint-'));
   try {
     const files = texts.map((text, index) => {

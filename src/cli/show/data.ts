@@ -87,7 +87,7 @@ export interface Route {
 }
 
 export interface Ribs {
-  rib?: { name: string; routes?: { route?: Route[] } }[];
+  rib?: { name: string; 'default-rib'?: boolean; routes?: { route?: Route[] } }[];
 }
 
 const ROUTING = '/restconf/data/ietf-routing:routing';

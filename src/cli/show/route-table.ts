@@ -1,11 +1,22 @@
 import { parsePrefix } from '../../net/prefix.ts';
+import { printable } from '../../text/printable.ts';
 import { type Cell, nameOf, tableOf } from './cells.ts';
 import type { Interface, NextHop, Ribs, Route } from './data.ts';
 
 const HEADINGS = ['PREFIX', 'SOURCE', 'TYPE', 'METRIC', 'STATE', 'NEXT HOP', 'INTERFACE', 'NEIGHBOR'];
 
+/** The main RIBs share a table, and each further one has its own. */
+export function routeTables({ rib = [] }: Ribs, interfaces: readonly Interface[]): string[] {
+  const further = rib.filter((each) => each['default-rib'] === false);
+  const main = rib.filter((each) => !further.includes(each));
+  return [
+    routeTable(main, interfaces),
+    ...further.map((each) => `RIB ${printable(each.name)}:\n${routeTable([each], interfaces)}`),
+  ];
+}
+
 /** One line for each next hop. The kernel's refusals follow the table, as they are sentences. */
-export function routeTable({ rib = [] }: Ribs, interfaces: readonly Interface[]): string {
+function routeTable(rib: NonNullable<Ribs['rib']>, interfaces: readonly Interface[]): string {
   const neighbors = new Map(interfaces.map((link) => [link.name, link.neighbors?.map(nameOf).join(', ')]));
   const routes = rib.flatMap(({ routes }) => sorted(routes?.route ?? []));
   const rows = routes.flatMap((route) => {
@@ -21,7 +32,7 @@ export function routeTable({ rib = [] }: Ribs, interfaces: readonly Interface[])
     const unequal = hops.some((hop) => hop['riftd:weight'] !== hops[0]!['riftd:weight']);
     return hops.map((hop, index) => [
       ...(index === 0 ? lead : lead.map(() => '')),
-      unequal ? `${targetOf(hop)} weight ${hop['riftd:weight']}` : targetOf(hop),
+      unequal ? `${targetOf(hop, source) ?? '-'} weight ${hop['riftd:weight']}` : targetOf(hop, source),
       hop['outgoing-interface'],
       source === 'rift' ? neighbors.get(hop['outgoing-interface'] ?? '') : undefined,
     ]);
@@ -54,6 +65,8 @@ function stateOf(route: Route): string {
   return route['riftd:installed'] ? 'installed' : 'active';
 }
 
-function targetOf(hop: NextHop): Cell {
-  return hop['riftd:gateway'] ?? hop['special-next-hop'] ?? (hop['outgoing-interface'] && 'connected');
+function targetOf(hop: NextHop, source: string): Cell {
+  // A client's hop without a gateway may lead to a MAC address or into a tunnel.
+  const isConnected = hop['outgoing-interface'] !== undefined && source !== 'i2rs';
+  return hop['riftd:gateway'] ?? hop['special-next-hop'] ?? (isConnected ? 'connected' : undefined);
 }

@@ -4,10 +4,11 @@
  */
 import { printable } from '../../text/printable.ts';
 import { bfdTables, fetchBfd } from './bfd.ts';
+import { clientRoutesOf, clientTable, fetchClientRibs } from './client-routes.ts';
 import { fetchInstances, fetchRibs, type Get, type Instance, type Protocol } from './data.ts';
 import { keyTable } from './key-table.ts';
 import { databaseTable, interfaceTable, neighborTable, nodeTable } from './rift-tables.ts';
-import { routeTable } from './route-table.ts';
+import { routeTables } from './route-table.ts';
 
 export interface View {
   readonly summary: string;
@@ -68,14 +69,24 @@ export const VIEWS = {
   keys: riftView('the key-value store', fetchPart('riftd:key-value-store'), keyTable),
   routes: {
     summary: 'the RIB, and what of it the kernel has',
-    document: async (get) => ({ 'ietf-routing:routing': { ribs: await fetchRibs(get) } }),
+    async document(get) {
+      const [ribs, clients] = await Promise.all([fetchRibs(get), fetchClientRibs(get)]);
+      const instance = clients.length > 0 && { 'ietf-i2rs-rib:routing-instance': { 'rib-list': clients } };
+      return { 'ietf-routing:routing': { ribs }, ...instance };
+    },
     async tables(get) {
-      const [ribs, protocols] = await Promise.all([fetchRibs(get), fetchNeighbors(get)]);
+      const [ribs, clients, protocols] = await Promise.all([
+        fetchRibs(get),
+        fetchClientRibs(get),
+        fetchNeighbors(get),
+      ]);
       const instances = protocols.flatMap((protocol) => protocol['ietf-rift:rift']);
-      return routeTable(
+      const tables = routeTables(
         ribs,
         instances.flatMap(({ interfaces }) => interfaces ?? []),
       );
+      if (clients.length > 0) tables.push(`Clients' routes:\n${clientTable(clientRoutesOf(clients))}`);
+      return tables.join('\n\n');
     },
   },
   bfd: {

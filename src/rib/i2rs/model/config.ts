@@ -98,8 +98,7 @@ function ribOf(data: RibData, families: ReadonlyMap<string, RibFamily>): RibConf
   return { name, family, checksReversePath, routes, nexthops: [...named.values()] };
 }
 
-export function i2rsConfigOf({ 'ietf-i2rs-rib:routing-instance': data }: ConfigTree): I2rsConfig | undefined {
-  if (!data) return undefined;
+export function i2rsConfigOf({ 'ietf-i2rs-rib:routing-instance': data = {} }: ConfigTree): I2rsConfig {
   const ribs = data['rib-list'] ?? [];
   const families = new Map<string, RibFamily>([
     [MAIN_RIBS[4], 4],
