@@ -15,10 +15,10 @@
 #define LARGEST_DATAGRAM 32768
 
 napi_value open_netlink(napi_env env, napi_callback_info info) {
-  argument args[1];
-  if (!read_arguments(env, info, "b", args)) return NULL;
-  bytes groups = args[0].bytes;
-  int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
+  argument args[2];
+  if (!read_arguments(env, info, "ib", args)) return NULL;
+  bytes groups = args[1].bytes;
+  int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, args[0].integer);
   if (fd < 0) return outcome(env, fd);
   grow_buffers(fd, SOCKET_BUFFER);
   struct sockaddr_nl local = {.nl_family = AF_NETLINK};

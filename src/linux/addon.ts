@@ -20,7 +20,7 @@ interface Addon {
   /** Sends records that lie end to end, each a header and a payload. Returns 0 or the last error. */
   sendDatagrams(fd: number, family: Family, linkIndex: number, records: Uint8Array): number;
 
-  openNetlink(groups: Uint8Array): number;
+  openNetlink(protocol: number, groups: Uint8Array): number;
   netlinkPort(fd: number): number;
   /** Has the kernel drop the events that the requests of that port cause. */
   ignorePort(fd: number, port: number): number;

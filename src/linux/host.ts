@@ -23,7 +23,7 @@ export interface LinuxHostOptions {
 export interface LinuxHost extends Host {
   readonly interfaces: Interfaces;
   changeMetrics(kernel: KernelSettings): void;
-  /** Stops the clock, closes every socket, and removes our routes and nexthops from the kernel. */
+  /** Stops the clock, closes every socket, and removes all that is ours from the kernel. */
   close(): void;
 }
 

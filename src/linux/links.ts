@@ -1,6 +1,7 @@
 import { formatAddress } from '../net/address.ts';
 import type { Link, LinkAddress, LinkListener, Links, Logger } from '../protocol/host.ts';
 import { addon } from './addon.ts';
+import { isDeviceGroup } from './device-group.ts';
 import type { NetlinkChannel } from './netlink/channel.ts';
 import type { MessageReader } from './netlink/codec.ts';
 import {
@@ -104,8 +105,8 @@ export class KernelLinks implements Links {
     return this.facts.values();
   }
 
-  kindOf(index: number): string | undefined {
-    return this.facts.get(index)?.link.kind;
+  describe(index: number): KernelLink | undefined {
+    return this.facts.get(index)?.link;
   }
 
   /** Unlike `byIndex`, it knows a link that is between its old name and its new. */
@@ -191,7 +192,9 @@ export class KernelLinks implements Links {
   private publish(index: number): void {
     this.readdressed.delete(index);
     const facts = this.facts.get(index);
-    const [before, after] = [this.published.get(index), facts && snapshot(facts)];
+    // Our tunnel devices are next hops, and no links to speak on or to advertise.
+    const after = facts && !isDeviceGroup(facts.link.group) ? snapshot(facts) : undefined;
+    const before = this.published.get(index);
     if (before && after ? sameLink(before, after) : before === after) return;
     if (before && after && before.name !== after.name) this.announce(index, undefined);
     this.announce(index, after);

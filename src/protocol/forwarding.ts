@@ -38,7 +38,7 @@ export interface Encapsulation {
   readonly tunnel?: Tunnel;
 }
 
-export function hasGateway({ gateway }: NextHop): boolean {
+export function hasGateway({ gateway }: Pick<NextHop, 'gateway'>): boolean {
   return gateway !== UNSPECIFIED[4] && gateway !== UNSPECIFIED[6];
 }
 

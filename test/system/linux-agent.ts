@@ -6,11 +6,12 @@ import { createLinuxHost, type LinuxHost } from '../../src/linux/host.ts';
 import { DEFAULT_KERNEL } from '../../src/linux/kernel-settings.ts';
 import { address, addressFamily, formatAddress } from '../../src/net/address.ts';
 import { formatPrefix, prefix } from '../../src/net/prefix.ts';
-import { nextHopSet } from '../../src/protocol/forwarding.ts';
+import { nextHopSet, protectedSet, specialSet } from '../../src/protocol/forwarding.ts';
+import { labelKey, MAIN_TABLE } from '../../src/protocol/steering.ts';
 import { Failure } from '../../src/text/failure.ts';
 
 let host: LinuxHost;
-const seen = { log: [], links: [], datagrams: [] };
+const seen = { log: [], links: [], datagrams: [], settlings: [] };
 const foreign = new Set();
 const sockets = new Map();
 
@@ -20,6 +21,8 @@ const readable = (link) =>
 
 /** "a fe80::2 3, b 10.0.0.2" is two hops, the first of weight 3. */
 function parseSet(text) {
+  if (text.hops) return parseRichSet(text);
+  if (['receive', 'throw', 'decapsulate'].includes(text)) return specialSet(text);
   const hops = text === 'discard' ? [] : text.split(', ').map((hop) => hop.split(' '));
   return nextHopSet(
     hops.map(([link, to, weight = 1]) => ({
@@ -30,9 +33,33 @@ function parseSet(text) {
   );
 }
 
-function update(entries) {
+/** `hops` is text, with a `standby` (or null) for a protected set, or a list of encapsulations with their links. */
+function parseRichSet({ hops, standby }) {
+  if (standby !== undefined)
+    return protectedSet(parseSet(hops), standby ? parseSet(standby).hops[0] : undefined, 'test');
+  return nextHopSet(
+    hops.map(({ link, to = '0.0.0.0', tunnel, ...rest }) => ({
+      linkIndex: link ? indexOf(link) : 0,
+      gateway: address(to),
+      weight: 1,
+      encapsulation: {
+        ...rest,
+        tunnel: tunnel && {
+          ...tunnel,
+          source: tunnel.source && address(tunnel.source),
+          destination: address(tunnel.destination),
+        },
+      },
+    })),
+  );
+}
+
+const tableOf = (id = MAIN_TABLE) => (id === 'labels' ? host.steering.labels : host.steering.table(id));
+const keyOf = (text) => (/^\d+$/.test(text) ? labelKey(+text) : prefix(text));
+
+function update(entries, table?) {
   const sets = new Map([...new Set(entries.map(([, set]) => set))].map((set) => [set, set && parseSet(set)]));
-  host.forwarding.update(new Map(entries.map(([text, set]) => [prefix(text), sets.get(set)])));
+  tableOf(table).update(new Map(entries.map(([text, set]) => [keyOf(text), sets.get(set)])));
 }
 
 const orders = {
@@ -42,6 +69,7 @@ const orders = {
     const journal = { load: () => new Map(), save() {} };
     host = createLinuxHost({ log, journal, kernel: { ...DEFAULT_KERNEL, ...kernel }, compute() {} });
     host.links.watch((before, after) => seen.links.push([readable(before), readable(after)]));
+    host.steering.watchSettling((drifted) => seen.settlings.push(drifted));
   },
   changeMetrics: (kernel) => host.changeMetrics({ ...DEFAULT_KERNEL, ...kernel }),
   close: () => host.close(),
@@ -52,7 +80,18 @@ const orders = {
   descriptors: () => readdirSync('/proc/self/fd').length,
 
   update,
-  stateOf: (text) => host.forwarding.stateOf(prefix(text)),
+  stateOf: (text, table?) => tableOf(table).stateOf(keyOf(text)),
+  setRules: (rules) =>
+    host.steering.setRules(
+      rules.map(({ from, to, ...rest }) => ({
+        ...rest,
+        source: from && prefix(from),
+        destination: to && prefix(to),
+      })),
+    ),
+  ruleState: (table) => host.steering.ruleState(table),
+  setReversePathChecks: (checks) => host.steering.setReversePathChecks(checks),
+  linkKind: (name) => host.steering.linkKind(indexOf(name)),
   stateAtOnce(text, set) {
     update([[text, set]]);
     return orders.stateOf(text);

@@ -94,6 +94,15 @@ export class Namespace {
     return Object.fromEntries(settled.map(([to, route]) => [to, describeHops(route, objects, route.nhid)]));
   }
 
+  /** Whether one ping is answered. */
+  reaches(to, from, seconds = 0.3) {
+    try {
+      return Boolean(this.run(['ping', '-nqc1', `-W${seconds}`, '-I', from, to]));
+    } catch {
+      return false;
+    }
+  }
+
   nexthops() {
     return this.show('nexthop show');
   }
@@ -116,7 +125,7 @@ export class Namespace {
     const state = () => readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1][0];
     return {
       call,
-      update: (routes) => call('update', Object.entries(routes)),
+      update: (routes, table?) => call('update', Object.entries(routes), table),
       warnings: async () => (await call('seen', 'log')).filter(({ level }) => level === 'warn'),
       kill: () => child.kill('SIGKILL') && once(child, 'exit'),
       /** What `action` does reaches the Host only afterwards, and all at once. */
@@ -158,6 +167,17 @@ export async function joinedNamespaces(context, user = process.getuid() !== 0) {
     await eventually(() => side.show('link').filter(({ operstate }) => operstate === 'UP').length).toBe(3);
   }
   return { near, far };
+}
+
+/** The same, as routers: `near` has 10.0.0.1 and fd00::1, and `far` has 10.0.0.2 and fd00::2. */
+export async function joinedRouters(context) {
+  needs(context, tool('ping'));
+  const sides = await joinedNamespaces(context);
+  for (const [index, side] of [sides.near, sides.far].entries()) {
+    side.sysctl('ipv4/ip_forward=1', 'ipv6/conf/all/forwarding=1');
+    side.ip(`addr add 10.0.0.${index + 1} dev lo`, `addr add fd00::${index + 1} dev lo`);
+  }
+  return sides;
 }
 
 export const [E1, E2, E3] = ['e1 fe80::2', 'e2 fe80::2', 'e3 fe80::2'];

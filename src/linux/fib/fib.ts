@@ -37,7 +37,7 @@ const REPAIR_RATE: ThrottleRate = { burst: 4, intervalMs: 1000 };
 /** The kernel announces a link's loss before it drops the link's routes, and failover goes first. */
 const AFTER_LINK_LOSS_MS = 50;
 
-type FibOptions = Omit<WriterOptions, 'beforeWriting'>;
+type FibOptions = Omit<WriterOptions, 'beforeWriting' | 'suspectNexthops'>;
 
 export class Fib {
   readonly writer: FibWriter;
@@ -53,11 +53,15 @@ export class Fib {
 
   constructor(private options: FibOptions) {
     const { channel, clock, links, log, kernel } = options;
-    const leftovers = sweep(channel, kernel.protocol);
+    const leftovers = sweep(channel, links, kernel.protocol);
     if (Object.values(leftovers).some((count) => count > 0))
       log.info(leftovers, 'removed what an earlier run left behind');
 
-    this.writer = new FibWriter({ ...options, beforeWriting: () => this.subscription.read() });
+    this.writer = new FibWriter({
+      ...options,
+      beforeWriting: () => this.subscription.read(),
+      suspectNexthops: () => this.nexthopRepairs.request(),
+    });
     this.rivals = new RivalDefaults(this.writer.table(MAIN_TABLE), kernel.defaultMetric, log);
     this.writer.watchSettling(() => this.rivals.check());
     this.ruleRepairs = new Throttle(clock, REPAIR_RATE, () => this.writer.checkRules());
@@ -100,7 +104,9 @@ export class Fib {
   close(): void {
     this.subscription.close();
     this.dumps.close();
-    sweep(this.options.channel, this.options.kernel.protocol);
+    const { channel, links, kernel } = this.options;
+    sweep(channel, links, kernel.protocol);
+    this.writer.close();
   }
 
   private linkChanged(before: Link | undefined, after: Link | undefined): void {

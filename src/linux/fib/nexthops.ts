@@ -2,60 +2,27 @@
  * Our nexthop objects: one for each gateway, and a group for each set that routes use. Even a set of one
  * is a group, because the kernel lets only a group be rewritten into another group.
  */
-import { formatAddress } from '../../net/address.ts';
-import { hasGateway, type NextHop, type NextHopSet } from '../../protocol/forwarding.ts';
-import type { Links } from '../../protocol/host.ts';
+import { hopKey, type NextHop, type NextHopSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
+import { describeHop, type Paths } from '../encapsulation/paths.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageWriter } from '../netlink/codec.ts';
 import {
   createGateway,
   decodeNexthop,
   deleteNexthop,
-  encodeMembers,
+  followsPath,
+  makeResilient,
   requestNexthops,
   writeGroup,
 } from '../netlink/nexthop-messages.ts';
+import { type Gateway, Group, type KernelObject } from './group.ts';
 import type { Reports } from './reports.ts';
 
 /** Our IDs start at the protocol number times this, far from those that the kernel hands out. */
 const IDS_PER_PROTOCOL = 1_000_000;
 
-interface KernelObject {
-  /** 0 while the kernel does not have it. */
-  id: number;
-  refusal: string | undefined;
-}
-
-interface Gateway extends KernelObject {
-  readonly hop: NextHop;
-  /** The groups that list it in `gateways`. */
-  users: number;
-}
-
-export class Group implements KernelObject {
-  id = 0;
-  /** Why the kernel lacks the group, or one of its hops. */
-  refusal: string | undefined;
-  /** The members that the kernel has. */
-  members = '';
-  /** Those members are still the ones from before a rewrite. */
-  outdated = false;
-  /** The gateways that it wants, and any others that it may still have in the kernel. */
-  gateways: readonly Gateway[] = [];
-  /** How many routes should use it, and how many do in the kernel. */
-  wantedBy = 0;
-  heldBy = 0;
-
-  constructor(public set: NextHopSet) {}
-
-  /** Whether a route may be pointed at it. */
-  get usable(): boolean {
-    return this.set.hops.length === 0 || (this.id !== 0 && !this.outdated);
-  }
-}
-
-const gatewayKey = ({ linkIndex, gateway }: NextHop): string => `${linkIndex}/${gateway}`;
+const NO_SUCH_ENCAPSULATION = /encapsulation type not supported|CONFIG_LWTUNNEL/i;
 
 export class Nexthops {
   /** These stand for special next hops, which need no object. */
@@ -71,7 +38,7 @@ export class Nexthops {
 
   constructor(
     private readonly channel: NetlinkChannel,
-    private readonly links: Links,
+    private readonly paths: Paths,
     private readonly protocol: number,
     private readonly reports: Reports,
   ) {}
@@ -86,6 +53,15 @@ export class Nexthops {
 
   get hasUnused(): boolean {
     return this.maybeUnused.size > 0;
+  }
+
+  hops(which: 'wanted' | 'held'): NextHop[] {
+    if (which === 'held') return [...this.gateways.values()].map(({ hop }) => hop);
+    return this.groups().flatMap((group) => (group.wantedBy > 0 ? group.hops : []));
+  }
+
+  linksOfGroups(): number[][] {
+    return this.groups().map(({ gateways }) => gateways.flatMap(({ path }) => path?.linkIndex ?? []));
   }
 
   isWritten(group: Group): boolean {
@@ -121,39 +97,39 @@ export class Nexthops {
   /** Brings up to `limit` groups into line, each with the hops that can be had, and gives those. */
   write(limit: number): Group[] {
     const groups = takeFrom(this.unwritten, limit);
-    const wanted = new Map(groups.map((group) => [group, group.set.hops.map((hop) => this.gatewayFor(hop))]));
-    this.createGateways(new Set([...wanted.values()].flat()));
-
-    const changed = new Map<Group, string>();
+    const wereWhole = groups.filter(({ heldBy, refusal }) => heldBy > 0 && refusal === undefined);
+    const wanted = new Map(groups.map((group) => [group, group.hops.map((hop) => this.gatewayFor(hop))]));
     for (const [group, gateways] of wanted) {
       this.setGateways(group, [...new Set([...group.gateways, ...gateways])]);
-      const members = gateways.map(({ id }, index) => ({ id, weight: group.set.hops[index]!.weight }));
-      const encoded = encodeMembers(members.filter(({ id }) => id !== 0));
-      if (encoded !== '' && encoded !== group.members) changed.set(group, encoded);
-      group.refusal = undefined;
+      if (group.id === 0) group.resilient = group.set.standby !== undefined;
     }
-    this.put([...changed.keys()], (writer, group, id) =>
-      writeGroup(writer, group.id === 0 ? 'create' : 'replace', id, this.protocol, changed.get(group)!),
+    this.createGateways(new Set([...wanted.values()].flat()));
+    this.putGroups(groups, wanted);
+    // Resilient groups came with Linux 5.13.
+    const tooNew = groups.filter(
+      ({ id, resilient, refusal }) => id === 0 && resilient && refusal !== undefined,
     );
+    for (const group of tooNew) group.resilient = false;
+    this.putGroups(tooNew, wanted);
 
     for (const [group, gateways] of wanted) {
       if (group.refusal === undefined && gateways.some(({ id }) => id !== 0)) {
-        group.members = changed.get(group) ?? group.members;
         group.outdated = false;
         this.setGateways(group, gateways);
       }
       const missing = gateways.find(({ id }) => id === 0);
-      if (missing) group.refusal ??= `next hop ${formatAddress(missing.hop.gateway)}: ${missing.refusal}`;
-      if (group.refusal !== undefined && group.heldBy > 0 && !this.incomplete.has(group))
-        this.reports.drifted();
-      if (group.refusal === undefined) this.incomplete.delete(group);
+      // Routes do without their standby.
+      if (missing && gateways.indexOf(missing) < group.set.hops.length)
+        group.refusal ??= `${describeHop(missing.hop)}: ${missing.refusal}`;
+      if (group.refusal === undefined && !missing) this.incomplete.delete(group);
       else this.incomplete.add(group);
     }
+    if (wereWhole.some(({ refusal }) => refusal !== undefined)) this.reports.drifted();
     return groups;
   }
 
-  /** Deletes up to `limit` groups that no route uses, and the gateways that no group does. */
-  collect(limit: number): void {
+  /** Deletes up to `limit` groups that no route uses, and the gateways that no group does. Tells whether it did. */
+  collect(limit: number): boolean {
     const groups = takeFrom(this.maybeUnused, limit).filter((group) => group.wantedBy + group.heldBy === 0);
     for (const group of groups) {
       this.unlist(group);
@@ -162,8 +138,10 @@ export class Nexthops {
       this.setGateways(group, []);
     }
     const gateways = takeFrom(this.idleGateways, Infinity).filter(({ users }) => users === 0);
-    for (const { hop } of gateways) this.gateways.delete(gatewayKey(hop));
+    for (const { hop } of gateways) this.gateways.delete(hopKey(hop));
+    if (gateways.some(({ hop }) => hop.encapsulation)) this.paths.release();
     this.delete([...groups, ...gateways].map(({ id }) => id).filter((id) => id !== 0));
+    return groups.length > 0;
   }
 
   /**
@@ -177,13 +155,12 @@ export class Nexthops {
     );
     for (const gateway of this.gateways.values()) {
       const found = ours.get(gateway.id);
-      const { hop } = gateway;
-      if (found?.linkIndex === hop.linkIndex && found.gateway === (hasGateway(hop) ? hop.gateway : ''))
-        ours.delete(gateway.id);
+      if (found && gateway.hop.encapsulation) this.openPath(gateway);
+      if (found && gateway.path && followsPath(found, gateway.path)) ours.delete(gateway.id);
       else gateway.id = 0;
     }
     const lost = new Set<Group>();
-    for (const group of [...this.groupsBySet.values()].flatMap((groups) => [...groups])) {
+    for (const group of this.groups()) {
       const members = ours.get(group.id)?.members ?? '';
       if (members !== group.members || group.gateways.some(({ id }) => id === 0)) this.unwritten.add(group);
       group.members = members;
@@ -199,6 +176,10 @@ export class Nexthops {
     return stuck ? lost : new Set([...lost, ...this.audit()]);
   }
 
+  private groups(): Group[] {
+    return [...this.groupsBySet.values()].flatMap((groups) => [...groups]);
+  }
+
   /** Tells whether any was refused. */
   private delete(ids: readonly number[]): boolean {
     const errors = this.channel.send(ids, deleteNexthop);
@@ -206,12 +187,33 @@ export class Nexthops {
   }
 
   private createGateways(gateways: Set<Gateway>): void {
-    const missing = [...gateways].filter(({ id }) => id === 0);
-    for (const gateway of missing) gateway.refusal = 'its link is down';
-    this.put(
-      missing.filter(({ hop }) => this.links.byIndex(hop.linkIndex)?.up),
-      (writer, { hop }, id) => createGateway(writer, id, this.protocol, hop),
-    );
+    const missing = [...gateways].filter((gateway) => gateway.id === 0 && this.openPath(gateway));
+    this.put(missing, (writer, { path }, id) => createGateway(writer, id, this.protocol, path!));
+    for (const gateway of missing) {
+      if (gateway.path!.labels?.length && NO_SUCH_ENCAPSULATION.test(gateway.refusal ?? ''))
+        gateway.refusal = 'this kernel has no MPLS';
+    }
+  }
+
+  private openPath(gateway: Gateway): boolean {
+    const path = this.paths.open(gateway.hop);
+    if (typeof path === 'string') gateway.refusal = path;
+    gateway.path = typeof path === 'string' ? undefined : path;
+    return gateway.path !== undefined;
+  }
+
+  private putGroups(groups: readonly Group[], gateways: ReadonlyMap<Group, Gateway[]>): void {
+    const changed = new Map<Group, string>();
+    for (const group of groups) {
+      const members = group.encodeMembers(gateways.get(group)!);
+      if (members !== '' && members !== group.members) changed.set(group, members);
+      group.refusal = undefined;
+    }
+    this.put([...changed.keys()], (writer, group, id) => {
+      writeGroup(writer, group.id === 0 ? 'create' : 'replace', id, this.protocol, changed.get(group)!);
+      if (group.resilient) makeResilient(writer);
+    });
+    for (const [group, members] of changed) if (group.refusal === undefined) group.members = members;
   }
 
   /** Writes objects, the new ones under fresh IDs, and passes over any ID that another owner has. */
@@ -242,8 +244,9 @@ export class Nexthops {
   }
 
   private gatewayFor(hop: NextHop): Gateway {
-    const key = gatewayKey(hop);
-    if (!this.gateways.has(key)) this.gateways.set(key, { hop, id: 0, refusal: undefined, users: 0 });
+    const key = hopKey(hop);
+    if (!this.gateways.has(key))
+      this.gateways.set(key, { hop, path: undefined, id: 0, refusal: undefined, users: 0 });
     return this.gateways.get(key)!;
   }
 

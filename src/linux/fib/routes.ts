@@ -2,6 +2,7 @@
 import { formatPrefix, type Prefix, prefixLength } from '../../net/prefix.ts';
 import { DISCARD, type InstallState, type NextHopSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
+import type { Paths } from '../encapsulation/paths.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageWriter } from '../netlink/codec.ts';
@@ -12,7 +13,8 @@ import {
   routeTypeOf,
   writeRoute,
 } from '../netlink/route-messages.ts';
-import { Group, type Nexthops } from './nexthops.ts';
+import { Group } from './group.ts';
+import type { Nexthops } from './nexthops.ts';
 import { INSTALLED, NOT_INSTALLED, type Reports } from './reports.ts';
 
 interface Route {
@@ -30,6 +32,8 @@ interface Route {
 const OCCUPIED = 'another program has a route to this prefix with the same metric';
 
 export class Routes {
+  /** The routes that need a device as well. */
+  readonly decapsulated = new Set<Prefix>();
   private readonly routes = new Map<Prefix, Route>();
   /** Stacks, so that the answer to a failure overtakes a bulk load. */
   private readonly additions: Route[] = [];
@@ -46,6 +50,7 @@ export class Routes {
     table: number,
     private readonly channel: NetlinkChannel,
     private readonly nexthops: Nexthops,
+    private readonly paths: Paths,
     private settings: KernelSettings,
     private readonly reports: Reports,
   ) {
@@ -89,7 +94,9 @@ export class Routes {
     }
     route.wanted = set && this.nexthops.groupFor(set);
     if (route.wanted) route.wanted.wantedBy++;
+    if (set?.special === 'decapsulate') this.decapsulated.add(prefix);
     if (before) {
+      if (before.set.special === 'decapsulate' && this.decapsulated.delete(prefix)) this.paths.release();
       before.wantedBy--;
       this.nexthops.release(before);
       const parked = this.parked.get(before);
@@ -101,6 +108,10 @@ export class Routes {
 
   retry(): void {
     for (const route of this.refusals.keys()) this.enqueue(route);
+  }
+
+  checkDecapsulation(): void {
+    for (const prefix of this.decapsulated) this.enqueue(this.routes.get(prefix)!);
   }
 
   /** Takes up the routes that waited for a group, if the kernel now has it. */
@@ -240,7 +251,10 @@ export class Routes {
 
   private needsWrite(route: Route): boolean {
     const { wanted, held } = route;
-    if (wanted === held && !this.isMoving(route)) {
+    const refusal = wanted?.set.special === 'decapsulate' ? this.paths.decapsulate(route.prefix) : undefined;
+    if (refusal !== undefined) {
+      this.refuse(route, refusal);
+    } else if (wanted === held && !this.isMoving(route)) {
       this.settle(route);
     } else if (!wanted || wanted.usable) {
       return true;

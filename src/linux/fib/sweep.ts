@@ -1,10 +1,16 @@
 import { FAMILIES } from '../../net/address.ts';
 import { Failure } from '../../text/failure.ts';
 import { ERRNO } from '../addon.ts';
+import { deviceGroup } from '../device-group.ts';
+import { MacGateways } from '../encapsulation/mac-gateways.ts';
+import { listLabelRoutes } from '../encapsulation/mpls-settings.ts';
+import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
+import { deleteLabelRoute } from '../netlink/label-messages.ts';
 import { decodeNexthop, deleteNexthop, requestNexthops } from '../netlink/nexthop-messages.ts';
 import { decodeRoute, deleteRoute, requestRoutes } from '../netlink/route-messages.ts';
 import { deleteRule } from '../netlink/rule-messages.ts';
+import { deleteDevice } from '../netlink/tunnel-messages.ts';
 import { listRules } from './rules.ts';
 
 /** Fails unless this process can program this kernel. No nexthop has the ID 0, so nothing changes. */
@@ -18,8 +24,8 @@ export function requireKernelAccess(channel: NetlinkChannel): void {
   }
 }
 
-/** Deletes every rule, route and nexthop with our protocol number, and counts them. */
-export function sweep(channel: NetlinkChannel, protocol: number): Record<string, number> {
+/** Deletes all that carries our protocol number, and counts them. */
+export function sweep(channel: NetlinkChannel, links: KernelLinks, protocol: number): Record<string, number> {
   const rules = listRules(channel, protocol);
   channel.send(rules, deleteRule);
 
@@ -32,5 +38,18 @@ export function sweep(channel: NetlinkChannel, protocol: number): Record<string,
   // Groups go first, or each would be rebuilt for every member that it loses.
   nexthops.sort((a, b) => b.members.length - a.members.length);
   channel.send(nexthops, (writer, { id }) => deleteNexthop(writer, id));
-  return { rules: rules.length, routes: routes.length, nexthops: nexthops.length };
+
+  const labels = listLabelRoutes(channel).filter((route) => route.protocol === protocol);
+  channel.send(labels, (writer, { label }) => deleteLabelRoute(writer, label));
+
+  const neighbors = new MacGateways(channel, protocol).keepOnly(() => false);
+  const devices = [...links.histories()].filter(({ link }) => link.group === deviceGroup(protocol));
+  channel.send(devices, (writer, { link }) => deleteDevice(writer, link.index));
+  return {
+    rules: rules.length,
+    routes: routes.length + labels.length,
+    nexthops: nexthops.length,
+    neighbors,
+    devices: devices.length,
+  };
 }

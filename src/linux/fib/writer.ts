@@ -3,11 +3,15 @@
  * rules, and deletions last. Repairs take the same path.
  */
 import type { Clock, Logger, Timer } from '../../protocol/host.ts';
+import { MplsSettings } from '../encapsulation/mpls-settings.ts';
+import { orRefusal, Paths } from '../encapsulation/paths.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
+import { LabelRoutes } from './labels.ts';
 import { Nexthops } from './nexthops.ts';
 import { Reports } from './reports.ts';
+import { ReversePathFilter } from './reverse-path.ts';
 import { Routes } from './routes.ts';
 import { Rules } from './rules.ts';
 import { KernelTable } from './table.ts';
@@ -24,11 +28,17 @@ export interface WriterOptions {
   readonly kernel: KernelSettings;
   /** A last chance to learn what other programs did. */
   beforeWriting(): void;
+  /** Asks for `checkNexthops`, at a bounded rate. */
+  suspectNexthops(): void;
 }
 
 export class FibWriter {
   readonly tables = new Map<number, KernelTable>();
   readonly rules: Rules;
+  readonly labels: LabelRoutes;
+  readonly reversePath: ReversePathFilter;
+  private readonly paths: Paths;
+  private readonly mpls: MplsSettings;
   private readonly routes: Routes[] = [];
   private readonly nexthops: Nexthops;
   private readonly reports: Reports;
@@ -45,9 +55,25 @@ export class FibWriter {
   constructor(private readonly options: WriterOptions) {
     const { channel, clock, links, log, kernel } = options;
     this.kernel = kernel;
-    this.reports = new Reports(log);
-    this.nexthops = new Nexthops(channel, links, kernel.protocol, this.reports);
-    this.rules = new Rules(channel, kernel.protocol, this.reports);
+    const { protocol } = kernel;
+    const reports = (this.reports = new Reports(log));
+    const paths = (this.paths = new Paths(channel, links, protocol, {
+      hops: (which) => [...this.nexthops.hops(which), ...this.labels.hops()],
+      decapsulated: () => this.routes.flatMap((routes) => [...routes.decapsulated]),
+      suspect: options.suspectNexthops,
+    }));
+    this.nexthops = new Nexthops(channel, paths, protocol, reports);
+    this.rules = new Rules(channel, protocol, reports);
+    this.reversePath = new ReversePathFilter(protocol, log, () => this.nexthops.linksOfGroups());
+    this.mpls = new MplsSettings(channel, links);
+    this.labels = new LabelRoutes({
+      channel,
+      protocol,
+      paths,
+      settings: this.mpls,
+      reports,
+      updated: () => this.schedule(),
+    });
     this.retryTimer = clock.timer(() => {
       this.reports.logRefusals();
       this.retryMs = Math.min(2 * this.retryMs, RETRY_MS.longest);
@@ -60,7 +86,7 @@ export class FibWriter {
   table(id: number): KernelTable {
     const known = this.tables.get(id);
     if (known) return known;
-    const routes = new Routes(id, this.options.channel, this.nexthops, this.kernel, this.reports);
+    const routes = new Routes(id, this.options.channel, this.nexthops, this.paths, this.kernel, this.reports);
     const table: KernelTable = new KernelTable(routes, this.nexthops, () => {
       this.updated.push(table);
       this.schedule();
@@ -98,34 +124,54 @@ export class FibWriter {
     this.options.clock.defer(this.runSlice);
   }
 
+  /** Our label routes must be gone. */
+  close(): void {
+    this.reversePath.close();
+    this.paths.close();
+    orRefusal(() => this.mpls.restore());
+  }
+
   private readonly runSlice = (): void => {
-    const { nexthops, routes, rules, updated } = this;
+    const { nexthops, routes, rules, labels, updated } = this;
     this.options.beforeWriting();
     if (this.nexthopsInDoubt) this.auditNexthops();
     if (updated.length > 0 && (this.intake ??= this.takeIn()).next().done) this.intake = undefined;
     if (nexthops.hasUnwritten) {
       for (const group of nexthops.write(GROUPS_PER_SLICE)) for (const each of routes) each.unpark(group);
+      this.reversePath.groupsChanged();
     }
     // Until then a route could land on a group that is about to change.
     if (!nexthops.hasUnwritten) this.writeRoutes();
+    if (labels.hasUnwritten) labels.write();
 
     const busy =
       updated.length > 0 ||
       nexthops.hasUnwritten ||
       rules.hasUnwritten ||
+      labels.hasUnwritten ||
       routes.some((each) => each.hasUnwritten);
-    if (!busy) nexthops.collect(GROUPS_PER_SLICE);
+    if (!busy) this.collectNexthops();
     this.scheduled = false;
     if (busy || nexthops.hasUnused) this.schedule();
+    else this.paths.collect();
     this.planRetry();
     if (!this.scheduled) this.announceSettling();
   };
 
   private auditNexthops(): void {
     this.nexthopsInDoubt = false;
+    this.paths.audit();
+    this.labels.audit();
     const lost = this.nexthops.audit();
-    for (const routes of this.routes) routes.groupsLost(lost);
+    for (const routes of this.routes) {
+      routes.groupsLost(lost);
+      routes.checkDecapsulation();
+    }
     this.nexthops.retry();
+  }
+
+  private collectNexthops(): void {
+    if (this.nexthops.collect(GROUPS_PER_SLICE)) this.reversePath.groupsChanged();
   }
 
   private *takeIn(): Generator<void> {
@@ -148,7 +194,8 @@ export class FibWriter {
   }
 
   private planRetry(): void {
-    if (this.nexthops.hasIncomplete || this.rules.hasRefused || this.routes.some((each) => each.hasRefused)) {
+    const hasRefused = [this.rules, this.labels, ...this.routes].some((each) => each.hasRefused);
+    if (hasRefused || this.nexthops.hasIncomplete) {
       if (!this.retryTimer.running && !this.scheduled) this.retryTimer.start(this.retryMs);
       return;
     }

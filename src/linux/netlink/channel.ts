@@ -24,19 +24,44 @@ const LARGEST_BATCH_BYTES = 200_000;
 const ERROR_COST = 1536;
 const DUMP_ATTEMPTS = 5;
 
-type Request = (writer: MessageWriter) => void;
+export const NETLINK = { route: 0, netfilter: 12 } as const;
+
+export type Request = (writer: MessageWriter) => void;
 
 export function describeError({ errno, explanation }: KernelError): string {
   return explanation ?? errnoText(errno);
 }
 
 export class NetlinkChannel {
-  readonly fd = checked(addon().openNetlink(new Uint8Array()), 'open a netlink socket');
-  readonly port = addon().netlinkPort(this.fd);
+  readonly fd: number;
+  readonly port: number;
   private readonly writer = new MessageWriter();
   private readonly reader = new MessageReader(Buffer.allocUnsafeSlow(READ_BUFFER_SIZE));
   /** So many that, if all are refused, no error is lost. */
-  readonly batchSize = Math.min(LARGEST_BATCH, Math.floor(addon().receiveBufferSize(this.fd) / ERROR_COST));
+  readonly batchSize: number;
+
+  constructor(protocol: keyof typeof NETLINK = 'route') {
+    this.fd = checked(
+      addon().openNetlink(NETLINK[protocol], new Uint8Array()),
+      `open a netlink socket (${protocol})`,
+    );
+    this.port = addon().netlinkPort(this.fd);
+    this.batchSize = Math.min(LARGEST_BATCH, Math.floor(addon().receiveBufferSize(this.fd) / ERROR_COST));
+  }
+
+  /** Sends messages in one write, and gives the first error. */
+  request(request: Request): KernelError | undefined {
+    let first: KernelError | undefined;
+    const errno = this.exchange(request, (message) => (first ??= decodeError(message)));
+    return errno === 0 ? first : { errno, explanation: undefined };
+  }
+
+  /** One entry, or nothing if the kernel refuses. */
+  ask<Entry>(request: Request, decode: (message: MessageReader) => Entry | undefined): Entry | undefined {
+    let entry: Entry | undefined;
+    this.exchange(request, (message) => message.type === NLMSG_ERROR || (entry = decode(message)));
+    return entry;
+  }
 
   /** Sends one message for each item, in as few writes as may be, and gives the refused items' errors. */
   send<Item>(
@@ -101,6 +126,14 @@ export class NetlinkChannel {
 
   close(): void {
     addon().close(this.fd);
+  }
+
+  /** Gives the errno of the write. */
+  private exchange(request: Request, visit: (message: MessageReader) => unknown): number {
+    request(this.writer);
+    const written = addon().writeNetlink(this.fd, this.writer.take());
+    for (let message; (message = this.read());) while (message.next()) visit(message);
+    return written < 0 ? -written : 0;
   }
 
   private read(): MessageReader | undefined {

@@ -12,6 +12,7 @@ export const NLM_F_DUMP = 0x300;
 export const NLM_F_REPLACE = 0x100;
 const NLM_F_EXCL = 0x200;
 export const NLM_F_CREATE = 0x400;
+export const NLM_F_APPEND = 0x800;
 const NLM_F_CAPPED = 0x100;
 const NLMSGERR_ATTR_MSG = 1;
 
@@ -27,6 +28,7 @@ export function familyOf(addressFamily: number): Family | undefined {
 }
 
 const HEADER_SIZE = 16;
+const NLA_F_NESTED = 0x8000;
 const ATTRIBUTE_TYPE_MASK = 0x3fff;
 const align = (size: number): number => size + (-size & 3);
 
@@ -88,6 +90,14 @@ export class MessageWriter {
 
   attributeText(type: number, text: string): this {
     return this.attributeBytes(type, Buffer.from(`${text}\0`).toString('latin1'));
+  }
+
+  /** An attribute that holds those which `fill` writes. */
+  nest(type: number, fill: () => void): this {
+    const at = this.attribute(type | NLA_F_NESTED, 0) - 4;
+    fill();
+    this.view.setUint16(at, this.end - at, LITTLE_ENDIAN);
+    return this;
   }
 
   /** What was written, valid until the next message is begun. */
@@ -210,7 +220,7 @@ export class MessageReader {
 
   /** Reads an attribute that is nested in the current one, if there is one of this type. */
   nested<Value>(type: number, read: () => Value): Value | undefined {
-    const { messageEnd, nextAttributeAt } = this;
+    const { messageEnd, nextAttributeAt, value: outer, valueSize } = this;
     this.nextAttributeAt = this.value;
     this.messageEnd = this.value + this.valueSize;
     let found = this.nextAttribute();
@@ -218,6 +228,8 @@ export class MessageReader {
     const value = found === type ? read() : undefined;
     this.messageEnd = messageEnd;
     this.nextAttributeAt = nextAttributeAt;
+    this.value = outer;
+    this.valueSize = valueSize;
     return value;
   }
 

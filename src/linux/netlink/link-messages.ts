@@ -8,22 +8,25 @@ import {
   type MessageWriter,
   MODE_FLAGS,
   NLM_F_ACK,
+  NLM_F_CREATE,
   NLM_F_DUMP,
+  NLM_F_REPLACE,
 } from './codec.ts';
 
 export const RTM_NEWLINK = 16;
 export const RTM_DELLINK = 17;
-const RTM_GETLINK = 18;
+export const RTM_GETLINK = 18;
 const RTM_SETLINK = 19;
 export const RTM_NEWADDR = 20;
 export const RTM_DELADDR = 21;
 const RTM_GETADDR = 22;
 
-/** RTNLGRP_LINK, RTNLGRP_IPV4_IFADDR and RTNLGRP_IPV6_IFADDR. */
-export const LINK_GROUPS = [1, 5, 9];
+export const RTNLGRP_LINK = 1;
+/** With RTNLGRP_IPV4_IFADDR and RTNLGRP_IPV6_IFADDR. */
+export const LINK_GROUPS = [RTNLGRP_LINK, 5, 9];
 
-const IFINFOMSG_SIZE = 16;
-const IFLA = {
+export const IFINFOMSG_SIZE = 16;
+export const IFLA = {
   address: 1,
   name: 3,
   mtu: 4,
@@ -33,10 +36,12 @@ const IFLA = {
   linkInfo: 18,
   alias: 20,
   stats64: 23,
+  familySpecific: 26,
+  group: 27,
   linkNamespace: 37,
 } as const;
-const IFLA_INFO_KIND = 1;
-const IFF = { up: 0x1, loopback: 0x8, running: 0x40, lowerUp: 0x10000 } as const;
+export const IFLA_INFO_KIND = 1;
+export const IFF = { up: 0x1, loopback: 0x8, running: 0x40, lowerUp: 0x10000 } as const;
 const OPERATIONAL = IFF.up | IFF.running | IFF.lowerUp;
 export const ARPHRD_ETHER = 1;
 /** The fields of `rtnl_link_stats64`, by position. */
@@ -63,6 +68,7 @@ export const IFA_F = {
   deprecated: 0x20,
   tentative: 0x40,
   permanent: 0x80,
+  noPrefixRoute: 0x200,
   stablePrivacy: 0x800,
 } as const;
 const RT_SCOPE_HOST = 254;
@@ -88,6 +94,7 @@ export interface KernelLink {
   readonly master: number;
   /** The index of the link in this namespace that it is built on or paired with, or 0. */
   readonly parent: number;
+  readonly group: number;
   readonly counters: LinkCounters | undefined;
 }
 
@@ -122,7 +129,7 @@ export function requestAddressesOf(writer: MessageWriter, linkIndex: number): vo
   writer.fixed32(4, linkIndex);
 }
 
-function beginLinkChange(writer: MessageWriter, index: number): MessageWriter {
+export function beginLinkChange(writer: MessageWriter, index: number): MessageWriter {
   return writer.begin(RTM_SETLINK, 0, IFINFOMSG_SIZE).fixed32(4, index);
 }
 
@@ -157,6 +164,19 @@ export function changeAddress(
     .attributeBytes(IFA.address, address);
 }
 
+/** An IPv6 address that brings no route, and is deprecated so that it is not chosen as a source. */
+export function addHiddenAddress(writer: MessageWriter, linkIndex: number, address: Address): void {
+  const [never, forever] = ['\0'.repeat(4), '\xff'.repeat(4)];
+  writer
+    .begin(RTM_NEWADDR, NLM_F_CREATE | NLM_F_REPLACE, IFADDRMSG_SIZE)
+    .fixed8(0, ADDRESS_FAMILY[6])
+    .fixed8(1, 128)
+    .fixed32(4, linkIndex)
+    .attributeBytes(IFA.local, address)
+    .attribute32(IFA.flags, IFA_F.noPrefixRoute)
+    .attributeBytes(IFA.cacheInfo, never + forever + never + never);
+}
+
 function decodeCounters(message: MessageReader): LinkCounters | undefined {
   if (message.valueSize < 8 * (COUNTERS.rxMissed + 1)) return undefined;
   const entries = Object.entries(COUNTERS).map(([name, at]) => [name, message.u64(message.value + 8 * at)]);
@@ -168,13 +188,14 @@ export function decodeLink(message: MessageReader): KernelLink | undefined {
   // A bridge announces its ports' coming and going with these same messages, in its own family.
   if (!message.skipFixed(IFINFOMSG_SIZE) || message.u8(body) !== 0) return undefined;
   let name, hardwareAddress, kind, counters;
-  let [mtu, operState, master, parent, alias, parentIsElsewhere] = [0, 0, 0, 0, '', false];
+  let [mtu, operState, master, parent, group, alias, parentIsElsewhere] = [0, 0, 0, 0, 0, '', false];
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === IFLA.name) name = message.valueText();
     else if (type === IFLA.mtu) mtu = message.value32();
     else if (type === IFLA.address) hardwareAddress = message.valueOctets();
     else if (type === IFLA.operState) operState = message.u8(message.value);
     else if (type === IFLA.alias) alias = message.valueText();
+    else if (type === IFLA.group) group = message.value32();
     else if (type === IFLA.master) master = message.value32();
     else if (type === IFLA.link) parent = message.value32();
     else if (type === IFLA.linkNamespace) parentIsElsewhere = true;
@@ -198,6 +219,7 @@ export function decodeLink(message: MessageReader): KernelLink | undefined {
     alias,
     master,
     parent: parentIsElsewhere ? 0 : parent,
+    group,
     counters,
   };
 }

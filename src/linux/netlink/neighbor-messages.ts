@@ -1,21 +1,27 @@
 /** The ARP and Neighbor Discovery caches: `ndmsg` of rtnetlink(7). */
 import { type Address, addressFamily, addressSize } from '../../net/address.ts';
+import { octets } from './bytes.ts';
 import {
   ADDRESS_FAMILY,
   familyOf,
   type MessageReader,
   type MessageWriter,
+  NLM_F_APPEND,
   NLM_F_CREATE,
   NLM_F_DUMP,
   NLM_F_REPLACE,
 } from './codec.ts';
 
-const RTM_NEWNEIGH = 28;
-const RTM_DELNEIGH = 29;
+export const RTM_NEWNEIGH = 28;
+export const RTM_DELNEIGH = 29;
 const RTM_GETNEIGH = 30;
 
+export const RTNLGRP_NEIGH = 3;
+
+const AF_BRIDGE = 7;
 const NDMSG = { family: 0, linkIndex: 4, state: 8, flags: 10, size: 12 } as const;
-const NDA = { destination: 1, linkLayerAddress: 2, linkIndex: 8 } as const;
+const NDA = { destination: 1, linkLayerAddress: 2, vni: 7, linkIndex: 8 } as const;
+const NTF_SELF = 0x02;
 const NTF_ROUTER = 0x80;
 export const NUD = {
   reachable: 0x02,
@@ -36,6 +42,15 @@ export interface KernelNeighbor extends Neighbor {
   /** One of `NUD`. */
   readonly state: number;
   readonly isRouter: boolean;
+}
+
+export interface NeighborKey {
+  readonly linkIndex: number;
+  readonly address: Address;
+}
+
+export function requestIpv6Neighbors(writer: MessageWriter): void {
+  writer.begin(RTM_GETNEIGH, NLM_F_DUMP, NDMSG.size).fixed8(NDMSG.family, ADDRESS_FAMILY[6]);
 }
 
 export function requestNeighbors(writer: MessageWriter, linkIndex: number): void {
@@ -61,14 +76,38 @@ export function writeNeighbor(
   linkIndex: number,
   { address, linkLayerAddress }: Neighbor,
 ): void {
-  const octets = Buffer.from(linkLayerAddress.replaceAll(':', ''), 'hex').toString('latin1');
   beginNeighbor(writer, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_REPLACE, linkIndex, address)
     .fixed16(NDMSG.state, NUD.permanent)
-    .attributeBytes(NDA.linkLayerAddress, octets);
+    .attributeBytes(NDA.linkLayerAddress, octets(linkLayerAddress));
 }
 
 export function deleteNeighbor(writer: MessageWriter, linkIndex: number, address: Address): void {
   beginNeighbor(writer, RTM_DELNEIGH, 0, linkIndex, address);
+}
+
+/** Where a VXLAN device sends all frames, with which VNI, and over which link if not 0. */
+export function addVxlanDestination(
+  writer: MessageWriter,
+  device: number,
+  { destination, id = 0, linkIndex }: { destination: Address; id?: number; linkIndex: number },
+): void {
+  beginNeighbor(writer, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_APPEND, device, destination)
+    .fixed8(NDMSG.family, AF_BRIDGE)
+    .fixed16(NDMSG.state, NUD.permanent)
+    .fixed8(NDMSG.flags, NTF_SELF)
+    .attributeBytes(NDA.linkLayerAddress, '\0'.repeat(6))
+    .attribute32(NDA.vni, id);
+  if (linkIndex !== 0) writer.attribute32(NDA.linkIndex, linkIndex);
+}
+
+/** Of any entry, a VXLAN destination too. */
+export function decodeNeighborKey(message: MessageReader): NeighborKey | undefined {
+  if (!message.skipFixed(NDMSG.size)) return undefined;
+  const linkIndex = message.u32(message.body + NDMSG.linkIndex);
+  for (let type; (type = message.nextAttribute()) >= 0;) {
+    if (type === NDA.destination) return { linkIndex, address: message.valueBytes() as Address };
+  }
+  return undefined;
 }
 
 /** Only entries that are resolved: the kernel gives the others no link-layer address. */

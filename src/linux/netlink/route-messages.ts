@@ -1,5 +1,5 @@
 /** IP routes: `rtmsg` of rtnetlink(7). */
-import { addressSize, type Family } from '../../net/address.ts';
+import { type Address, addressSize, type Family } from '../../net/address.ts';
 import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength, readPrefix } from '../../net/prefix.ts';
 import type { SpecialNextHop } from '../../protocol/forwarding.ts';
 import {
@@ -14,7 +14,7 @@ import {
 
 export const RTM_NEWROUTE = 24;
 export const RTM_DELROUTE = 25;
-const RTM_GETROUTE = 26;
+export const RTM_GETROUTE = 26;
 
 /** RTNLGRP_IPV4_ROUTE and RTNLGRP_IPV6_ROUTE. */
 export const ROUTE_GROUPS = [7, 11];
@@ -30,7 +30,7 @@ export function routeTypeOf(special: SpecialNextHop | undefined): number {
   return special === 'receive' || special === 'decapsulate' ? RTN_LOCAL : RTN[special ?? 'unicast'];
 }
 
-const RTMSG = {
+export const RTMSG = {
   family: 0,
   length: 1,
   sourceLength: 2,
@@ -42,9 +42,19 @@ const RTMSG = {
   flags: 8,
   size: 12,
 } as const;
-const RTA = { destination: 1, link: 4, priority: 6, multipath: 9, table: 15, nexthopId: 30 } as const;
+export const RTA = {
+  destination: 1,
+  link: 4,
+  priority: 6,
+  preferredSource: 7,
+  multipath: 9,
+  table: 15,
+  via: 18,
+  newDestination: 19,
+  nexthopId: 30,
+} as const;
 const LARGEST_SHORT_TABLE = 255;
-const LOOPBACK_INDEX = 1;
+export const LOOPBACK_INDEX = 1;
 const RT_SCOPE_HOST = 254;
 const RT_SCOPE_NOWHERE = 255;
 const RTM_F_CLONED = 0x200;
@@ -64,6 +74,16 @@ export interface KernelRoute extends RouteHome {
   readonly multipath: boolean;
 }
 
+export function beginRouteMessage(
+  writer: MessageWriter,
+  type: number,
+  flags: number,
+  family: number,
+  length: number,
+): MessageWriter {
+  return writer.begin(type, flags, RTMSG.size).fixed8(RTMSG.family, family).fixed8(RTMSG.length, length);
+}
+
 function beginRoute(
   writer: MessageWriter,
   type: number,
@@ -71,10 +91,7 @@ function beginRoute(
   prefix: Prefix,
   { table, protocol }: RouteHome,
 ): MessageWriter {
-  writer
-    .begin(type, flags, RTMSG.size)
-    .fixed8(RTMSG.family, ADDRESS_FAMILY[prefixFamily(prefix)])
-    .fixed8(RTMSG.length, prefixLength(prefix))
+  beginRouteMessage(writer, type, flags, ADDRESS_FAMILY[prefixFamily(prefix)], prefixLength(prefix))
     .fixed8(RTMSG.protocol, protocol)
     .attributeBytes(RTA.destination, prefix, prefix.length - 1);
   return table > LARGEST_SHORT_TABLE
@@ -112,6 +129,19 @@ export function requestRoutes(writer: MessageWriter, family: Family, protocol: n
     .begin(RTM_GETROUTE, NLM_F_DUMP, RTMSG.size)
     .fixed8(RTMSG.family, ADDRESS_FAMILY[family])
     .fixed8(RTMSG.protocol, protocol);
+}
+
+/** Asks which address the kernel would send from, to a host. */
+export function requestSource(writer: MessageWriter, host: Prefix): void {
+  beginRoute(writer, RTM_GETROUTE, 0, host, { table: 0, protocol: 0 });
+}
+
+export function decodeSource(message: MessageReader): Address | undefined {
+  if (!message.skipFixed(RTMSG.size)) return undefined;
+  for (let type; (type = message.nextAttribute()) >= 0;) {
+    if (type === RTA.preferredSource) return message.valueBytes() as Address;
+  }
+  return undefined;
 }
 
 /** Only the routes that match on the destination alone. */

@@ -1,6 +1,6 @@
 import { addon, checked, ERRNO } from '../addon.ts';
 import { closeSocket, watchSocket } from '../poller.ts';
-import { READ_BUFFER_SIZE } from './channel.ts';
+import { NETLINK, READ_BUFFER_SIZE } from './channel.ts';
 import { MessageReader } from './codec.ts';
 
 /** Discarding is far quicker than any writer, so this only guards against a socket that keeps failing. */
@@ -26,7 +26,10 @@ export class Subscription {
 
   constructor(private readonly subscriber: Subscriber) {
     const { groups, urgent, ignoredPort } = subscriber;
-    this.fd = checked(addon().openNetlink(Uint8Array.from(groups)), "subscribe to the kernel's events");
+    this.fd = checked(
+      addon().openNetlink(NETLINK.route, Uint8Array.from(groups)),
+      "subscribe to the kernel's events",
+    );
     watchSocket(this.fd, urgent, () => this.read());
     if (ignoredPort !== undefined) checked(addon().ignorePort(this.fd, ignoredPort), 'filter netlink events');
   }
