@@ -8,6 +8,7 @@ import { eventually, Machine } from './daemon-fixture.ts';
 /** Each machine answers with a TTL of its own. The router takes one off what it forwards. */
 const ANSWERERS = { 99: 'a', 199: 'b', 64: 'router' };
 
+export const V4 = 'ipv4-main';
 export const A = { via: '10.0.1.2', dev: 'a' };
 export const B = { via: '10.0.2.2', dev: 'b' };
 export const MAC_OF_B = '02:00:00:00:00:02';
@@ -26,7 +27,7 @@ export const expectStatus = (client: RibClient, rib: string, index: number | big
     return state;
   });
 
-const setSysctls = (machine: Machine, values) =>
+export const setSysctls = (machine: Machine, values) =>
   machine.output([
     'sh',
     '-ec',

@@ -3,10 +3,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ribClient } from '../../src/client/index.ts';
 import { needs, tool } from '../support/needs.ts';
 import { eventually, NAMESPACES, refusal } from './daemon-fixture.ts';
-import { A, B, crossroads, expectStatus, route } from './i2rs-fixture.ts';
+import { A, B, crossroads, expectStatus, route, V4 } from './i2rs-fixture.ts';
+import { groups, macAndTunnels, matches, plainNextHops, reversePath } from './i2rs-forwarding.ts';
 
-const [V4, V6] = ['ipv4-main', 'ipv6-main'];
-const BRIEFLY = { seconds: 0.2 };
 const CONFIGURED = {
   'route-index': '900',
   match: { ipv4: { 'dest-ipv4-prefix': '198.18.90.0/24' } },
@@ -22,7 +21,7 @@ const CONFIGURATION = {
 };
 
 async function setUp(context) {
-  needs(context, ...NAMESPACES, tool('ping'));
+  needs(context, ...NAMESPACES, tool('ping'), tool('nstat'));
   const world = await crossroads(CONFIGURATION);
   const daemon = await world.start();
   const client = ribClient(world.router.socket);
@@ -43,59 +42,6 @@ async function setUp(context) {
   return { ...world, daemon, client, install };
 }
 
-async function plainNextHops({ install, answerer, kernel }) {
-  const cases = [
-    [{ via: A.via }, /via 10.0.1.2 dev a /, 'a'],
-    [B, /via 10.0.2.2 dev b /, 'b'],
-    [{ dev: 'a' }, /nhid \d+ dev a /, 'a'],
-    [{ via: 'fd00:2::2', dev: 'b' }, /via inet6 fd00:2::2 dev b /, 'b'],
-    [{ via: '198.18.1.9' }, /via 10.0.2.2 dev b /, 'b'],
-    [{ special: 'discard' }, /^blackhole /, 'nobody'],
-    [{ special: 'discard-with-error' }, /^unreachable /, 'unreachable'],
-    [{ special: 'receive' }, /^local /, 'router'],
-  ];
-  for (const [n, [nextHop, entry, who]] of cases.entries()) {
-    await install(V4, route(n, `198.18.${n}.0/24`, nextHop));
-    expect(await kernel(`route show 198.18.${n}.0/24`)).toMatch(entry);
-    expect(await answerer(`198.18.${n}.1`, who === 'nobody' ? BRIEFLY : {}), `${entry}`).toBe(who);
-  }
-}
-
-async function matches({ client, install, answerer, kernel }) {
-  const families = [
-    { rib: V4, ip: '-4', destination: '198.18.10.0/24', target: '198.18.10.1', from: '10.0.0.3', a: A, b: B },
-    {
-      rib: V6,
-      ip: '-6',
-      destination: '2001:db8::/64',
-      target: '2001:db8::1',
-      from: 'fd00::3',
-      a: { via: 'fd00:1::2' },
-      b: { via: 'fd00:2::2', dev: 'b' },
-    },
-  ];
-  for (const { rib, ip, destination, target, from, a, b } of families) {
-    const source = `${from}/${rib === V4 ? 32 : 128}`;
-    const answers = () => Promise.all([answerer(target), answerer(target, { from })]);
-    await install(rib, route(10, destination, a));
-    for (const [match, rule, expected] of [
-      [{ source }, `from ${from} lookup`, ['a', 'b']],
-      [{ destination, source }, `from ${from} lookup`, ['a', 'b']],
-      [{ interface: 'sender' }, 'iif sender lookup', ['b', 'b']],
-    ]) {
-      await install(rib, { index: 11, match, nextHop: b });
-      const [, table] = new RegExp(`${rule} (\\d+)`).exec(await kernel(`${ip} rule`));
-      expect(await kernel(`${ip} route show table ${table}`)).toMatch(
-        new RegExp(`^${match.destination ?? 'default'} .*via ${b.via} `, 's'),
-      );
-      expect(await answers()).toEqual(expected);
-      await client.deleteRoutes(rib, [11]);
-      await eventually(async () => expect(await kernel(`${ip} rule`)).not.toContain(rule));
-      expect(await answers()).toEqual(['a', 'a']);
-    }
-  }
-}
-
 async function updates({ client, install, answerer }) {
   const [prefix, target] = ['198.18.20.0/24', '198.18.20.1'];
   await install(V4, route(20, prefix, A, { preference: 30, tags: [5] }));
@@ -112,48 +58,6 @@ async function updates({ client, install, answerer }) {
     await eventually(async () => expect(await answerer(target)).toBe(who));
   }
   expect(await client.route(V4, 21)).toMatchObject({ tags: [2n ** 63n], preference: 29 });
-}
-
-async function groups({ client, install, answerer, kernel, a }) {
-  const [first, second] = [await client.addNextHop(V4, A), await client.addNextHop(V4, B)];
-  const shared = await client.addNextHop(V4, A, { id: 30 });
-  await install(
-    V4,
-    route(30, '198.18.30.0/24', { id: shared }),
-    route(31, '198.18.31.0/24', {
-      balance: [
-        { id: first, weight: 2 },
-        { id: second, weight: 3 },
-      ],
-    }),
-    route(32, '198.18.32.0/24', { protection: [first, second] }),
-    route(33, '198.18.33.0/24', { chain: [second] }),
-  );
-  const leadsTo = async (n, who) => {
-    await eventually(async () => expect(await kernel(`route get 198.18.${n}.1`)).toContain(`dev ${who} `));
-    expect(await answerer(`198.18.${n}.1`)).toBe(who);
-  };
-  await leadsTo(33, 'b');
-  await leadsTo(30, 'a');
-  await client.addNextHop(V4, B, { id: shared });
-  await leadsTo(30, 'b');
-  await expect(client.deleteNextHop(V4, shared)).rejects.toMatchObject({
-    code: 'refused',
-    message: expect.stringContaining('in use'),
-  });
-  await client.deleteRoutes(V4, [30]);
-  await client.deleteNextHop(V4, shared);
-
-  expect(await kernel('route show 198.18.31.0/24')).toMatch(/dev a weight 2[^]*dev b weight 3/);
-  const [answered, hosts] = [new Set(), Array.from({ length: 250 }, (_, n) => `198.18.31.${n + 1}`)];
-  while (answered.size < 2 && hosts.length > 0) answered.add(await answerer(hosts.pop()));
-  expect([...answered].sort()).toEqual(['a', 'b']);
-
-  await leadsTo(32, 'a');
-  await a.ip('link set eth0 down');
-  await leadsTo(32, 'b');
-  await a.ip('link set eth0 up', 'route add default via 10.0.1.1');
-  await leadsTo(32, 'a');
 }
 
 async function furtherRib({ client, install, answerer, kernel, router }) {
@@ -199,7 +103,9 @@ async function commands({ router, answerer }) {
     ['delete 198.18.90.0/24', 1, /comes from configuration/],
     ['lookup 192.0.2.1', 1, /no route to 192.0.2.1/],
   ];
-  for (const [line, status, words] of refusals) expect(await riftctl(line)).toEqual(refusal(status, words));
+  expect(await Promise.all(refusals.map(([line]) => riftctl(line)))).toEqual(
+    refusals.map(([, status, words]) => refusal(status, words)),
+  );
   expect(await json(`delete ${prefix} --preference 9`)).toMatchObject({
     status: 'deleted',
     nextHop: { via: B.via },
@@ -252,6 +158,16 @@ async function restart({ client, install, daemon, start, router, answerer, kerne
 
 test('a router forwards as its clients say, until it restarts', async (context) => {
   const world = await setUp(context);
-  for (const step of [plainNextHops, matches, updates, groups, furtherRib, commands, restart])
+  for (const step of [
+    plainNextHops,
+    matches,
+    updates,
+    groups,
+    furtherRib,
+    commands,
+    macAndTunnels,
+    reversePath,
+    restart,
+  ])
     await step(world);
 });
