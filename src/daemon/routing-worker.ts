@@ -67,6 +67,7 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
   try {
     await host.interfaces.reconfigure(settings.interfaces);
     const router = new Router(host, settings.router);
+    host.sweepUnclaimed();
     const keyChains = new KeyChainState(host.clock);
     keyChains.reconfigure(settings.keyChains);
     const reads = new StateReads(

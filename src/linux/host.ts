@@ -23,8 +23,8 @@ export interface LinuxHostOptions {
 export interface LinuxHost extends Host {
   readonly interfaces: Interfaces;
   changeMetrics(kernel: KernelSettings): void;
-  /** Stops the clock, closes every socket, and removes all that is ours from the kernel. */
-  close(): void;
+  /** Stops the clock, closes every socket, and removes all that is ours from the kernel or leaves it to the next run. */
+  close(options?: { keepRoutes?: boolean }): void;
 }
 
 /** The Host of this thread's network namespace. Throws a `Failure` if it cannot program the kernel. */
@@ -36,9 +36,9 @@ export function createLinuxHost({
   compute,
   bfd,
 }: LinuxHostOptions): LinuxHost {
-  const undo: (() => void)[] = [];
-  const close = (): void => {
-    while (undo.length > 0) undo.pop()!();
+  const undo: ((keepRoutes: boolean) => void)[] = [];
+  const close: LinuxHost['close'] = ({ keepRoutes = false } = {}) => {
+    while (undo.length > 0) undo.pop()!(keepRoutes);
   };
   try {
     const channel = new NetlinkChannel();
@@ -55,7 +55,7 @@ export function createLinuxHost({
     const interfaces = new Interfaces({ channel, clock, links, log, journal });
     undo.push(
       () => interfaces.close(),
-      () => fib.close(),
+      (keepRoutes) => fib.close(keepRoutes),
       () => udp.closeAll(),
       () => clock.stop(),
     );
@@ -67,6 +67,7 @@ export function createLinuxHost({
       interfaces,
       forwarding: fib.writer.table(MAIN_TABLE),
       steering: linuxSteering(fib.writer, links),
+      sweepUnclaimed: () => fib.writer.sweepUnclaimed(),
       foreignRoutes: fib.foreign,
       bfd,
       random: Math.random,

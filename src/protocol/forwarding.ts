@@ -104,6 +104,8 @@ export interface ForwardingTable {
 
 /** Other owners' routes in the main table: blackholes included, but no default, connected or link-local route. */
 export interface ForeignRoutes {
+  /** Every watcher has been told all that existed when it began. */
+  readonly isCurrent: boolean;
   /** Reports the prefixes that exist, then each change, until the function that it returns is called. */
   watch(listener: (prefix: Prefix, present: boolean) => void): () => void;
 }

@@ -16,6 +16,8 @@ export interface Host {
   readonly links: Links;
   readonly forwarding: ForwardingTable;
   readonly steering: Steering;
+  /** A Host starts with what an earlier run left in its tables. This removes what has not been asked for since. */
+  sweepUnclaimed(): void;
   readonly foreignRoutes: ForeignRoutes;
   readonly bfd: Bfd;
   /** Uniform in [0, 1). */

@@ -70,7 +70,11 @@ export class SimHost implements Host {
     },
   };
 
+  /** A simulated host starts with empty tables. */
+  readonly sweepUnclaimed = ignore;
+
   readonly foreignRoutes: ForeignRoutes = {
+    isCurrent: true,
     watch: (listener) => {
       this.foreignListeners.add(listener);
       this.clock.defer(() => this.foreignPrefixes.forEach((prefix) => listener(prefix, true)));

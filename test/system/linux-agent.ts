@@ -63,16 +63,18 @@ function update(entries, table?) {
 }
 
 const orders = {
-  start(kernel) {
+  start(kernel, sweeps = true) {
     const level = (name) => (fields, message) => seen.log.push({ level: name, message, ...fields });
     const log = { debug: level('debug'), info: level('info'), warn: level('warn'), error: level('error') };
     const journal = { load: () => new Map(), save() {} };
     host = createLinuxHost({ log, journal, kernel: { ...DEFAULT_KERNEL, ...kernel }, compute() {} });
     host.links.watch((before, after) => seen.links.push([readable(before), readable(after)]));
     host.steering.watchSettling((drifted) => seen.settlings.push(drifted));
+    if (sweeps) host.sweepUnclaimed();
   },
+  sweepUnclaimed: () => host.sweepUnclaimed(),
   changeMetrics: (kernel) => host.changeMetrics({ ...DEFAULT_KERNEL, ...kernel }),
-  close: () => host.close(),
+  close: (options?) => host.close(options),
   seen: (what) => seen[what],
   link: (name) => readable([...host.links.all()].find((link) => link.name === name)),
   linkCount: () => [...host.links.all()].length,
@@ -120,6 +122,7 @@ const orders = {
       foreign[present ? 'add' : 'delete'](text);
     });
   },
+  foreignIsCurrent: () => host.foreignRoutes.isCurrent,
   foreign: () => [...foreign].sort(),
 
   open(name, { link, source, group, port = 914, hopLimit = 1, urgent = false }) {

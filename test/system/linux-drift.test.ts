@@ -107,7 +107,7 @@ test('what a killed Host left is swept at the next start, by protocol number', a
   await eventually(() => near.show('route show proto 99').map(({ metric }) => metric)).toEqual([8, 7]);
   expect(near.routes()).toEqual(ROUTES);
   await near.host();
-  expect([near.routes(), near.nexthops().length]).toEqual([{}, 2]);
+  await eventually(() => [near.routes(), near.nexthops().length]).toEqual([{}, 2]);
   expect(Object.keys(near.routes(99))).toHaveLength(2);
 });
 

@@ -138,9 +138,9 @@ export class Namespace {
     };
   }
 
-  async host(kernel = {}) {
+  async host(kernel = {}, sweeps = true) {
     const agent = this.agent();
-    await agent.call('start', kernel);
+    await agent.call('start', kernel, sweeps);
     return agent;
   }
 }

@@ -1,4 +1,5 @@
 /** The tunnel devices that riftd makes: one for equal settings. */
+import { createHash } from 'node:crypto';
 import { addressFamily, UNSPECIFIED } from '../../net/address.ts';
 import type { Tunnel } from '../../protocol/forwarding.ts';
 import { Failure } from '../../text/failure.ts';
@@ -16,6 +17,7 @@ import {
   type KernelDevice,
   makeUnnumbered,
   requestDevice,
+  setAlias,
   VXLAN_PORT,
 } from '../netlink/tunnel-messages.ts';
 
@@ -31,6 +33,9 @@ const keyOf = (settings: DeviceSettings): string =>
       .filter(([, value]) => value !== undefined)
       .sort(),
   );
+/** A device's alias, by which a later run knows what it was made for, and that it is unchanged. */
+const sealOf = (settings: DeviceSettings, { fingerprint }: KernelDevice): string =>
+  createHash('sha256').update(keyOf(settings)).update(fingerprint).digest('hex').slice(0, 32);
 const sends = ({ destination }: Tunnel): boolean => destination !== UNSPECIFIED[addressFamily(destination)];
 const sendsVxlan = (tunnel: Tunnel): boolean => tunnel.kind === 'vxlan' && sends(tunnel);
 
@@ -48,12 +53,19 @@ function explain({ kind, id, source }: DeviceSettings, error: KernelError): Fail
 
 export class Devices {
   private readonly devices = new Map<string, KernelDevice & { settings: DeviceSettings }>();
-  private serial = 0;
+  /** An earlier run's, which have not been asked for since. */
+  private unclaimed: KernelDevice[];
+  private serial: number;
 
   constructor(
     private readonly channel: NetlinkChannel,
     private readonly protocol: number,
-  ) {}
+  ) {
+    this.unclaimed = channel
+      .list(requestLinks, decodeDevice)
+      .filter(({ group }) => group === deviceGroup(protocol));
+    this.serial = Math.max(0, ...this.unclaimed.map(({ name }) => Number(name.split('-')[1]) || 0));
+  }
 
   has(index: number): boolean {
     return [...this.devices.values()].some((device) => device.index === index);
@@ -62,7 +74,8 @@ export class Devices {
   /** Makes the device or mends it, and gives its index. Throws a `Failure`. */
   open(settings: DeviceSettings): number {
     const key = keyOf(settings);
-    if (!this.devices.has(key)) this.devices.set(key, { ...this.create(settings), settings });
+    if (!this.devices.has(key))
+      this.devices.set(key, { ...(this.claim(settings) ?? this.create(settings)), settings });
     const { index } = this.devices.get(key)!;
     if (sendsVxlan(settings)) this.demand(settings, (writer) => addVxlanDestination(writer, index, settings));
     // Linux unwraps only what is sent to an assigned IPv6 address: a local route is not enough.
@@ -78,6 +91,13 @@ export class Devices {
   ): boolean {
     const keys = new Set(kept.map(keyOf));
     return this.delete((key, { settings }) => !keys.has(key) && among(settings));
+  }
+
+  /** Tells whether there were any. */
+  sweepUnclaimed(): boolean {
+    const doomed = this.unclaimed.splice(0);
+    this.channel.send(doomed, (writer, { index }) => deleteDevice(writer, index));
+    return doomed.length > 0;
   }
 
   /** Deletes those that were changed, so that they are made anew. */
@@ -98,6 +118,14 @@ export class Devices {
     return doomed.length > 0;
   }
 
+  private claim(settings: DeviceSettings): KernelDevice | undefined {
+    const known = this.unclaimed.find((each) => each.alias === sealOf(settings, each));
+    const device = known && this.channel.ask((writer) => requestDevice(writer, known.name), decodeDevice);
+    if (!device || device.fingerprint !== known.fingerprint) return undefined;
+    this.unclaimed = this.unclaimed.filter((each) => each !== known);
+    return device;
+  }
+
   private create(settings: DeviceSettings): KernelDevice {
     const name = this.add(settings);
     const read = (): KernelDevice => {
@@ -109,7 +137,9 @@ export class Devices {
     try {
       this.demand(settings, (writer) => makeUnnumbered(writer, index));
       this.demand(settings, (writer) => setEnabled(writer, index, true));
-      return read();
+      const device = read();
+      this.demand(settings, (writer) => setAlias(writer, index, sealOf(settings, device)));
+      return device;
     } catch (error) {
       this.channel.send([index], deleteDevice);
       throw error;

@@ -41,13 +41,12 @@ export class MacGateways {
     return neighbor.address;
   }
 
-  /** Deletes our other entries, and gives their number. */
-  keepOnly(isKept: (neighbor: NeighborKey) => boolean): number {
+  /** Deletes our other entries. */
+  keepOnly(isKept: (neighbor: NeighborKey) => boolean): void {
     const doomed = this.channel.list(requestIpv6Neighbors, (message: MessageReader) => {
       const neighbor = decodeNeighborKey(message);
       return neighbor && this.isOurs(neighbor) && !isKept(neighbor) ? neighbor : undefined;
     });
     this.channel.send(doomed, (writer, each) => deleteNeighbor(writer, each.linkIndex, each.address));
-    return doomed.length;
   }
 }

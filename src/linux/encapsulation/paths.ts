@@ -63,6 +63,8 @@ export class Paths {
   private readonly planner: TunnelPlanner;
   private subscription: Subscription | undefined;
   private mayHaveUnused = false;
+  /** Until then, an earlier run's routes may need what ours do not. */
+  private isSwept = false;
 
   constructor(
     private readonly channel: NetlinkChannel,
@@ -103,12 +105,17 @@ export class Paths {
 
   /** To be called when something has lost a user. */
   release(): void {
-    this.mayHaveUnused = this.subscription !== undefined;
+    this.mayHaveUnused ||= this.subscription !== undefined;
+  }
+
+  sweepUnclaimed(): void {
+    this.isSwept = this.mayHaveUnused = true;
   }
 
   collect(): void {
-    if (!this.mayHaveUnused) return;
+    if (!this.mayHaveUnused || !this.isSwept) return;
     this.mayHaveUnused = false;
+    if (this.devices.sweepUnclaimed()) this.users.suspect();
     const hops = this.users.hops('held');
     this.devices.keepOnly(this.devicesFor(hops));
     this.planner.forgetSources(new Set(hops.flatMap((hop) => hop.encapsulation?.tunnel?.destination ?? [])));
@@ -140,9 +147,9 @@ export class Paths {
     });
   }
 
-  close(): void {
+  close(keepDevices: boolean): void {
     this.subscription?.close();
-    this.devices.keepOnly([]);
+    if (!keepDevices) this.devices.keepOnly([]);
   }
 
   private concernsUs(message: MessageReader): boolean {

@@ -53,10 +53,6 @@ export class Fib {
 
   constructor(private options: FibOptions) {
     const { channel, clock, links, log, kernel } = options;
-    const leftovers = sweep(channel, links, kernel.protocol);
-    if (Object.values(leftovers).some((count) => count > 0))
-      log.info(leftovers, 'removed what an earlier run left behind');
-
     this.writer = new FibWriter({
       ...options,
       beforeWriting: () => this.subscription.read(),
@@ -81,7 +77,8 @@ export class Fib {
       },
     });
     links.watch((before, after) => this.linkChanged(before, after));
-    this.audits.request();
+    // What changed between the adoption and the subscription had no listener.
+    this.eventsLost();
   }
 
   /** The protocol number must be the same. */
@@ -101,12 +98,12 @@ export class Fib {
   }
 
   /** The clock must have been stopped. */
-  close(): void {
+  close(keepRoutes: boolean): void {
     this.subscription.close();
     this.dumps.close();
     const { channel, links, kernel } = this.options;
-    sweep(channel, links, kernel.protocol);
-    this.writer.close();
+    if (!keepRoutes) sweep(channel, links, kernel.protocol);
+    this.writer.close(keepRoutes);
   }
 
   private linkChanged(before: Link | undefined, after: Link | undefined): void {

@@ -27,6 +27,8 @@ export class ForeignPrefixes implements ForeignRoutes {
   private readonly listeners = new Set<Listener>();
   /** Listeners that hear nothing until an audit has told them what exists. */
   private readonly newcomers = new Set<Listener>();
+  /** A listener has been welcomed, and no audit has ended since. */
+  private owesAudit = false;
   /** What the running dump has shown, and the prefixes on which events may be newer than it. */
   private audit: { readonly found: Map<Prefix, number>; readonly overtaken: Set<Prefix> } | undefined;
 
@@ -34,6 +36,10 @@ export class ForeignPrefixes implements ForeignRoutes {
 
   get isEmpty(): boolean {
     return this.metrics.size === 0 && !this.audit;
+  }
+
+  get isCurrent(): boolean {
+    return !this.watched || (this.newcomers.size === 0 && !this.owesAudit);
   }
 
   private get watched(): boolean {
@@ -88,6 +94,7 @@ export class ForeignPrefixes implements ForeignRoutes {
       }
     }
     this.audit = undefined;
+    this.owesAudit = false;
     if (audit.overtaken.size > 0) this.requestAudit();
   }
 
@@ -96,6 +103,7 @@ export class ForeignPrefixes implements ForeignRoutes {
     for (const listener of this.newcomers) {
       this.newcomers.delete(listener);
       this.listeners.add(listener);
+      this.owesAudit = true;
       let steps = 0;
       for (const prefix of [...this.metrics.keys()]) {
         if (this.listeners.has(listener) && this.metrics.has(prefix)) listener(prefix, true);

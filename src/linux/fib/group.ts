@@ -33,6 +33,10 @@ export class Group implements KernelObject {
   /** How many routes should use it, and how many do in the kernel. */
   wantedBy = 0;
   heldBy = 0;
+  /** How many of the latter are an earlier run's, and have not been asked for since. */
+  unclaimedBy = 0;
+  /** An earlier run left it, and no set has claimed it: `set` means nothing. */
+  inherited = false;
 
   constructor(public set: NextHopSet) {}
 

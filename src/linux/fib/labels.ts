@@ -42,11 +42,16 @@ export interface LabelOptions {
 export class LabelRoutes implements ForwardingTable {
   private readonly wanted = new Map<number, NextHopSet>();
   /** The legs that the kernel has. */
-  private held = new Map<number, string>();
+  private held: Map<number, string>;
+  /** An earlier run's, which have not been asked for since. */
+  private readonly unclaimed: Set<number>;
   private readonly unwritten = new Set<number>();
   private readonly refusals = new Map<number, Refusal>();
 
-  constructor(private readonly options: LabelOptions) {}
+  constructor(private readonly options: LabelOptions) {
+    this.held = this.listOurs();
+    this.unclaimed = new Set(this.held.keys());
+  }
 
   get hasUnwritten(): boolean {
     return this.unwritten.size > 0;
@@ -65,6 +70,7 @@ export class LabelRoutes implements ForwardingTable {
       const label = labelOf(key);
       if (set) this.wanted.set(label, set);
       else this.wanted.delete(label);
+      this.unclaimed.delete(label);
       this.refusals.delete(label);
       this.unwritten.add(label);
     }
@@ -81,10 +87,14 @@ export class LabelRoutes implements ForwardingTable {
   /** Reads what the kernel has. Writing then passes over the routes that are right. */
   audit(): void {
     if (this.wanted.size + this.held.size === 0) return;
-    const { channel, protocol } = this.options;
-    const ours = listLabelRoutes(channel).filter((route) => route.protocol === protocol);
-    this.held = new Map(ours.map(({ label, legs }) => [label, legs]));
-    for (const label of [...this.held.keys(), ...this.wanted.keys()]) this.unwritten.add(label);
+    this.held = this.listOurs();
+    for (const label of [...this.held.keys(), ...this.wanted.keys()])
+      if (!this.unclaimed.has(label)) this.unwritten.add(label);
+  }
+
+  sweepUnclaimed(): void {
+    for (const label of this.unclaimed) this.unwritten.add(label);
+    this.unclaimed.clear();
   }
 
   /** One batch. */
@@ -112,6 +122,12 @@ export class LabelRoutes implements ForwardingTable {
     for (const [label, { refusal }] of plans) this.conclude(label, refusal);
     if (this.wanted.size + this.unwritten.size === 0) orRefusal(() => settings.restore());
     paths.release();
+  }
+
+  private listOurs(): Map<number, string> {
+    const { channel, protocol } = this.options;
+    const ours = listLabelRoutes(channel).filter((route) => route.protocol === protocol);
+    return new Map(ours.map(({ label, legs }) => [label, legs]));
   }
 
   private planBatch(): Map<number, Plan> {

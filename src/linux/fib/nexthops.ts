@@ -12,11 +12,13 @@ import {
   decodeNexthop,
   deleteNexthop,
   followsPath,
+  type KernelNexthop,
   makeResilient,
   requestNexthops,
   writeGroup,
 } from '../netlink/nexthop-messages.ts';
 import { type Gateway, Group, type KernelObject } from './group.ts';
+import { Inheritance } from './inheritance.ts';
 import type { Reports } from './reports.ts';
 
 /** Our IDs start at the protocol number times this, far from those that the kernel hands out. */
@@ -34,6 +36,10 @@ export class Nexthops {
   private readonly incomplete = new Set<Group>();
   private readonly maybeUnused = new Set<Group>();
   private readonly idleGateways = new Set<Gateway>();
+  private readonly inheritance: Inheritance;
+  /** The keys of the sets that an inherited group was found not to match. */
+  private readonly mismatches = new WeakMap<Group, Set<string>>();
+  private isSwept = false;
   private lastId = 0;
 
   constructor(
@@ -41,7 +47,9 @@ export class Nexthops {
     private readonly paths: Paths,
     private readonly protocol: number,
     private readonly reports: Reports,
-  ) {}
+  ) {
+    this.inheritance = new Inheritance(this.listOurs());
+  }
 
   get hasUnwritten(): boolean {
     return this.unwritten.size > 0;
@@ -74,8 +82,21 @@ export class Nexthops {
     return this.specials.get(set.key);
   }
 
-  groupFor(set: NextHopSet): Group {
+  /** `held` is what an earlier run's route points at, which is preferred if it forwards alike. */
+  groupFor(set: NextHopSet, held?: Group): Group {
+    if (held && !set.special && (held.inherited ? this.claim(held, set) : held.set.key === set.key))
+      return held;
     return this.find(set) ?? this.list(new Group(set));
+  }
+
+  inheritedGroup(id: number): Group | undefined {
+    return this.inheritance.groups.get(id);
+  }
+
+  /** What was inherited goes as soon as no route holds it. */
+  sweepUnclaimed(): void {
+    this.isSwept = true;
+    for (const group of this.inheritance.groups.values()) this.release(group);
   }
 
   rewrite(group: Group, set: NextHopSet): void {
@@ -87,7 +108,8 @@ export class Nexthops {
 
   /** To be called when a route has left the group. */
   release(group: Group): void {
-    if (group.wantedBy === 0 && group.heldBy === 0 && !group.set.special) this.maybeUnused.add(group);
+    if (group.wantedBy === 0 && group.heldBy === 0 && (group.inherited || !group.set.special))
+      this.maybeUnused.add(group);
   }
 
   retry(): void {
@@ -132,7 +154,8 @@ export class Nexthops {
   collect(limit: number): boolean {
     const groups = takeFrom(this.maybeUnused, limit).filter((group) => group.wantedBy + group.heldBy === 0);
     for (const group of groups) {
-      this.unlist(group);
+      if (group.inherited) this.inheritance.groups.delete(group.id);
+      else this.unlist(group);
       this.unwritten.delete(group);
       this.incomplete.delete(group);
       this.setGateways(group, []);
@@ -140,7 +163,9 @@ export class Nexthops {
     const gateways = takeFrom(this.idleGateways, Infinity).filter(({ users }) => users === 0);
     for (const { hop } of gateways) this.gateways.delete(hopKey(hop));
     if (gateways.some(({ hop }) => hop.encapsulation)) this.paths.release();
-    this.delete([...groups, ...gateways].map(({ id }) => id).filter((id) => id !== 0));
+    const ids = [...groups, ...gateways].map(({ id }) => id);
+    this.delete(ids.filter((id) => id !== 0 && !this.inheritance.holds(id)));
+    if (this.isSwept) this.delete(this.inheritance.releaseGateways().filter((id) => !this.isClaimed(id)));
     return groups.length > 0;
   }
 
@@ -149,17 +174,14 @@ export class Nexthops {
    * their groups. Gives the groups that are gone, as their routes are gone with them.
    */
   audit(): Set<Group> {
-    const listed = this.channel.list(requestNexthops, decodeNexthop);
-    const ours = new Map(
-      listed.filter((each) => each.protocol === this.protocol).map((each) => [each.id, each]),
-    );
+    const ours = new Map(this.listOurs().map((each) => [each.id, each]));
+    const lost = new Set(this.inheritance.audit(ours));
     for (const gateway of this.gateways.values()) {
       const found = ours.get(gateway.id);
       if (found && gateway.hop.encapsulation) this.openPath(gateway);
       if (found && gateway.path && followsPath(found, gateway.path)) ours.delete(gateway.id);
       else gateway.id = 0;
     }
-    const lost = new Set<Group>();
     for (const group of this.groups()) {
       const members = ours.get(group.id)?.members ?? '';
       if (members !== group.members || group.gateways.some(({ id }) => id === 0)) this.unwritten.add(group);
@@ -170,10 +192,51 @@ export class Nexthops {
         lost.add(group);
       }
     }
-    if (ours.size === 0) return lost;
+    const strays = [...ours.keys()].filter((id) => !this.inheritance.holds(id));
+    if (strays.length === 0) return lost;
     // What is left has our number but is not what we wrote, and deleting it may shrink a group again.
-    const stuck = this.delete([...ours.keys()]);
+    const stuck = this.delete(strays);
     return stuck ? lost : new Set([...lost, ...this.audit()]);
+  }
+
+  private listOurs(): KernelNexthop[] {
+    return this.channel
+      .list(requestNexthops, decodeNexthop)
+      .filter((each) => each.protocol === this.protocol);
+  }
+
+  /** Makes an inherited group that of the set, if it has just the members that would be written now. */
+  private claim(group: Group, set: NextHopSet): boolean {
+    const mismatches = this.mismatches.get(group) ?? new Set<string>();
+    if (mismatches.has(set.key)) return false;
+    this.mismatches.set(group, mismatches.add(set.key));
+    const fresh = new Group(set);
+    fresh.resilient = set.standby !== undefined;
+    const gateways = fresh.hops.map((hop) => this.gatewayFor(hop));
+    for (const gateway of gateways) {
+      if (gateway.id === 0 && this.openPath(gateway)) this.inherit(gateway, group);
+      if (gateway.users === 0) this.idleGateways.add(gateway);
+    }
+    if (gateways.some(({ id, path }) => id === 0 && path)) return false;
+    if (group.id === 0 || group.resilient !== fresh.resilient) return false;
+    if (group.members !== fresh.encodeMembers(gateways)) return false;
+    this.inheritance.groups.delete(group.id);
+    group.inherited = false;
+    group.set = set;
+    this.setGateways(group, gateways);
+    this.list(group);
+    return true;
+  }
+
+  /** Gives a gateway the inherited object that has its path, from among a group's members or from all. */
+  private inherit(gateway: Gateway, group?: Group): boolean {
+    const fits = (id: number): boolean => this.inheritance.follows(id, gateway.path!) && !this.isClaimed(id);
+    gateway.id = this.inheritance.gatewayIds(group).find(fits) ?? 0;
+    return gateway.id !== 0;
+  }
+
+  private isClaimed(id: number): boolean {
+    return [...this.gateways.values()].some((gateway) => gateway.id === id);
   }
 
   private groups(): Group[] {
@@ -187,7 +250,9 @@ export class Nexthops {
   }
 
   private createGateways(gateways: Set<Gateway>): void {
-    const missing = [...gateways].filter((gateway) => gateway.id === 0 && this.openPath(gateway));
+    const missing = [...gateways].filter(
+      (gateway) => gateway.id === 0 && this.openPath(gateway) && !this.inherit(gateway),
+    );
     this.put(missing, (writer, { path }, id) => createGateway(writer, id, this.protocol, path!));
     for (const gateway of missing) {
       if (gateway.path!.labels?.length && NO_SUCH_ENCAPSULATION.test(gateway.refusal ?? ''))
@@ -239,8 +304,11 @@ export class Nexthops {
   }
 
   private freshId(): number {
-    this.lastId = (this.lastId % (IDS_PER_PROTOCOL - 1)) + 1;
-    return this.protocol * IDS_PER_PROTOCOL + this.lastId;
+    for (;;) {
+      this.lastId = (this.lastId % (IDS_PER_PROTOCOL - 1)) + 1;
+      const id = this.protocol * IDS_PER_PROTOCOL + this.lastId;
+      if (!this.inheritance.holds(id)) return id;
+    }
   }
 
   private gatewayFor(hop: NextHop): Gateway {

@@ -47,7 +47,7 @@ export class Departures {
   /** Each group that all its routes leave, with the set that most of them go to. */
   *rewrites(hasGroup: (set: NextHopSet) => boolean): Generator<[Group, NextHopSet]> {
     for (const [group, { routes, family, destinations }] of this.byGroup) {
-      if (routes < group.wantedBy || destinations.size === 0) continue;
+      if (routes < group.wantedBy + group.unclaimedBy || destinations.size === 0) continue;
       const most = [...destinations.values()].reduce((a, b) => (b.routes > a.routes ? b : a));
       if (most.routes < WORTH_A_TWIN && hasGroup(most.set)) continue;
       const isProtected = group.set.standby !== undefined;

@@ -1,6 +1,6 @@
 /** Our routes in one table: what each should be, what the kernel has of it, and the writes that close the gap. */
 import { formatPrefix, type Prefix, prefixLength } from '../../net/prefix.ts';
-import { DISCARD, type InstallState, type NextHopSet } from '../../protocol/forwarding.ts';
+import { DISCARD, type InstallState, type NextHopSet, specialSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
 import type { Paths } from '../encapsulation/paths.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
@@ -11,6 +11,7 @@ import {
   type KernelRoute,
   type RouteHome,
   routeTypeOf,
+  specialOf,
   writeRoute,
 } from '../netlink/route-messages.ts';
 import { Group } from './group.ts';
@@ -25,6 +26,8 @@ interface Route {
   /** The metric that it has there, which lags behind a change of the settings. */
   heldMetric: number;
   queued: boolean;
+  /** An earlier run left it, and it stays as it is until it is asked for or swept. */
+  unclaimed: boolean;
   /** The last audit since whose start the kernel has confirmed `held`. */
   confirmedIn: number;
 }
@@ -84,15 +87,31 @@ export class Routes {
     return route.held === route.wanted ? INSTALLED : NOT_INSTALLED;
   }
 
+  /** Of two routes to one prefix, the kernel shows first the one that it uses. An audit removes the other. */
+  adopt({ prefix, metric, type, nexthopId }: KernelRoute): void {
+    if (this.routes.has(prefix)) return;
+    const special = nexthopId === 0 ? specialOf(type) : undefined;
+    const held = special ? this.nexthops.find(specialSet(special)) : this.nexthops.inheritedGroup(nexthopId);
+    const route = this.add(prefix);
+    route.unclaimed = true;
+    route.heldMetric = metric;
+    this.hold(route, held ?? this.unknown);
+  }
+
+  /** Gives the number of routes that will go. */
+  sweepUnclaimed(): number {
+    const unclaimed = [...this.routes.values()].filter((route) => route.unclaimed);
+    for (const { prefix } of unclaimed) this.set(prefix, undefined);
+    return unclaimed.length;
+  }
+
   set(prefix: Prefix, set: NextHopSet | undefined): void {
     let route = this.routes.get(prefix);
     const before = route?.wanted;
-    if (before?.set.key === set?.key) return;
-    if (!route) {
-      route = { prefix, wanted: undefined, held: undefined, heldMetric: 0, queued: false, confirmedIn: 0 };
-      this.routes.set(prefix, route);
-    }
-    route.wanted = set && this.nexthops.groupFor(set);
+    if (before?.set.key === set?.key && !route?.unclaimed) return;
+    route ??= this.add(prefix);
+    route.wanted = set && this.nexthops.groupFor(set, route.unclaimed ? route.held : undefined);
+    if (route.unclaimed) this.claim(route);
     if (route.wanted) route.wanted.wantedBy++;
     if (set?.special === 'decapsulate') this.decapsulated.add(prefix);
     if (before) {
@@ -163,7 +182,8 @@ export class Routes {
       if (!route || actual.metric !== this.currentMetric(route)) strays.push(actual);
       else if (route.confirmedIn !== this.audit) {
         route.confirmedIn = this.audit;
-        const type = routeTypeOf(route.held?.set.special);
+        if (route.unclaimed && route.held === this.unknown) continue;
+        const type = routeTypeOf(route.held?.inherited ? undefined : route.held?.set.special);
         if (actual.nexthopId === route.held?.id && actual.type === type) continue;
         route.heldMetric = actual.metric;
         this.correct(route, this.unknown);
@@ -184,6 +204,28 @@ export class Routes {
       if (++seen % 8192 === 0) yield;
     }
     return missing;
+  }
+
+  private add(prefix: Prefix): Route {
+    const route = {
+      prefix,
+      wanted: undefined,
+      held: undefined,
+      heldMetric: 0,
+      queued: false,
+      unclaimed: false,
+      confirmedIn: 0,
+    };
+    this.routes.set(prefix, route);
+    return route;
+  }
+
+  private claim(route: Route): void {
+    const { held, wanted } = route;
+    route.unclaimed = false;
+    if (held) held.unclaimedBy--;
+    // The kernel has one type of route for both.
+    if (held?.set.special === 'receive' && wanted?.set.special === 'decapsulate') this.hold(route, wanted);
   }
 
   private write(stack: Route[], limit: number): number {
@@ -251,6 +293,7 @@ export class Routes {
 
   private needsWrite(route: Route): boolean {
     const { wanted, held } = route;
+    if (route.unclaimed && held) return false;
     const refusal = wanted?.set.special === 'decapsulate' ? this.paths.decapsulate(route.prefix) : undefined;
     if (refusal !== undefined) {
       this.refuse(route, refusal);
@@ -289,8 +332,10 @@ export class Routes {
     route.held = group;
     route.confirmedIn = this.audit;
     if (group) group.heldBy++;
+    if (group && route.unclaimed) group.unclaimedBy++;
     if (!before) return;
     before.heldBy--;
+    if (route.unclaimed) before.unclaimedBy--;
     if (before !== this.unknown) this.nexthops.release(before);
   }
 

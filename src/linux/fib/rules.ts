@@ -20,6 +20,8 @@ export class Rules {
   hasRefused = false;
   private wanted = new Map<string, Rule>();
   private accepted = new Set<string>();
+  /** An earlier run's, which have not been asked for since. */
+  private readonly unclaimed: Set<string>;
   /** By table. */
   private readonly states = new Map<number, InstallState>();
 
@@ -27,10 +29,18 @@ export class Rules {
     private readonly channel: NetlinkChannel,
     private readonly protocol: number,
     private readonly reports: Reports,
-  ) {}
+  ) {
+    this.unclaimed = new Set(listRules(channel, protocol).map(ruleKey));
+  }
+
+  sweepUnclaimed(): void {
+    this.hasUnwritten ||= this.unclaimed.size > 0;
+    this.unclaimed.clear();
+  }
 
   set(rules: readonly Rule[]): void {
     this.wanted = new Map(rules.map((rule) => [ruleKey(rule), rule]));
+    for (const key of this.wanted.keys()) this.unclaimed.delete(key);
     this.hasUnwritten = true;
     this.summarize(new Map());
   }
@@ -45,6 +55,7 @@ export class Rules {
     const strays: KernelRule[] = [];
     for (const rule of listRules(channel, protocol)) {
       const key = ruleKey(rule);
+      if (this.unclaimed.has(key)) continue;
       if (rule.exotic || !wanted.has(key) || present.has(key)) strays.push(rule);
       else present.add(key);
     }

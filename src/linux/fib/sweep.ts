@@ -8,7 +8,7 @@ import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
 import { deleteLabelRoute } from '../netlink/label-messages.ts';
 import { decodeNexthop, deleteNexthop, requestNexthops } from '../netlink/nexthop-messages.ts';
-import { decodeRoute, deleteRoute, requestRoutes } from '../netlink/route-messages.ts';
+import { decodeRoute, deleteRoute, type KernelRoute, requestRoutes } from '../netlink/route-messages.ts';
 import { deleteRule } from '../netlink/rule-messages.ts';
 import { deleteDevice } from '../netlink/tunnel-messages.ts';
 import { listRules } from './rules.ts';
@@ -24,14 +24,18 @@ export function requireKernelAccess(channel: NetlinkChannel): void {
   }
 }
 
-/** Deletes all that carries our protocol number, and counts them. */
-export function sweep(channel: NetlinkChannel, links: KernelLinks, protocol: number): Record<string, number> {
+export function listRoutes(channel: NetlinkChannel, protocol: number): KernelRoute[] {
+  return FAMILIES.flatMap((family) =>
+    channel.list((writer) => requestRoutes(writer, family, protocol), decodeRoute),
+  ).filter((route) => route.protocol === protocol);
+}
+
+/** Deletes all that carries our protocol number. */
+export function sweep(channel: NetlinkChannel, links: KernelLinks, protocol: number): void {
   const rules = listRules(channel, protocol);
   channel.send(rules, deleteRule);
 
-  const routes = FAMILIES.flatMap((family) =>
-    channel.list((writer) => requestRoutes(writer, family, protocol), decodeRoute),
-  ).filter((route) => route.protocol === protocol);
+  const routes = listRoutes(channel, protocol);
   channel.send(routes, (writer, route) => deleteRoute(writer, route.prefix, route, route.metric));
 
   const nexthops = channel.list(requestNexthops, decodeNexthop).filter((each) => each.protocol === protocol);
@@ -42,14 +46,7 @@ export function sweep(channel: NetlinkChannel, links: KernelLinks, protocol: num
   const labels = listLabelRoutes(channel).filter((route) => route.protocol === protocol);
   channel.send(labels, (writer, { label }) => deleteLabelRoute(writer, label));
 
-  const neighbors = new MacGateways(channel, protocol).keepOnly(() => false);
+  new MacGateways(channel, protocol).keepOnly(() => false);
   const devices = [...links.histories()].filter(({ link }) => link.group === deviceGroup(protocol));
   channel.send(devices, (writer, { link }) => deleteDevice(writer, link.index));
-  return {
-    rules: rules.length,
-    routes: routes.length + labels.length,
-    nexthops: nexthops.length,
-    neighbors,
-    devices: devices.length,
-  };
 }

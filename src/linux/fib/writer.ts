@@ -14,6 +14,7 @@ import { Reports } from './reports.ts';
 import { ReversePathFilter } from './reverse-path.ts';
 import { Routes } from './routes.ts';
 import { Rules } from './rules.ts';
+import { listRoutes } from './sweep.ts';
 import { KernelTable } from './table.ts';
 
 /** Each rewrite or deletion of a group waits for the kernel's readers to let go of it. */
@@ -49,6 +50,7 @@ export class FibWriter {
   private kernel: KernelSettings;
   private nexthopsInDoubt = false;
   private scheduled = false;
+  private sweepIsDue = false;
   private readonly retryTimer: Timer;
   private retryMs = RETRY_MS.first;
 
@@ -81,6 +83,15 @@ export class FibWriter {
       if (this.rules.hasRefused) this.checkRules();
       this.checkNexthops();
     });
+    const inherited = listRoutes(channel, protocol);
+    for (const route of inherited) this.table(route.table).routes.adopt(route);
+    if (inherited.length > 0) log.info({ routes: inherited.length }, 'adopted the routes of an earlier run');
+  }
+
+  /** Follows the updates that wait. */
+  sweepUnclaimed(): void {
+    this.sweepIsDue = true;
+    this.schedule();
   }
 
   table(id: number): KernelTable {
@@ -124,11 +135,11 @@ export class FibWriter {
     this.options.clock.defer(this.runSlice);
   }
 
-  /** Our label routes must be gone. */
-  close(): void {
+  /** Unless they are kept, our label routes must be gone. */
+  close(keepRoutes: boolean): void {
     this.reversePath.close();
-    this.paths.close();
-    orRefusal(() => this.mpls.restore());
+    this.paths.close(keepRoutes);
+    if (!keepRoutes) orRefusal(() => this.mpls.restore());
   }
 
   private readonly runSlice = (): void => {
@@ -136,6 +147,7 @@ export class FibWriter {
     this.options.beforeWriting();
     if (this.nexthopsInDoubt) this.auditNexthops();
     if (updated.length > 0 && (this.intake ??= this.takeIn()).next().done) this.intake = undefined;
+    if (this.sweepIsDue && updated.length === 0) this.sweep();
     if (nexthops.hasUnwritten) {
       for (const group of nexthops.write(GROUPS_PER_SLICE)) for (const each of routes) each.unpark(group);
       this.reversePath.groupsChanged();
@@ -157,6 +169,13 @@ export class FibWriter {
     this.planRetry();
     if (!this.scheduled) this.announceSettling();
   };
+
+  private sweep(): void {
+    this.sweepIsDue = false;
+    const routes = this.routes.reduce((sum, each) => sum + each.sweepUnclaimed(), 0);
+    for (const part of [this.rules, this.labels, this.nexthops, this.paths]) part.sweepUnclaimed();
+    if (routes > 0) this.options.log.info({ routes }, 'removing the routes that only an earlier run wanted');
+  }
 
   private auditNexthops(): void {
     this.nexthopsInDoubt = false;

@@ -53,6 +53,7 @@ export interface KernelNexthop {
   labelTtl: number;
   /** As `encodeMembers` gives them, and empty unless this is a group. */
   members: string;
+  resilient: boolean;
 }
 
 /** An array of `nexthop_grp`, as a string of bytes so that two can be compared. */
@@ -64,6 +65,13 @@ export function encodeMembers(members: readonly { id: number; weight: number }[]
     bytes[8 * index + 4] = weight - 1;
   });
   return bytes.toString('latin1');
+}
+
+export function memberIds(members: string): number[] {
+  const bytes = Buffer.from(members, 'latin1');
+  return Array.from({ length: bytes.length / 8 }, (_, index) =>
+    LITTLE_ENDIAN ? bytes.readUInt32LE(8 * index) : bytes.readUInt32BE(8 * index),
+  );
 }
 
 function beginNexthop(writer: MessageWriter, mode: WriteMode, id: number, protocol: number): MessageWriter {
@@ -127,12 +135,22 @@ export function requestNexthops(writer: MessageWriter): void {
 export function decodeNexthop(message: MessageReader): KernelNexthop | undefined {
   if (!message.skipFixed(NHMSG.size)) return undefined;
   const protocol = message.u8(message.body + NHMSG.protocol);
-  const nexthop = { id: 0, protocol, linkIndex: 0, gateway: '', labels: '', labelTtl: 0, members: '' };
+  const nexthop = {
+    id: 0,
+    protocol,
+    linkIndex: 0,
+    gateway: '',
+    labels: '',
+    labelTtl: 0,
+    members: '',
+    resilient: false,
+  };
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === NHA.id) nexthop.id = message.value32();
     else if (type === NHA.link) nexthop.linkIndex = message.value32();
     else if (type === NHA.gateway) nexthop.gateway = message.valueBytes();
     else if (type === NHA.group) nexthop.members = message.valueBytes();
+    else if (type === NHA.resilience) nexthop.resilient = true;
     else if (type === NHA.encapsulation) {
       nexthop.labels = message.nested(MPLS.labels, () => message.valueBytes()) ?? '';
       nexthop.labelTtl = message.nested(MPLS.ttl, () => message.u8(message.value)) ?? 0;

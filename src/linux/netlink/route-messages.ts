@@ -30,6 +30,11 @@ export function routeTypeOf(special: SpecialNextHop | undefined): number {
   return special === 'receive' || special === 'decapsulate' ? RTN_LOCAL : RTN[special ?? 'unicast'];
 }
 
+export function specialOf(type: number): SpecialNextHop | undefined {
+  const specials = ['blackhole', 'unreachable', 'prohibit', 'throw', 'receive'] as const;
+  return specials.find((special) => routeTypeOf(special) === type);
+}
+
 export const RTMSG = {
   family: 0,
   length: 1,

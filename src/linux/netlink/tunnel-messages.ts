@@ -16,6 +16,7 @@ import {
 
 export const VXLAN_PORT = 4789;
 
+const IFLA_IFALIAS = 20;
 const IFLA_INFO_DATA = 2;
 const IPTUN = { link: 1, local: 2, remote: 3, ttl: 4, tos: 5, flowInfo: 7, flags: 8, protocol: 9 } as const;
 const GRE = { link: 1, local: 6, remote: 7, ttl: 8, tos: 9, flowInfo: 12, flags: 13 } as const;
@@ -46,6 +47,9 @@ export interface KernelDevice {
   readonly index: number;
   /** Differs once anything that matters to packets has been changed. */
   readonly fingerprint: string;
+  readonly name: string;
+  readonly group: number;
+  readonly alias: string;
 }
 
 function writeOuterHeader(
@@ -129,6 +133,10 @@ export function makeUnnumbered(writer: MessageWriter, index: number): void {
   );
 }
 
+export function setAlias(writer: MessageWriter, index: number, alias: string): void {
+  beginLinkChange(writer, index).attributeBytes(IFLA_IFALIAS, alias);
+}
+
 export function deleteDevice(writer: MessageWriter, index: number): void {
   writer.begin(RTM_DELLINK, 0, IFINFOMSG_SIZE).fixed32(4, index);
 }
@@ -141,8 +149,12 @@ export function decodeDevice(message: MessageReader): KernelDevice | undefined {
   if (!message.skipFixed(IFINFOMSG_SIZE)) return undefined;
   const telling: readonly number[] = [IFLA.name, IFLA.address, IFLA.group, IFLA.master, IFLA.linkInfo];
   let fingerprint = `${message.u32(message.body + 8) & IFF.up}`;
+  let [name, group, alias] = ['', 0, ''];
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (telling.includes(type)) fingerprint += message.valueBytes();
+    if (type === IFLA.name) name = message.valueText();
+    else if (type === IFLA.group) group = message.value32();
+    else if (type === IFLA_IFALIAS) alias = message.valueText();
   }
-  return { index: message.u32(message.body + 4), fingerprint };
+  return { index: message.u32(message.body + 4), fingerprint, name, group, alias };
 }
