@@ -19,7 +19,7 @@ export default typescript.config(
     },
   },
   {
-    files: ['{src,bench,scripts}/**/*.ts'],
+    files: ['{src,bench,scripts,packaging}/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   {

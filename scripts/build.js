@@ -1,4 +1,5 @@
-// Bundles the commands, their workers and the client, with every runtime dependency, into a flat dist/.
+// Bundles the commands, their workers and the client, with every runtime dependency, into a flat dist/,
+// or into the folder that is given as an argument.
 import {
   copyFileSync,
   mkdirSync,
@@ -12,9 +13,10 @@ import {
 } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { build } from 'esbuild';
+import { bundledLicences } from './bundled-licences.js';
 
 const ROOT = resolve(import.meta.dirname, '..');
-const DIST = join(ROOT, 'dist');
+const DIST = resolve(ROOT, process.argv[2] ?? 'dist');
 const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 const ENTRIES = {
@@ -32,12 +34,15 @@ const ENTRIES = {
 /** A process that started before this build may still load a chunk of the last one. */
 const KEEP_OLD_FILES_MS = 15 * 60_000;
 
+const inputs = [];
+
 async function bundle(name, source) {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     absWorkingDir: ROOT,
     entryPoints: { [name]: `./${source}` },
     outdir: DIST,
     write: false,
+    metafile: true,
     bundle: true,
     platform: 'node',
     target: 'node20.19',
@@ -54,6 +59,7 @@ async function bundle(name, source) {
     external: ['@napi-rs/nice'],
     logLevel: 'warning',
   });
+  inputs.push(...Object.keys(metafile.inputs).map((file) => resolve(ROOT, file)));
   // Chunks go first, so that an entry never names a file that is not there yet.
   const isEntry = (file) => basename(file.path) === `${name}.js`;
   for (const file of outputFiles.toSorted((a, b) => isEntry(a) - isEntry(b))) {
@@ -85,7 +91,8 @@ if (failures.length > 0) {
   console.error(`Could not build ${failures.join(', ')}.`);
   process.exitCode = 1;
 } else {
-  removeFilesOlderThan(started.getTime() - KEEP_OLD_FILES_MS);
+  writeFileSync(join(DIST, 'LICENSES.txt'), bundledLicences(inputs));
+  if (DIST === join(ROOT, 'dist')) removeFilesOlderThan(started.getTime() - KEEP_OLD_FILES_MS);
   // set-up.js rebuilds when a source is newer than this, so an edit during the build counts.
   const stamp = join(DIST, '.built');
   writeFileSync(stamp, '');
