@@ -49,6 +49,9 @@ export class Peer {
       changed: (state, failed) => this.changed(state, failed),
       remoteChanged: () => this.clients.forEach((client) => this.tell(client, false)),
     });
+    if (!first.resumes) return;
+    this.session.resume(first.timers);
+    this.connect();
   }
 
   get unused(): boolean {

@@ -34,6 +34,7 @@ export class Session {
   private remote: ControlPacket | undefined;
   /** What the peer said while we were in AdminDown ourselves does not count. */
   private remoteDisabled = false;
+  private isResuming = false;
   private heardAt = 0;
   private sentAt = -Infinity;
   private dueAt = 0;
@@ -70,6 +71,13 @@ export class Session {
     return (remote.multiplier * this.receiveInterval(remote)) / 1000;
   }
 
+  /** Our Down would end the peer's session, and only its packets can tell its discriminator. So we wait for one. */
+  resume(timers: BfdTimers): void {
+    this.isResuming = true;
+    this.sentAt = this.host.clock.now() + timers.multiplier * timers.receiveMs;
+    this.schedule();
+  }
+
   setTimers(timers: BfdTimers): void {
     this.intervals.setTimers(timers);
     this.schedule();
@@ -95,13 +103,15 @@ export class Session {
     }
     this.statistics.received++;
     this.setRemoteDisabled(packet.state === 'admin-down');
-    const next = NEXT_STATE[this.state][packet.state];
+    const goesOn =
+      this.isResuming && packet.state === 'up' && packet.yourDiscriminator === this.discriminator;
+    const next = goesOn ? 'up' : NEXT_STATE[this.state][packet.state];
     if (next === 'down') this.enter(next, DIAGNOSTIC.neighborDown);
     else if (next) this.enter(next, next === 'up' ? DIAGNOSTIC.none : this.diagnostic);
 
     if (packet.poll) this.send(true);
     // A Final has told the new state already.
-    if (next && !packet.poll) this.transmit();
+    if (next && (goesOn || !packet.poll)) this.transmit();
     else this.schedule();
     return true;
   }
@@ -202,6 +212,7 @@ export class Session {
 
   private send(final: boolean): void {
     const { advertised, multiplier, polling } = this.intervals;
+    this.isResuming = false;
     const payload = encodePacket({
       diagnostic: this.diagnostic,
       state: this.state,

@@ -35,7 +35,7 @@ export class BfdThread implements Bfd {
 
   open(request: BfdRequest): BfdSession {
     const client = ++this.#lastClient;
-    const { linkIndex, source, destination, timers, discriminator, adminDown } = request;
+    const { linkIndex, source, destination, timers, discriminator, resumes, adminDown } = request;
     if (!this.#worker) {
       this.#worker = this.#start();
       this.authenticate(this.#rules);
@@ -43,7 +43,7 @@ export class BfdThread implements Bfd {
     this.#post({
       type: 'open',
       client,
-      request: { linkIndex, source, destination, timers, discriminator, adminDown },
+      request: { linkIndex, source, destination, timers, discriminator, resumes, adminDown },
       linkName: this.#options.linkName(linkIndex),
     });
     const session: Client = {

@@ -51,7 +51,10 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
 
     const cause = await Promise.race([stopSignal, routing.ended]);
     if (cause instanceof Failure) throw cause;
-    await Promise.race([routing.call('stop', undefined), giveUpStopping()]);
+    await Promise.race([
+      routing.call(cause === 'SIGUSR2' ? 'handOver' : 'stop', undefined),
+      giveUpStopping(),
+    ]);
     log.info({ signal: cause }, 'stopped');
   } finally {
     // Last, so that a successor cannot start while our routes are still being removed.
@@ -73,7 +76,9 @@ async function reload(service: Service): Promise<void> {
 
 /** Gives the first signal to stop. Later ones are absorbed, so that they cannot cut the stop short. */
 function watchStopSignals(): Promise<NodeJS.Signals> {
-  return new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  return new Promise((resolve) =>
+    process.on('SIGTERM', resolve).on('SIGINT', resolve).on('SIGUSR2', resolve),
+  );
 }
 
 async function giveUpStopping(): Promise<never> {

@@ -37,7 +37,10 @@ export interface Calls {
   reconfigure(setup: Setup): void;
   invoke(invocation: Invocation): StateNode | undefined;
   hearNotifications(heard: boolean): void;
+  /** Drains, withdraws, and removes our routes. */
   stop(): void;
+  /** Leaves the routes and a checkpoint to the next process. */
+  handOver(): void;
   /** The first call with a new `reader` begins the query, and each later one continues it. */
   readPage(read: { reader: number; query: Query; ownState?: StateNode }): Page;
   abandonRead(reader: number): void;

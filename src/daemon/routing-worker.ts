@@ -5,6 +5,7 @@ import { KeyChainState } from '../protocol/key-chain-state.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
 import { BfdThread } from './bfd-thread.ts';
+import { CheckpointFile } from './checkpoint-file.ts';
 import { linkJournal } from './link-journal.ts';
 import {
   type Argument,
@@ -66,8 +67,7 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
   });
   try {
     await host.interfaces.reconfigure(settings.interfaces);
-    const router = new Router(host, settings.router);
-    host.sweepUnclaimed();
+    const router = new Router(host, settings.router, new CheckpointFile(stateDirectory, log));
     const keyChains = new KeyChainState(host.clock);
     keyChains.reconfigure(settings.keyChains);
     const reads = new StateReads(
@@ -77,20 +77,22 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
     );
     running = { log, pool, bfd, host, router, keyChains, reads };
   } catch (error) {
-    host.close();
+    host.close({ keepRoutes: true });
     throw error;
   }
 }
 
-async function stop(): Promise<void> {
+async function end(keepRoutes: boolean): Promise<void> {
   if (!running) return;
   const { log, pool, bfd, host, router } = running;
   running = undefined;
-  pool.abandon();
   try {
-    router.stop();
+    if (!keepRoutes) await new Promise<void>((resolve) => router.drain(resolve));
+    pool.abandon();
+    if (keepRoutes) router.handOver();
+    else router.stop();
   } finally {
-    host.close();
+    host.close({ keepRoutes });
     await bfd.stop();
     log.flush();
   }
@@ -104,7 +106,8 @@ type Handlers = {
 
 const HANDLERS: Handlers = {
   start,
-  stop,
+  stop: () => end(false),
+  handOver: () => end(true),
   async reconfigure({ settings, configuration }) {
     const { host, router, keyChains, reads } = current();
     router.reconfigure(settings.router);

@@ -18,6 +18,8 @@ export interface BfdRequest {
   readonly timers: BfdTimers;
   /** Ours, if no other session has it. */
   readonly discriminator?: number;
+  /** An earlier process had it Up. It listens first, and goes on Up if the peer still is. */
+  readonly resumes?: boolean;
   /** Holds the session in AdminDown, for all of its clients. */
   readonly adminDown?: boolean;
   /** `failed` is a fall from Up that neither end's operator asked for (RFC 5882 section 3.2). */

@@ -12,6 +12,10 @@ export class SlicedWork {
     private readonly work: () => Iterator<void> | void,
   ) {}
 
+  get isBusy(): boolean {
+    return this.scheduled;
+  }
+
   /** Runs the work soon; if it is under way, once more when it ends. */
   request(): void {
     this.requested = true;

@@ -25,6 +25,11 @@ export class StateMachine<State extends string, Event extends string, Action ext
     return this.current;
   }
 
+  /** Goes on in the state that an earlier process was in, with no action. */
+  resume(state: State): void {
+    this.current = state;
+  }
+
   /** An event pushed by an action waits until that transition is complete. */
   push(event: Event): void {
     if (this.queue.push(event) > 1) return;

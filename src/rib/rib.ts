@@ -50,6 +50,7 @@ export class Rib {
   private readonly listeners = new Map<RouteSource, Set<Listener>>();
   private protocolListener: ((prefix: Prefix) => void) | undefined;
   private uncommitted = new Map<Prefix, NextHopSet | undefined>();
+  private isFrozen = false;
   /** Read once for each commit. */
   private now: number | undefined;
 
@@ -66,6 +67,16 @@ export class Rib {
         for (const prefix of this.routes.keys()) this.set(owner, prefix, undefined);
       },
     };
+  }
+
+  /** Until `thaw`, nothing goes to the forwarding table, which then gets only the outcome. */
+  freeze(): void {
+    this.isFrozen = true;
+  }
+
+  thaw(): void {
+    this.isFrozen = false;
+    this.commit();
   }
 
   /** Of the active route. */
@@ -111,7 +122,7 @@ export class Rib {
 
   private commit(): void {
     this.now = undefined;
-    if (this.uncommitted.size === 0) return;
+    if (this.uncommitted.size === 0 || this.isFrozen) return;
     this.forwarding.update(this.uncommitted);
     this.uncommitted = new Map();
   }

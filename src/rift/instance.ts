@@ -7,9 +7,11 @@
  *   routing/                turns the database into routes, and decides what to advertise south
  *   key-value/              chooses and passes on keys
  *   guided/                 filters and passes on guided prefixes, which narrow routes
+ *   restart/                goes on from a checkpoint, and drains before a stop
  *
  * This file only connects them.
  */
+import { formatSystemId } from '../net/system-id.ts';
 import type { Host } from '../protocol/host.ts';
 import type { RouteSink, WatchRoutes } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
@@ -28,6 +30,8 @@ import { LocalPrefixes } from './origination/local-prefixes.ts';
 import { NodeTies } from './origination/node-ties.ts';
 import { OwnTies } from './origination/own-ties.ts';
 import { PrefixTies } from './origination/prefix-ties.ts';
+import type { Heritage, RiftCheckpoint } from './restart/checkpoint.ts';
+import { Transitions } from './restart/transitions.ts';
 import { Routing } from './routing/routing.ts';
 import { parentsOf, type Survey } from './routing/survey.ts';
 import { TIETypeType } from './wire/schema.generated.ts';
@@ -53,6 +57,10 @@ export class RiftInstance {
   /** Only while it is on. */
   guidance: Guidance | undefined;
 
+  /** It went on from a checkpoint, and issues no TIE yet. */
+  isResuming = false;
+
+  private readonly transitions: Transitions;
   private readonly links: Interfaces;
   private readonly errors: ErrorSet;
   private readonly ownTies: OwnTies;
@@ -66,9 +74,12 @@ export class RiftInstance {
     config: RiftConfig,
     private readonly sink: RouteSink,
     private readonly watchRoutes: WatchRoutes,
+    heritage?: Heritage,
   ) {
     const node = (this.node = new LocalNode(host, config, () => this.selfChanged()));
-    this.pseudoRandom = pseudoRandomOf(config.systemId, BigInt(Math.floor(host.random() * 2 ** 53)));
+    const saved = heritage && node.inherit(heritage) ? heritage.checkpoint : undefined;
+    this.pseudoRandom =
+      saved?.pseudoRandom ?? pseudoRandomOf(config.systemId, BigInt(Math.floor(host.random() * 2 ** 53)));
     this.errors = new ErrorSet(node);
     this.ztp = new Ztp(node, (changes) => this.ztpChanged(changes));
     this.database = new Database(node, (tie, element) => {
@@ -102,11 +113,23 @@ export class RiftInstance {
     });
     this.keyValues = new KeyValueStore(node, this.ownTies, this.routing);
     this.links = new Interfaces(node, this.ztp, this.adjacencies);
+    this.transitions = new Transitions(node, this.flooder, this.ownTies);
 
     this.localPrefixes.start();
     this.keyValues.update();
     this.configureGuidance();
-    this.links.start();
+    this.links.start(saved?.adjacencies);
+    this.isResuming = node.adjacencies.size > 0;
+    if (this.isResuming) this.transitions.beginResuming();
+    else if (saved) this.startCold();
+  }
+
+  /** Whether it knows again all that the last process knew. */
+  get hasCaughtUp(): boolean {
+    return (
+      this.transitions.isResynchronised &&
+      ![this.routing, this.prefixTies, this.guidance].some((part) => part?.isBusy)
+    );
   }
 
   /** By link index. */
@@ -114,8 +137,36 @@ export class RiftInstance {
     return this.links.running;
   }
 
+  checkpoint(): RiftCheckpoint | undefined {
+    const { config, level, generation, overload, isDraining } = this.node;
+    const ports = [...this.interfaces.values()].filter(({ adjacency }) => adjacency);
+    if (level === undefined || ports.length === 0 || isDraining) return undefined;
+    return {
+      systemId: formatSystemId(config.systemId),
+      level,
+      generation,
+      pseudoRandom: this.pseudoRandom,
+      overload: overload.save(),
+      holdMs:
+        1000 * Math.max(...ports.map(({ lie, settings }) => lie.lastSent?.holdtime ?? settings.holdtime)),
+      adjacencies: ports.map((port) => port.save()!),
+    };
+  }
+
+  endResuming(): void {
+    this.isResuming = false;
+    this.transitions.endResuming();
+  }
+
+  /** Turns traffic away, and withdraws our prefixes. */
+  drain(done: () => void): void {
+    this.node.isDraining = true;
+    this.transitions.drain(() => this.selfChanged(), done);
+  }
+
   stop(): void {
     const parts = [
+      this.transitions,
       this.links,
       this.ztp,
       this.localPrefixes,
@@ -170,6 +221,12 @@ export class RiftInstance {
     rejected: (link, header, reason) => this.errors.neighborError(link, header, reason),
     receive: (adjacency, received) => this.flooder.receive(adjacency, received),
   };
+
+  /** No adjacency could be kept, so nothing bears out the saved level. */
+  private startCold(): void {
+    this.node.generation = 0;
+    this.ztp.configuredLevelChanged();
+  }
 
   private configureGuidance(): void {
     const { node, database, ownTies, localPrefixes: local, routing, sink, watchRoutes } = this;

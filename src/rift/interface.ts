@@ -1,15 +1,18 @@
 /** One link that RIFT runs on: it follows the link's condition, and turns ThreeWay into an adjacency. */
-import { formatSystemId, type SystemId } from '../net/system-id.ts';
+import { FAMILIES, formatAddress } from '../net/address.ts';
+import { formatSystemId, parseSystemId, type SystemId } from '../net/system-id.ts';
 import type { Link, Timer } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import { type Adjacency, directionOf, type Port } from './adjacency.ts';
 import { BfdGuard } from './bfd-guard.ts';
 import type { InterfaceSettings } from './config.ts';
+import { advertisedMtu } from './lie/acceptance.ts';
 import { LieMachine } from './lie/machine.ts';
 import type { LocalNode } from './local-node.ts';
+import type { SavedAdjacency } from './restart/checkpoint.ts';
 import { LinkStatistics } from './statistics/link.ts';
 import { type Received, Transport } from './transport.ts';
-import { DEFAULT_LIE_TX_INTERVAL, type PacketHeader } from './wire/schema.generated.ts';
+import { DEFAULT_LIE_TX_INTERVAL, type LIEPacket, type PacketHeader } from './wire/schema.generated.ts';
 import type { Ztp } from './ztp/ztp.ts';
 
 export interface AdjacencyObserver {
@@ -52,6 +55,7 @@ export class RiftInterface implements Port {
     public settings: InterfaceSettings,
     ztp: Ztp,
     private readonly observer: AdjacencyObserver,
+    saved?: SavedAdjacency,
   ) {
     this.statistics = new LinkStatistics(node.host.clock.wallTime());
     this.transport = new Transport(node, this, (received) => this.receive(received));
@@ -64,6 +68,7 @@ export class RiftInterface implements Port {
       if (failed) this.lie.reset('BFD is down');
     });
     this.tick = node.host.clock.timer(() => this.onTick());
+    if (saved) this.resume(saved);
     this.onTick();
   }
 
@@ -117,11 +122,72 @@ export class RiftInterface implements Port {
     this.transport.dropped.clear();
   }
 
+  save(): SavedAdjacency | undefined {
+    if (!this.adjacency) return undefined;
+    const { systemId, lie, ...neighbor } = this.adjacency.neighbor;
+    const { local: localNonce, remote: remoteNonce, ageMs } = this.transport.nonces;
+    return {
+      linkId: this.link.index,
+      footing: this.footing,
+      localNonce,
+      localNonceAgeMs: Math.round(ageMs),
+      remoteNonce,
+      bfdIsUp: this.bfd.seemsUp,
+      neighbor: {
+        ...neighbor,
+        systemId: formatSystemId(systemId),
+        lie: { ...lie, neighbor: undefined } as LIEPacket,
+      },
+    };
+  }
+
+  /** Asks the neighbor to wait for our successor. */
+  handOver(holdtime: number): void {
+    if (this.adjacency) this.lie.sendLie(Math.max(holdtime, this.settings.holdtime));
+    this.bfd.close();
+  }
+
   stop(): void {
     this.tick.stop();
     this.lie.stop();
     this.transport.close();
     this.setMiscabled(false);
+  }
+
+  /** What an adjacency does not outlive a change of (section 6.2). */
+  private get footing(): string {
+    const { link, settings, transport } = this;
+    const sources = FAMILIES.map((family) => transport.sourceOf(family)).map(
+      (source) => source && formatAddress(source),
+    );
+    return [
+      link.name,
+      advertisedMtu(this),
+      this.node.config.liePort,
+      settings.floodPort,
+      settings.ipv4Forwarding,
+      ...sources,
+    ].join(' ');
+  }
+
+  private resume({
+    footing,
+    localNonce,
+    remoteNonce,
+    localNonceAgeMs,
+    bfdIsUp,
+    neighbor,
+  }: SavedAdjacency): void {
+    this.openFamilies();
+    if (footing !== this.footing) return;
+    this.transport.nonces.resume(localNonce, remoteNonce, localNonceAgeMs);
+    this.bfd.resume(bfdIsUp);
+    this.lie.resume({
+      ...neighbor,
+      systemId: parseSystemId(neighbor.systemId)!,
+      addresses: { ...neighbor.addresses },
+    });
+    this.updateAdjacency('riftd restarted');
   }
 
   private onTick(): void {
@@ -208,6 +274,7 @@ export class RiftInterface implements Port {
   }
 
   private updateAdjacency(reason: string): void {
+    this.node.checkpointChanged(false);
     const { host, level, neighborRecords } = this.node;
     const neighbor = this.lie.state === 'three-way' ? this.lie.neighbor : undefined;
     this.bfd.follow(neighbor);

@@ -5,6 +5,7 @@ import { sameValue } from '../protocol/same-value.ts';
 import type { InterfaceSettings, RiftConfig } from './config.ts';
 import { type AdjacencyObserver, RiftInterface } from './interface.ts';
 import type { LocalNode } from './local-node.ts';
+import type { SavedAdjacency } from './restart/checkpoint.ts';
 import type { Ztp } from './ztp/ztp.ts';
 
 /** What cannot change under an adjacency (RFC 9692 section 6.2), or under its sockets. */
@@ -35,9 +36,16 @@ export class Interfaces {
     private readonly observer: AdjacencyObserver,
   ) {}
 
-  start(): void {
+  start(saved: readonly SavedAdjacency[] = []): void {
     const { links } = this.node.host;
-    for (const link of links.all()) this.add(link);
+    // The best offer goes first, so that ZTP never sees a reason to change the level.
+    const offered = ({ neighbor }: SavedAdjacency): number =>
+      neighbor.lie.not_a_ztp_offer ? -1 : neighbor.level;
+    for (const adjacency of saved.toSorted((a, b) => offered(b) - offered(a))) {
+      const link = links.byIndex(adjacency.linkId);
+      if (link) this.add(link, adjacency);
+    }
+    for (const link of links.all()) if (!this.running.has(link.index)) this.add(link);
     this.unwatch = links.watch((before, after) => {
       const running = before && this.running.get(before.index);
       if (!after) this.remove(running);
@@ -76,10 +84,13 @@ export class Interfaces {
     );
   }
 
-  private add(link: Link): void {
+  private add(link: Link, saved?: SavedAdjacency): void {
     const settings = this.settingsFor(link);
     if (settings)
-      this.running.set(link.index, new RiftInterface(this.node, link, settings, this.ztp, this.observer));
+      this.running.set(
+        link.index,
+        new RiftInterface(this.node, link, settings, this.ztp, this.observer, saved),
+      );
   }
 
   private remove(running: RiftInterface | undefined): void {

@@ -1,8 +1,9 @@
-import type { SystemId } from '../net/system-id.ts';
+import { formatSystemId, type SystemId } from '../net/system-id.ts';
 import type { Host } from '../protocol/host.ts';
 import type { Adjacency } from './adjacency.ts';
 import type { Hierarchy, RiftConfig } from './config.ts';
 import { OverloadFlag } from './overload.ts';
+import type { Heritage } from './restart/checkpoint.ts';
 import { NeighborRecords } from './statistics/neighbors.ts';
 import {
   HierarchyIndications,
@@ -33,6 +34,11 @@ export class LocalNode {
   readonly miscabledLinks = new Set<number>();
   /** The parents that are not our flood repeaters (section 6.3.9). */
   passedOver: ReadonlySet<SystemId> = new Set();
+  /** How many restarts without loss lie behind this process. */
+  generation = 0;
+  isDraining = false;
+  /** `urgent` is for a nonce that guards against replay. */
+  checkpointChanged: (urgent: boolean) => void = () => {};
   readonly overload: OverloadFlag;
   readonly neighborRecords = new NeighborRecords();
 
@@ -71,7 +77,7 @@ export class LocalNode {
 
   /** A leaf always is (section 6.8.2). */
   get overloaded(): boolean {
-    return this.isLeaf || this.overload.isSet;
+    return this.isLeaf || this.isDraining || this.overload.isSet;
   }
 
   /** The same in LIEs and Node TIEs, as section 7.1 demands. */
@@ -82,6 +88,18 @@ export class LocalNode {
       flood_reduction: this.config.floodReduction,
       hierarchy_indications: hierarchy && HIERARCHY_ON_WIRE[hierarchy],
     };
+  }
+
+  /** Takes up a checkpoint, unless it is another node's, or the neighbors have given up on us. */
+  inherit({ checkpoint, ageMs }: Heritage): boolean {
+    const { systemId, level, holdMs, generation, overload } = checkpoint;
+    const isOurs =
+      systemId === formatSystemId(this.config.systemId) &&
+      level === (this.configuredLevel ?? (this.config.ztp ? level : undefined));
+    if (!isOurs || ageMs >= holdMs) return false;
+    Object.assign(this, { level, generation: generation + 1 });
+    this.overload.resume(overload, ageMs);
+    return true;
   }
 
   packet(content: PacketContent): ProtocolPacket {

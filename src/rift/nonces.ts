@@ -25,7 +25,13 @@ export class Nonces {
   private advancedAt: number;
   private farewell: number = UNDEFINED_NONCE;
 
-  constructor(private readonly node: LocalNode) {
+  /** How far behind a reflection may be. Only a restart makes it less than the configured delta. */
+  private mostBehind = Infinity;
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly changed: () => void = () => {},
+  ) {
     const { host } = node;
     this.local = nextSerial(Math.floor(host.random() * CYCLE));
     this.advancedAt = host.clock.now();
@@ -34,6 +40,25 @@ export class Nonces {
   advance(): void {
     this.local = nextSerial(this.local);
     this.advancedAt = this.node.host.clock.now();
+    this.mostBehind++;
+    this.changed();
+  }
+
+  get ageMs(): number {
+    return this.node.host.clock.now() - this.advancedAt;
+  }
+
+  heard(remote: number): void {
+    if (remote === this.remote) return;
+    this.remote = remote;
+    this.changed();
+  }
+
+  /** The last process may have advanced since it saved these, so nothing older than they are is taken. */
+  resume(local: number, remote: number, ageMs: number): void {
+    Object.assign(this, { local, remote, established: true });
+    this.advancedAt -= ageMs;
+    this.mostBehind = 0;
   }
 
   /** Called at least once a second, so it acts a second early. */
@@ -56,7 +81,8 @@ export class Nonces {
   }
 
   isRecent(reflected: number): boolean {
-    const distance = Math.abs(reflected - this.local);
-    return Math.min(distance, CYCLE - distance) <= this.node.config.maximumNonceDelta;
+    const { maximumNonceDelta: delta } = this.node.config;
+    const behind = (this.local - reflected + CYCLE) % CYCLE;
+    return behind <= Math.min(delta, this.mostBehind) || CYCLE - behind <= delta;
   }
 }

@@ -58,7 +58,7 @@ export class Transport {
     private readonly port: Pick<Port, 'link' | 'settings' | 'statistics' | 'adjacency'>,
     private readonly deliver: (received: Received) => void,
   ) {
-    this.nonces = new Nonces(node);
+    this.nonces = new Nonces(node, () => node.checkpointChanged(port.settings.security.keys.length > 0));
   }
 
   get families(): Family[] {

@@ -21,6 +21,7 @@ import { riftState } from '../rift/model/state.ts';
 import { Failure } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
 import { type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
+import { type CheckpointStore, Continuity } from './continuity.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 
 /** Clients' routes bring their own preference. */
@@ -32,6 +33,8 @@ const PREFERENCE: Record<OwnSource, number> = {
   static: STATIC_PREFERENCE,
   rift: 20,
 };
+/** Time for a package upgrade on a slow switch. If no successor comes, the kernel forwards meanwhile. */
+const HAND_OVER_SECONDS = 15;
 const KERNEL_ROUTE: Route = { nextHops: DISCARD, metric: 0 };
 
 /** Turns an owner that computes its whole, small table into one that hands over differences. */
@@ -60,6 +63,7 @@ export class Router {
   readonly rib: Rib;
   readonly i2rs: I2rs;
   rift: readonly RunningRift[] = [];
+  private readonly continuity: Continuity;
   private readonly bfd: ConfiguredSessions;
   private readonly linkRoutes: SlicedWork;
   private readonly unwatchLinks: () => void;
@@ -68,6 +72,7 @@ export class Router {
   constructor(
     private readonly host: Host,
     private config: RouterConfig,
+    checkpoints?: CheckpointStore,
   ) {
     this.rib = new Rib(host.forwarding, host.clock);
     this.i2rs = new I2rs(host, this.rib);
@@ -80,11 +85,43 @@ export class Router {
     });
     this.unwatchLinks = host.links.watch(() => this.linkRoutes.request());
     this.bfd = new ConfiguredSessions(host);
+    this.continuity = new Continuity(host, checkpoints, {
+      rib: this.rib,
+      instances: () =>
+        new Map(
+          this.rift.map(({ protocolName, instance }) => [
+            `${protocolName}/${instance.node.config.name}`,
+            instance,
+          ]),
+        ),
+      isCurrent: () => host.foreignRoutes.isCurrent && !this.linkRoutes.isBusy && !this.i2rs.isBusy,
+    });
     this.reconfigure(config);
+    this.continuity.begin();
+  }
+
+  /** Comes before a `stop` that is to lose no traffic in transit. */
+  drain(done: () => void): void {
+    this.continuity.stop(false);
+    let left = this.rift.length + 1;
+    const drained = (): void => void (--left === 0 && done());
+    for (const { instance } of this.rift) instance.drain(drained);
+    this.host.clock.defer(drained);
+  }
+
+  /** Stops so that the next process can go on, and the neighbors notice nothing. */
+  handOver(): void {
+    const ports = this.rift.flatMap(({ instance }) => [...instance.interfaces.values()]);
+    for (const port of ports) port.handOver(HAND_OVER_SECONDS);
+    this.continuity.stop(true);
+    // Stopping would say goodbye.
+    for (const { transport } of ports) transport.close();
+    this.stop();
   }
 
   /** The routes stay in the Host's table, which removes or keeps them. */
   stop(): void {
+    this.continuity.stop(false);
     this.unwatchLinks();
     this.linkRoutes.stop();
     this.kernelRoutes?.stop();
@@ -165,8 +202,17 @@ export class Router {
   }
 
   private startRift({ protocolName, config }: RiftProtocol): RunningRift {
-    const sink = this.sinkFor('rift', `${protocolName}/${config.name}`);
-    return { protocolName, sink, instance: new RiftInstance(this.host, config, sink, this.rib.watch) };
+    const name = `${protocolName}/${config.name}`;
+    const sink = this.sinkFor('rift', name);
+    const instance = new RiftInstance(
+      this.host,
+      config,
+      sink,
+      this.rib.watch,
+      this.continuity.heritageOf(name),
+    );
+    instance.node.checkpointChanged = (urgent) => this.continuity.changed(urgent);
+    return { protocolName, sink, instance };
   }
 
   private followKernelRoutes(wanted: boolean): void {

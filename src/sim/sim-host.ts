@@ -70,8 +70,9 @@ export class SimHost implements Host {
     },
   };
 
-  /** A simulated host starts with empty tables. */
-  readonly sweepUnclaimed = ignore;
+  sweepUnclaimed(): void {
+    if (this.steering.sweepUnclaimed()) this.routesChangedAt = this.clock.now();
+  }
 
   readonly foreignRoutes: ForeignRoutes = {
     isCurrent: true,

@@ -1,5 +1,6 @@
 import { DEFAULT_INTERFACE, DEFAULT_RIFT, type RiftConfig } from '../rift/config.ts';
 import type { RiftInstance } from '../rift/instance.ts';
+import type { CheckpointStore } from '../router/continuity.ts';
 import { Router } from '../router/router.ts';
 import type { TopologyNode } from '../topology/topology.ts';
 import type { SimHost } from './sim-host.ts';
@@ -20,6 +21,9 @@ export function riftConfigOf({ name, systemId, level, prefixes }: TopologyNode):
 /** A simulated switch: a Host, and the router that runs on it. */
 export class SimNode {
   router: Router | undefined;
+  /** Off by default, as it costs every node some work each second. */
+  keepsCheckpoints = false;
+  private saved: { readonly text: string; readonly at: number } | undefined;
 
   constructor(
     readonly name: string,
@@ -33,10 +37,15 @@ export class SimNode {
   }
 
   start(): void {
-    this.router ??= new Router(this.host, {
-      rift: [{ protocolName: 'rift', config: this.config }],
-      staticRoutes: [],
-    });
+    if (this.router) return;
+    const { clock } = this.host;
+    const checkpoints: CheckpointStore = {
+      previous: this.saved && { checkpoint: JSON.parse(this.saved.text), ageMs: clock.now() - this.saved.at },
+      save: (checkpoint) => (this.saved = { text: JSON.stringify(checkpoint), at: clock.now() }),
+    };
+    const config = { rift: [{ protocolName: 'rift', config: this.config }], staticRoutes: [] };
+    this.host.steering.adopt();
+    this.router = new Router(this.host, config, this.keepsCheckpoints ? checkpoints : undefined);
   }
 
   /** Tells the neighbors. */
@@ -46,7 +55,21 @@ export class SimNode {
     this.host.routes.clear();
   }
 
-  /** Without a word, and with its links still up. */
+  /** As by SIGUSR2. */
+  handOver(): void {
+    this.router?.handOver();
+    this.router = undefined;
+  }
+
+  /** As by SIGKILL: the routes and the checkpoint stay. */
+  kill(): void {
+    const { saved } = this;
+    this.host.silence();
+    this.router?.stop();
+    [this.router, this.saved] = [undefined, saved];
+  }
+
+  /** Without a word, and with its links still up. Nothing is left of it. */
   crash(): void {
     this.host.silence();
     this.stop();

@@ -18,6 +18,7 @@ export class SimSteering implements Steering {
 
   private readonly recorders = new Map<number, ForwardingTable>();
   private readonly listeners = new Set<(drifted: boolean) => void>();
+  private readonly unclaimed = new Map<Routes, Set<Prefix>>();
   private settling = false;
 
   constructor(
@@ -36,6 +37,21 @@ export class SimSteering implements Steering {
       this.recorders.set(id, this.recorder(routes));
     }
     return this.recorders.get(id)!;
+  }
+
+  /** A new process takes over the routes that are there. */
+  adopt(): void {
+    for (const routes of [...this.tables.values(), this.labelRoutes])
+      this.unclaimed.set(routes, new Set(routes.keys()));
+  }
+
+  /** Tells whether any route went. */
+  sweepUnclaimed(): boolean {
+    const found = [...this.unclaimed].flatMap(([routes, prefixes]) =>
+      [...prefixes].map((prefix) => routes.delete(prefix)),
+    );
+    this.unclaimed.clear();
+    return found.length > 0;
   }
 
   setRules(rules: readonly Rule[]): void {
@@ -63,7 +79,9 @@ export class SimSteering implements Steering {
   private recorder(routes: Routes, changed?: () => void): ForwardingTable {
     return {
       update: (changes) => {
+        const unclaimed = this.unclaimed.get(routes);
         for (const [prefix, nextHops] of changes) {
+          unclaimed?.delete(prefix);
           if (nextHops) routes.set(prefix, nextHops);
           else routes.delete(prefix);
         }

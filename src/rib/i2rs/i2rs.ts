@@ -79,6 +79,10 @@ export class I2rs implements StatusContext {
     ];
   }
 
+  get isBusy(): boolean {
+    return this.work.isBusy;
+  }
+
   get steering(): Host['steering'] {
     return this.host.steering;
   }

@@ -3,6 +3,7 @@ import type { SystemId } from '../../net/system-id.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
 import { nextSerial } from '../nonces.ts';
+import { Resync } from '../restart/resync.ts';
 import type { FloodKind, QueueReason } from '../statistics/neighbors.ts';
 import type { Envelope } from '../wire/envelope.ts';
 import type {
@@ -22,6 +23,7 @@ import {
   compareSequence,
   compareVersions,
   isLegal,
+  isNodeTie,
   isNorth,
   keyOf,
   type Tie,
@@ -44,6 +46,8 @@ export interface ExchangeContext {
 export class Exchange {
   readonly queues: FloodQueues;
   readonly tides: TideSender;
+  /** While the node goes on from a checkpoint. */
+  resync: Resync | undefined;
   private readonly self: End;
   /** TIEs that came from the neighbor although we expected none such, and that TIDEs must now list. */
   private readonly surprises = new Set<TieKey>();
@@ -67,6 +71,10 @@ export class Exchange {
         this.surprises.has(tie.key),
     );
     this.tides.sendSoon();
+  }
+
+  beginResync(): void {
+    this.resync = new Resync(this.node.host.clock, this.database);
   }
 
   stop(): void {
@@ -154,23 +162,29 @@ export class Exchange {
       const tie = { key, header, expiresAt, content, originatorLevel: level };
       this.context.flood(tie, this.adjacency);
       this.database.store(tie, element);
+      this.resync?.progressed();
       this.queues.acknowledge(key, version);
     }
   }
 
   /** Tells whether the TIDE was in order. One that is not has no effect. */
-  receiveTide({ start_range: start, end_range: end, headers }: TIDEPacket): boolean {
+  receiveTide(tide: TIDEPacket): boolean {
+    const { start_range: start, end_range: end, headers } = tide;
     const [startKey, endKey] = [keyOf(start), keyOf(end)];
     const keys = headers.map(({ header }) => keyOf(header.tieid));
     if (keys.some((key, i) => key < (keys[i - 1] ?? startKey))) return false;
 
-    let listed = 0;
+    let [listed, hasRestarted] = [0, false];
     for (const tie of this.database.from(startKey)) {
       if (tie.key > endKey) break;
       while (listed < keys.length && keys[listed]! < tie.key) listed++;
-      if (keys[listed] !== tie.key && tie.key !== startKey) this.answer(tie, "the neighbor's TIDE lacks it");
+      if (keys[listed] === tie.key || tie.key === startKey) continue;
+      this.answer(tie, "the neighbor's TIDE lacks it");
+      hasRestarted ||= this.isNeighborsOwnNodeTie(tie);
     }
+    if (hasRestarted) this.helpRestart();
     headers.forEach((version, i) => this.compareListed(keys[i]!, version));
+    this.resync?.heardTide(tide);
     return true;
   }
 
@@ -191,12 +205,27 @@ export class Exchange {
     }
   }
 
+  /** A neighbor that lacks its own Node TIE need not wait for our timers. */
+  private helpRestart(): void {
+    this.queues.startOver();
+    this.tides.sendSoon();
+  }
+
+  private isNeighborsOwnNodeTie({ header: { tieid: id }, originatorLevel, expiresAt }: Tie): boolean {
+    const { neighbor } = this.adjacency;
+    if (id.originator !== neighbor.systemId || !isNodeTie(id) || expiresAt <= this.node.host.clock.now())
+      return false;
+    return floods(neighbor, this.self, id, originatorLevel);
+  }
+
   private compareListed(key: TieKey, version: TIEHeaderWithLifeTime): void {
     if (!isLegal(version.header.tieid)) return;
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, this.node.host.clock.now()) : -1;
     if (order > 0) this.answer(held!, "the neighbor's TIDE lacks it");
-    else this.queues.delivered(key);
+    // A parent also lists headers that it has from the north without their TIEs, so ours wait for a TIRE.
+    else if (order < 0 || this.adjacency.direction !== 'north' || !this.database.isOwn(version.header.tieid))
+      this.queues.delivered(key);
     if (order < 0) this.obtain(key, version, held);
     else if (order === 0 && !held!.content) this.request(version.header);
   }
@@ -223,6 +252,8 @@ export class Exchange {
     const { tieid: id } = header;
     // A child lists the South Node TIEs of its own level, but only reflects those of ours.
     if (!isNorth(id) && this.context.liesSouth(id.originator)) return;
-    if (requests(this.self, this.adjacency.neighbor, id)) this.queues.request(header);
+    if (!requests(this.self, this.adjacency.neighbor, id)) return;
+    this.queues.request(header);
+    this.resync?.requested(header);
   }
 }

@@ -72,6 +72,16 @@ export class FloodQueues {
     this.acknowledge(keyOf(header.tieid), { header, remaining_lifetime: 0 });
   }
 
+  /** For a neighbor that cannot have got what awaits its acknowledgement. */
+  startOver(): void {
+    for (const [key, { tie }] of this.unacknowledged)
+      if (this.database.get(key) === tie) this.enqueue(tie, 'it was not acknowledged');
+    this.unacknowledged.clear();
+    this.retransmissionMs = FIRST_RETRANSMISSION_MS;
+    this.retransmitter.stop();
+    this.sender.request();
+  }
+
   /** The neighbor has the TIE. */
   delivered(key: TieKey): void {
     this.nodeTies.delete(key);

@@ -103,6 +103,10 @@ export class Guidance {
     this.update();
   }
 
+  get isBusy(): boolean {
+    return this.work.isBusy;
+  }
+
   stop(): void {
     this.work.stop();
     this.reserved.stop();

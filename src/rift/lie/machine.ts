@@ -117,6 +117,17 @@ export class LieMachine {
     this.ztp.withdrawOffer(this.port);
   }
 
+  /** Goes on in ThreeWay, as if the neighbor's last LIE had just come. */
+  resume(neighbor: Neighbor): void {
+    const { systemId, level, lie } = (this.neighbor = neighbor);
+    const now = (this.heardAt[4] = this.heardAt[6] = this.node.host.clock.now());
+    this.verdict = 'accepted';
+    this.machine.resume('three-way');
+    this.holdTimer.start(lie.holdtime * 1000);
+    const notAnOffer = lie.not_a_ztp_offer === true;
+    this.ztp.receiveOffer(this.port, { systemId, level, notAnOffer, expiresAt: now + lie.holdtime * 1000 });
+  }
+
   /** Tells a neighbor that may be listening that we are gone, so that it need not wait out the hold time. */
   stop(): void {
     this.reset('RIFT stopped on the link');
@@ -184,7 +195,7 @@ export class LieMachine {
     this.neighbor.keyId = envelope.outer.keyId;
     this.neighbor.addresses[family] = source;
     this.forgetOtherFamily(this.neighbor, family);
-    this.port.transport.nonces.remote = envelope.localNonce;
+    this.port.transport.nonces.heard(envelope.localNonce);
     this.holdTimer.start(lie.holdtime * 1000);
     this.checkThreeWay(lie);
   }
@@ -228,7 +239,8 @@ export class LieMachine {
     this.ztp.receiveOffer(this.port, { systemId: header.sender, level: header.level, notAnOffer, expiresAt });
   }
 
-  private sendLie(): void {
+  /** At once, whatever the rate. */
+  sendLie(holdtime: number = this.port.settings.holdtime): void {
     if (this.state === 'multiple-neighbors-wait') return;
     const { node, port, neighbor } = this;
     const isParent = neighbor !== undefined && neighbor.level > (node.level ?? Infinity);
@@ -245,7 +257,7 @@ export class LieMachine {
         // Section 6.2: whoever sends IPv4 LIEs forwards IPv4.
         ipv4_forwarding_capable: port.settings.ipv4Forwarding || port.transport.sourceOf(4) !== undefined,
       },
-      holdtime: port.settings.holdtime,
+      holdtime,
       not_a_ztp_offer: !this.node.config.ztp || this.ztp.levelCameFrom(port),
       you_are_flood_repeater: isParent ? !node.passedOver.has(neighbor.systemId) : undefined,
       you_are_sending_too_quickly: port.isOverrun || undefined,

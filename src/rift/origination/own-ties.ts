@@ -34,6 +34,13 @@ const FIRST_SEQUENCE_NUMBERS = 2 ** 30;
 /** Every TIE is issued anew after this share of its lifetime, less a jitter of up to a fifth. */
 const REFRESH_AFTER = 0.5;
 
+/** The numbers of a generation's further TIEs start at a multiple of this. */
+const NUMBERS_PER_GENERATION = 2 ** 24;
+const GENERATIONS = 64;
+
+const kindOf = ({ direction, tietype }: TIEID): string => `${direction}/${tietype}`;
+const isRenumbered = (id: TIEID): boolean => id.tie_nr >= NUMBERS_PER_GENERATION;
+
 /** Makes the element when the TIE is issued, so that many changes cost one encoding. */
 export type ElementSource = () => TIEElement;
 
@@ -47,6 +54,8 @@ export class OwnTies {
   private readonly keyWatch: Timer;
   private key: Key | undefined;
   private timesOutbid = 0;
+  private holds: (id: TIEID) => boolean = () => false;
+  private isWithdrawn = false;
 
   constructor(
     private readonly node: LocalNode,
@@ -69,8 +78,38 @@ export class OwnTies {
     this.refresher.stop();
   }
 
+  get isIssuing(): boolean {
+    return this.throttle.pending || this.issuer.isBusy;
+  }
+
+  /** After a restart, TIEs beyond the first of a kind take new numbers, and so overwrite nothing. */
+  idAfter(first: TIEID, steps: number): TIEID {
+    const generation = steps > 0 && this.node.generation > 0 ? 1 + (this.node.generation % GENERATIONS) : 0;
+    return { ...first, tie_nr: first.tie_nr + steps + generation * NUMBERS_PER_GENERATION };
+  }
+
+  /**
+   * After a restart an item may be in another TIE than before, which must spread before the old one changes.
+   * Within a kind, TIEs with new numbers so go before the `first`, and that before the `purges`.
+   */
+  hold(from: 'all' | 'first' | 'purges' | 'none'): void {
+    const ids = Array.from(this.sources.values(), ({ id }) => id);
+    const [used, renumbered] = [new Set(ids.map(kindOf)), new Set(ids.filter(isRenumbered).map(kindOf))];
+    const waits = (id: TIEID): boolean =>
+      !this.sources.has(keyOf(id)) || (from === 'first' && !isRenumbered(id) && renumbered.has(kindOf(id)));
+    this.holds = (id) => from === 'all' || (from !== 'none' && used.has(kindOf(id)) && waits(id));
+    this.throttle.request();
+  }
+
+  /** Purges all but the Node TIEs, for good. */
+  withdraw(): void {
+    for (const { id } of this.sources.values()) if (!isNodeTie(id)) this.publish(id, undefined);
+    this.isWithdrawn = true;
+  }
+
   /** Issues a new version, or without a source purges the TIE. */
   publish(id: TIEID, element: ElementSource | undefined): void {
+    if (this.isWithdrawn && !isNodeTie(id)) return;
     const key = keyOf(id);
     if (element) this.sources.set(key, { id, element });
     else this.sources.delete(key);
@@ -119,6 +158,7 @@ export class OwnTies {
     for (const [key, { id, seen }] of this.due) {
       // A TIE needs a level, and getting one reissues everything.
       if (this.node.level === undefined) return;
+      if (this.holds(id)) continue;
       this.due.delete(key);
       this.issue(key, id, seen);
       if (++issued % TIES_PER_SLICE === 0) yield;

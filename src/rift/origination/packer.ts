@@ -86,7 +86,7 @@ export class Packer<Key, Item> {
   private newBin(): Bin<Key, Item> {
     const { firstId } = this.packing;
     const bin = {
-      id: { ...firstId, tie_nr: firstId.tie_nr + this.bins.length },
+      id: this.ownTies.idAfter(firstId, this.bins.length),
       items: new Map(),
       used: 0,
       stale: false,

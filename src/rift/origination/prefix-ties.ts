@@ -102,6 +102,10 @@ export class PrefixTies {
     this.resend = new SlicedWork(node.host.clock, () => this.repackSouth());
   }
 
+  get isBusy(): boolean {
+    return this.resend.isBusy;
+  }
+
   stop(): void {
     this.resend.stop();
   }

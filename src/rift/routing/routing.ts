@@ -69,6 +69,10 @@ export class Routing {
     return this.decider.survey;
   }
 
+  get isBusy(): boolean {
+    return this.pool !== 'idle' || this.spf.pending || this.deciding.isBusy || this.rescue.running;
+  }
+
   stop(): void {
     this.pool = 'stopped';
     this.rescue.stop();

@@ -1,0 +1,50 @@
+/**
+ * What a new process needs to go on where this one ends, as plain JSON. TIEs and their sequence numbers are
+ * not in it: the neighbors hold those, and tell them in their TIDEs.
+ */
+import type { Address, Family } from '../../net/address.ts';
+import type { LIEPacket } from '../wire/schema.generated.ts';
+
+export interface SavedAdjacency {
+  /** Which is also the link's index. */
+  readonly linkId: number;
+  /** The link and its settings, as far as the adjacency rests on them. */
+  readonly footing: string;
+  readonly localNonce: number;
+  readonly localNonceAgeMs: number;
+  readonly remoteNonce: number;
+  readonly bfdIsUp: boolean;
+  readonly neighbor: {
+    readonly systemId: string;
+    readonly level: number;
+    readonly minorVersion: number;
+    readonly addresses: Partial<Record<Family, Address>>;
+    readonly keyId: number;
+    readonly lie: Omit<LIEPacket, 'neighbor'>;
+  };
+}
+
+export interface SavedOverload {
+  /** The setting that the time left belongs to. */
+  readonly setting: string;
+  readonly leftMs: number;
+  /** Since the cold start. */
+  readonly uptimeMs: number;
+}
+
+export interface RiftCheckpoint {
+  readonly systemId: string;
+  readonly level: number;
+  /** Counts the restarts in a row. */
+  readonly generation: number;
+  readonly pseudoRandom: number;
+  readonly overload: SavedOverload;
+  /** How long the most patient neighbor waits for the next LIE. */
+  readonly holdMs: number;
+  readonly adjacencies: readonly SavedAdjacency[];
+}
+
+export interface Heritage {
+  readonly checkpoint: RiftCheckpoint;
+  readonly ageMs: number;
+}

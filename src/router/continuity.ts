@@ -1,0 +1,122 @@
+/**
+ * Carries forwarding from one process to the next. The Host starts with the routes that the last one left.
+ * A router that goes on from a checkpoint changes none of them until it has learned everything again.
+ */
+import type { Host, Timer } from '../protocol/host.ts';
+import type { Rib } from '../rib/rib.ts';
+import type { RiftInstance } from '../rift/instance.ts';
+import type { Heritage, RiftCheckpoint } from '../rift/restart/checkpoint.ts';
+
+/** By the names of protocol and instance. */
+export type Checkpoint = Readonly<Record<string, RiftCheckpoint>>;
+
+export interface CheckpointStore {
+  /** What the last process left, if it is whole and from this boot. */
+  readonly previous: { readonly checkpoint: Checkpoint; readonly ageMs: number } | undefined;
+  save(checkpoint: Checkpoint): void;
+}
+
+export interface RouterParts {
+  readonly rib: Rib;
+  instances(): ReadonlyMap<string, RiftInstance>;
+  /** Whether the routes of other sources than RIFT are all in the RIB. */
+  isCurrent(): boolean;
+}
+
+const POLL_MS = 20;
+/** The checkpoint's age must tell that of the last LIE. */
+const REFRESH_MS = 1000;
+/** After the news of a failure has gone out. */
+const SAVE_DELAY_MS = 20;
+const LONGEST_RESUMING_MS = 60_000;
+/** After a cold start, old routes serve while the fabric takes us in again. */
+const COLD_SWEEP_MS = 5000;
+
+export class Continuity {
+  private readonly saver: Timer;
+  private readonly poller: Timer;
+  private readonly startedAt: number;
+  private heritage: CheckpointStore['previous'];
+  private saveAt = Infinity;
+  private wasReady = false;
+
+  constructor(
+    private readonly host: Host,
+    private store: CheckpointStore | undefined,
+    private readonly router: RouterParts,
+  ) {
+    this.heritage = store?.previous;
+    this.startedAt = host.clock.now();
+    this.saver = host.clock.timer(() => this.save());
+    this.poller = host.clock.timer(() => this.poll());
+  }
+
+  /** Only for the instances that the router starts with. */
+  heritageOf(name: string): Heritage | undefined {
+    const checkpoint = this.heritage?.checkpoint[name];
+    return checkpoint && { checkpoint, ageMs: this.heritage!.ageMs };
+  }
+
+  /** To be called once those have started. */
+  begin(): void {
+    this.heritage = undefined;
+    if (this.resuming.length > 0) this.router.rib.freeze();
+    this.save();
+    this.poller.start(POLL_MS);
+  }
+
+  /** `urgent` is for a nonce that guards against replay. */
+  changed(urgent: boolean): void {
+    const { clock } = this.host;
+    const delay = urgent ? 0 : SAVE_DELAY_MS;
+    if (!this.store || clock.now() + delay >= this.saveAt) return;
+    this.saveAt = clock.now() + delay;
+    if (urgent) clock.defer(() => this.save());
+    else this.saver.start(delay);
+  }
+
+  /** With `successor`, the checkpoint is brought up to date, and otherwise emptied. */
+  stop(successor: boolean): void {
+    if (successor) this.save();
+    else this.store?.save({});
+    this.store = undefined;
+    this.saver.stop();
+    this.poller.stop();
+  }
+
+  private get resuming(): RiftInstance[] {
+    return [...this.router.instances().values()].filter(({ isResuming }) => isResuming);
+  }
+
+  private save(): void {
+    if (!this.store) return;
+    const entries = [...this.router.instances()].flatMap(([name, instance]) => {
+      const checkpoint = instance.checkpoint();
+      return checkpoint ? [[name, checkpoint] as const] : [];
+    });
+    this.store.save(Object.fromEntries(entries));
+    this.saveAt = Infinity;
+    if (entries.length > 0) this.saver.start(REFRESH_MS);
+  }
+
+  private poll(): void {
+    const { clock, log } = this.host;
+    const { resuming } = this;
+    const elapsed = clock.now() - this.startedAt;
+    const isLate = elapsed > LONGEST_RESUMING_MS;
+    const isReady = this.router.isCurrent() && resuming.every(({ hasCaughtUp }) => hasCaughtUp);
+    // Twice in a row, as one part may just have handed work to the next.
+    const mayEnd = isLate || (isReady && this.wasReady);
+    this.wasReady = isReady;
+    if (!mayEnd) return this.poller.start(POLL_MS);
+
+    for (const instance of resuming) instance.endResuming();
+    this.router.rib.thaw();
+    if (resuming.length > 0 && isLate)
+      log.warn({}, 'a neighbor has not described its database, so resuming ends without it');
+    else if (resuming.length > 0) log.info({ milliseconds: Math.round(elapsed) }, 'resumed');
+    const hasColdStart = [...this.router.instances().values()].some(({ node }) => node.generation === 0);
+    if (hasColdStart && elapsed < COLD_SWEEP_MS) this.poller.start(COLD_SWEEP_MS - elapsed + 1);
+    else this.host.sweepUnclaimed();
+  }
+}

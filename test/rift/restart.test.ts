@@ -1,0 +1,167 @@
+import { describe, expect, test } from 'vitest';
+import { prefix } from '../../src/net/prefix.ts';
+import { ALWAYS } from '../../src/protocol/keys.ts';
+import {
+  cut,
+  everyInterface,
+  FIGURE_2,
+  fabricOf,
+  interfaceOf,
+  reconfigure,
+  tableOf,
+  tap,
+} from '../support/sim.ts';
+
+const keys = [{ id: 1, hash: 'sha256', secret: Uint8Array.of(1, 2, 3), send: ALWAYS, accept: ALWAYS }];
+const security = { keys, checking: 'strict' };
+const KEYED = { ...everyInterface({ security }), tieSecurity: security };
+const withBfd = (ms: number) =>
+  everyInterface({ bfd: { transmitMs: ms, receiveMs: ms, multiplier: 3, strict: false } });
+
+function figure2({ ztp = false, settings = {}, seed = 1 } = {}) {
+  const specs = Object.entries(FIGURE_2.nodes).map(([name, spec]) => {
+    const level = !ztp ? spec.level : spec.level === 2 ? 'top-of-fabric' : undefined;
+    return [name, { ...spec, ...settings, level }];
+  });
+  const fabric = fabricOf(Object.fromEntries(specs), FIGURE_2.links, seed);
+  for (const node of fabric.nodes.values()) node.keepsCheckpoints = true;
+  return fabric.start().settle();
+}
+
+/** Every change of any node's table from now on. */
+function changesIn(fabric) {
+  const changes = [];
+  for (const [name, { host }] of fabric.nodes) {
+    const { routes } = host;
+    const note = (key, set) =>
+      routes.get(key)?.key !== set?.key && changes.push(`${name} at ${fabric.clock.now()}`);
+    routes.set = (key, set) => (note(key, set), Map.prototype.set.call(routes, key, set));
+    routes.delete = (key) => (note(key, undefined), Map.prototype.delete.call(routes, key));
+  }
+  return changes;
+}
+
+function restart(fabric, name, { how = 'kill', afterMs = 900, meanwhile = () => {} } = {}) {
+  fabric.node(name)[how]();
+  meanwhile();
+  fabric.clock.advance(afterMs);
+  fabric.node(name).start();
+  return fabric;
+}
+
+const tablesOf = (fabric) => [...fabric.nodes.keys()].map((name) => tableOf(fabric, name));
+const EACH_LEVEL = ['leaf111', 'spine111', 'spine112', 'tof21'];
+
+describe.for([
+  {},
+  { ztp: true },
+  { settings: KEYED },
+  { ztp: true, settings: KEYED },
+  { settings: withBfd(2000) },
+])('fabric %#', (options) => {
+  test('no table changes when a node is killed and started again, even while it disaggregates', () => {
+    const fabric = cut(figure2(options), 'spine112-leaf112 tof22-spine121 tof22-spine122');
+    const changes = changesIn(fabric);
+    for (const name of EACH_LEVEL) {
+      // The second comes before the first has caught up.
+      for (const upMs of [1, 200, 7000]) restart(fabric, name).clock.advance(upMs);
+      expect(fabric.node(name).rift.node.generation).toBe(3);
+    }
+    fabric.settle();
+    expect(changes).toEqual([]);
+  });
+});
+
+test('a hand-over buys time, also under fast BFD', () => {
+  const fabric = figure2({ settings: withBfd(50) });
+  const changes = changesIn(fabric);
+  for (const name of EACH_LEVEL) restart(fabric, name, { how: 'handOver', afterMs: 14_000 }).settle();
+  expect(changes).toEqual([]);
+  expect(interfaceOf(fabric, 'tof21').bfd.isUp).toBe(true);
+});
+
+test('no table changes though a fifth of the flooding is lost, and prefixes move between TIEs', () => {
+  for (let seed = 1; seed <= 5; seed++) {
+    const prefixes = Array.from({ length: 400 }, (_, n) => ({
+      prefix: prefix(`11.${n >> 8}.${n & 255}.0/24`),
+      metric: 1,
+    }));
+    const fabric = reconfigure(figure2({ seed }), 'leaf111', { prefixes }).settle();
+    const changes = changesIn(fabric);
+    const { random } = fabric.node('leaf111').host;
+    for (const { segment } of fabric.cables)
+      segment.medium = ({ port }) => (port === 915 && random() < 0.2 ? [] : [5 * random()]);
+    fabric.node('leaf111').config = { ...fabric.node('leaf111').config, prefixes: prefixes.toReversed() };
+    for (const name of EACH_LEVEL) restart(fabric, name).clock.advance(30_000);
+    expect(changes, `seed ${seed}`).toEqual([]);
+  }
+});
+
+test.for(['spine111-leaf111', 'tof21-spine111', 'spine112-leaf112'])(
+  '%s, lost during a restart, is handled right after it',
+  (link) => {
+    const fabric = figure2({ ztp: true });
+    const meanwhile = () => fabric.cablesBetween(...link.split('-'))[0].segment.setUp(false);
+    restart(fabric, 'spine111', { meanwhile }).clock.advance(400);
+    expect(tablesOf(fabric)).toEqual(tablesOf(cut(figure2({ ztp: true }), link)));
+  },
+);
+
+test('what is no longer wanted is withdrawn and swept', () => {
+  const fabric = figure2();
+  fabric.node('leaf111').config = { ...fabric.node('leaf111').config, prefixes: [] };
+  restart(fabric, 'leaf111').settle();
+  expect(tablesOf(fabric).filter((table) => '10.1.11.0/24' in table)).toEqual([]);
+});
+
+test.for([
+  ['old', { afterMs: 4000 }, {}],
+  ['of another level', {}, { level: 2 }],
+  ["another node's", {}, { systemId: 99n }],
+  ['of other links', {}, everyInterface({ floodPort: 1915 })],
+])('a checkpoint that is %s gives a cold start', ([, timing, changed]) => {
+  const fabric = figure2();
+  Object.assign(fabric.node('spine111').config, { ...changed });
+  const { rift } = restart(fabric, 'spine111', timing).node('spine111');
+  expect([rift.isResuming, rift.node.generation, rift.node.adjacencies.size]).toEqual([false, 0, 0]);
+});
+
+test('a packet from before the saved nonce is refused after a restart', () => {
+  const fabric = figure2({ settings: KEYED });
+  const [cable] = fabric.cablesBetween('spine111', 'leaf111');
+  const port = () => interfaceOf(fabric, 'leaf111', cable.ends[1].port.link.index);
+  const seen = tap(fabric, cable);
+  fabric.clock.advance(1000);
+  const { frame } = seen.find(({ sender, lie }) => sender === 'spine111' && lie);
+  port().transport.nonces.advance();
+  fabric.clock.advance(2000);
+  restart(fabric, 'leaf111');
+  cable.segment.send(frame, cable.ends[0].port);
+  fabric.settle();
+  expect([port().transport.dropped.get('nonce')?.packets, port().lie.state]).toEqual([1, 'three-way']);
+});
+
+test('a restart is no start-up for overload, and leaves a timeout running', () => {
+  const fabric = figure2({ settings: { overload: { since: 'start-up', seconds: 30 } } });
+  const isOverloaded = () => fabric.node('spine111').rift.node.overloaded;
+  restart(fabric, 'spine111');
+  expect(isOverloaded()).toBe(true);
+  fabric.clock.advance(30_001 - fabric.clock.now());
+  expect(isOverloaded()).toBe(false);
+  restart(fabric, 'spine111');
+  expect(isOverloaded()).toBe(false);
+});
+
+test('a drain turns traffic away and withdraws, while the node still forwards', () => {
+  const fabric = reconfigure(figure2(), 'spine111', {
+    prefixes: [{ prefix: prefix('10.0.0.1/32'), metric: 1 }],
+  }).settle();
+  let atEnd;
+  fabric.node('spine111').router.drain(() => (atEnd = tablesOf(fabric)));
+  fabric.clock.advance(400);
+  expect(tableOf(fabric, 'tof21')['10.1.11.0/24']).toBe('spine112');
+  expect(tableOf(fabric, 'leaf111')['0.0.0.0/0']).toBe('spine112');
+  expect(tableOf(fabric, 'spine111')['10.1.11.0/24']).toBe('leaf111');
+  fabric.clock.advance(400);
+  expect(JSON.stringify(atEnd)).not.toContain('spine111');
+});
