@@ -33,6 +33,7 @@ export const SERVED: SchemaSource = {
     'riftd-interfaces',
     'riftd-guided',
     'riftd-management',
+    'riftd-monitoring',
     'ietf-datastores',
     'ietf-yang-library',
     'ietf-restconf-monitoring',

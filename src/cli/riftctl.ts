@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { DEFAULT_SOCKET } from '../management/socket-path.ts';
 import type { DecodeOptions } from './decode/decode.ts';
+import { addMonitoringCommands } from './doctor/commands.ts';
 import { addManagementCommands } from './manage/commands.ts';
 import { Daemon } from './manage/daemon.ts';
 import { addRouteCommands } from './route/commands.ts';
@@ -29,6 +30,7 @@ for (const [name, view] of Object.entries(VIEWS)) {
     });
 }
 
+addMonitoringCommands(program, daemon);
 addManagementCommands(program, daemon);
 addRouteCommands(program, () => daemon().socket);
 

@@ -32,7 +32,7 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
 
   const stopSignal = watchStopSignals();
   // Holding the socket is what entitles this process to touch the state directory and the kernel.
-  const listeners = new Listeners(log);
+  const listeners = new Listeners(log, () => routing.call('metrics', undefined));
   process.on('SIGHUP', () => void listeners.service.then(reload));
   await listeners.claim(socketPath);
   try {
@@ -40,12 +40,12 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
     const transactions = new Transactions(
       new ConfigFiles(stateDirectory),
       firstSource,
-      allTargets(target, listeners.tcp),
+      allTargets(target, ...listeners.tcp),
       log,
     );
     const service = new Service(transactions, routing, log, readSource);
     await target.start(transactions.running, logLevel);
-    await listeners.tcp.start(transactions.running);
+    for (const listener of listeners.tcp) await listener.start(transactions.running);
     listeners.serve(service);
     log.info({ pid: process.pid, socket: socketPath }, 'started');
 

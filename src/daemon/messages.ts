@@ -5,6 +5,7 @@ import type { Notification } from '../management/service.ts';
 import { BadInput, Failure } from '../text/failure.ts';
 import { type Invocation, NoSuchTarget } from '../protocol/operations.ts';
 import type { LogFields } from '../protocol/host.ts';
+import type { Metric } from '../protocol/monitoring.ts';
 import type { StateNode } from '../protocol/state.ts';
 import type { settingsOf } from './configuration.ts';
 
@@ -36,6 +37,7 @@ export interface Calls {
   start(start: Start): void;
   reconfigure(setup: Setup): void;
   invoke(invocation: Invocation): StateNode | undefined;
+  metrics(): Metric[];
   hearNotifications(heard: boolean): void;
   /** Drains, withdraws, and removes our routes. */
   stop(): void;

@@ -15,6 +15,7 @@ import {
   type FromWorker,
   type Start,
 } from './messages.ts';
+import { collectMetrics, diagnose, isDiagnosis } from './monitoring.ts';
 import { ComputationPool } from './pool.ts';
 import { StateReads } from './state-reads.ts';
 import { WorkerLog } from './worker-log.ts';
@@ -116,7 +117,9 @@ const HANDLERS: Handlers = {
     reads.configuration = configuration;
     await host.interfaces.reconfigure(settings.interfaces);
   },
-  invoke: (invocation) => current().router.invoke(invocation),
+  invoke: (invocation) =>
+    isDiagnosis(invocation) ? diagnose(current()) : current().router.invoke(invocation),
+  metrics: () => collectMetrics(current()),
   hearNotifications: (heard) => void (notifier.isHeard = heard),
   readPage: ({ reader, query, ownState }) => current().reads.nextPage(reader, query, ownState),
   abandonRead: (reader) => running?.reads.abandon(reader),

@@ -1,9 +1,12 @@
 import type { Clock, Timer } from '../protocol/host.ts';
+import { Durations } from '../protocol/monitoring.ts';
 
 /** Node takes any longer delay for 1 ms. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 export class SystemClock implements Clock {
+  /** Of the timers that run anyway, so that measuring the event loop never wakes it. */
+  readonly lateness = new Durations();
   private readonly timeouts = new Set<NodeJS.Timeout>();
   private stopped = false;
 
@@ -33,8 +36,10 @@ export class SystemClock implements Clock {
     const wake = (): void => {
       stop();
       // Node counts whole milliseconds, so it may wake us just before the deadline.
-      if (this.now() < deadline) arm();
-      else expired();
+      const lateMs = this.now() - deadline;
+      if (lateMs < 0) return arm();
+      this.lateness.add(lateMs);
+      expired();
     };
     return {
       get running() {

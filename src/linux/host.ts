@@ -1,4 +1,5 @@
 import type { Host, Logger } from '../protocol/host.ts';
+import type { Monitored } from '../protocol/monitoring.ts';
 import { MAIN_TABLE } from '../protocol/steering.ts';
 import { SystemClock } from './clock.ts';
 import { Fib } from './fib/fib.ts';
@@ -7,6 +8,7 @@ import { Interfaces } from './interfaces/interfaces.ts';
 import type { Journal } from './interfaces/journal.ts';
 import type { KernelSettings } from './kernel-settings.ts';
 import { KernelLinks } from './links.ts';
+import { monitorLinux } from './monitoring.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
 import { linuxSteering } from './steering.ts';
 import { UdpSockets } from './udp.ts';
@@ -22,6 +24,7 @@ export interface LinuxHostOptions {
 
 export interface LinuxHost extends Host {
   readonly interfaces: Interfaces;
+  readonly monitor: Monitored;
   changeMetrics(kernel: KernelSettings): void;
   /** Stops the clock, closes every socket, and removes all that is ours from the kernel or leaves it to the next run. */
   close(options?: { keepRoutes?: boolean }): void;
@@ -65,6 +68,7 @@ export function createLinuxHost({
       notifier,
       links,
       interfaces,
+      monitor: monitorLinux(fib, clock),
       forwarding: fib.writer.table(MAIN_TABLE),
       steering: linuxSteering(fib.writer, links),
       sweepUnclaimed: () => fib.writer.sweepUnclaimed(),

@@ -1,7 +1,10 @@
 /** Where clients reach the daemon. The socket is claimed before there is anything to serve. */
 import type { Server } from 'node:http';
 import type { Logger } from '../protocol/host.ts';
+import type { Metric } from '../protocol/monitoring.ts';
 import { listenOnSocket } from './local-socket.ts';
+import { MetricsEndpoint } from './metrics/endpoint.ts';
+import { MetricsListener } from './metrics/listener.ts';
 import { offerNetconf } from './netconf/upgrade.ts';
 import { restconfState } from './restconf/monitoring.ts';
 import { createRestconfServer } from './restconf/server.ts';
@@ -12,15 +15,16 @@ import { libraryState } from './yang-library.ts';
 export class Listeners {
   /** Requests that come early wait for it. */
   readonly service: Promise<Service>;
-  readonly tcp: TcpListener;
+  readonly tcp: readonly [TcpListener, MetricsListener];
   private resolve!: (service: Service) => void;
   private readonly local: Server;
   private readonly endNetconf: () => void;
 
-  constructor(log: Logger) {
+  constructor(log: Logger, collectMetrics: () => Promise<readonly Metric[]>) {
     const service = (this.service = new Promise((resolve) => (this.resolve = resolve)));
-    this.local = createRestconfServer(service, log);
-    this.tcp = new TcpListener(service, log);
+    const metrics = new MetricsEndpoint(() => service.then(collectMetrics));
+    this.local = createRestconfServer(service, log, metrics.answer);
+    this.tcp = [new TcpListener(service, log), new MetricsListener(metrics, log)];
     this.endNetconf = offerNetconf(this.local, service);
   }
 
@@ -29,12 +33,12 @@ export class Listeners {
   }
 
   serve(service: Service): void {
-    service.stateSources.push(libraryState, restconfState, () => this.tcp.state());
+    service.stateSources.push(libraryState, restconfState, ...this.tcp.map((each) => () => each.state()));
     this.resolve(service);
   }
 
   close(): void {
-    this.tcp.close();
+    for (const each of this.tcp) each.close();
     this.endNetconf();
     this.local.close();
     this.local.closeAllConnections();

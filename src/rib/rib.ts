@@ -3,7 +3,7 @@
  * preference is active, and the active route goes to the Host's forwarding table, which knows whether
  * it is installed. Only differences leave here.
  */
-import type { Prefix } from '../net/prefix.ts';
+import { type Prefix, prefixFamily } from '../net/prefix.ts';
 import { PrefixTable } from '../net/prefix-table.ts';
 import type { ForwardingTable, InstallState, NextHopSet } from '../protocol/forwarding.ts';
 import type { Clock } from '../protocol/host.ts';
@@ -44,9 +44,19 @@ function programmedHops(active: RibRoute | undefined): NextHopSet | undefined {
   return active?.owner.foreign ? undefined : active?.route.nextHops;
 }
 
+const noRoutes = (): Record<RouteSource, number> => ({
+  connected: 0,
+  kernel: 0,
+  static: 0,
+  rift: 0,
+  i2rs: 0,
+});
+
 export class Rib {
   /** Each prefix with its active route. Only this class changes it. */
   readonly routes = new PrefixTable<RibRoute>();
+  /** How many there are, by family and source. */
+  readonly activeRoutes = { 4: noRoutes(), 6: noRoutes() };
   private readonly listeners = new Map<RouteSource, Set<Listener>>();
   private protocolListener: ((prefix: Prefix) => void) | undefined;
   private uncommitted = new Map<Prefix, NextHopSet | undefined>();
@@ -107,6 +117,9 @@ export class Rib {
     if (after === before) return;
     if (after) this.routes.set(prefix, after);
     else this.routes.delete(prefix);
+    const counts = this.activeRoutes[prefixFamily(prefix)];
+    if (before) counts[before.owner.source]--;
+    if (after) counts[after.owner.source]++;
 
     const hops = programmedHops(after);
     if (hops?.key !== programmedHops(before)?.key) this.uncommitted.set(prefix, hops);

@@ -13,6 +13,7 @@
  */
 import { formatSystemId } from '../net/system-id.ts';
 import type { Host } from '../protocol/host.ts';
+import type { Finding, Metric, Monitored } from '../protocol/monitoring.ts';
 import type { RouteSink, WatchRoutes } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import type { RiftConfig } from './config.ts';
@@ -26,6 +27,8 @@ import { Interfaces } from './interfaces.ts';
 import { KeyValueStore } from './key-value/store.ts';
 import { LocalNode } from './local-node.ts';
 import { ErrorSet } from './model/error-set.ts';
+import { riftFindings } from './monitoring/findings.ts';
+import { riftMetrics } from './monitoring/metrics.ts';
 import { LocalPrefixes } from './origination/local-prefixes.ts';
 import { NodeTies } from './origination/node-ties.ts';
 import { OwnTies } from './origination/own-ties.ts';
@@ -47,7 +50,7 @@ function selectionOf({
   return [allPaths, maximumClockDeltaMs, fabricPrefix, originatesDefault];
 }
 
-export class RiftInstance {
+export class RiftInstance implements Monitored {
   readonly node: LocalNode;
   readonly ztp: Ztp;
   readonly database: Database;
@@ -162,6 +165,18 @@ export class RiftInstance {
   drain(done: () => void): void {
     this.node.isDraining = true;
     this.transitions.drain(() => this.selfChanged(), done);
+  }
+
+  get hasTwin(): boolean {
+    return this.ownTies.hasTwin;
+  }
+
+  metrics(): Metric[] {
+    return riftMetrics(this);
+  }
+
+  findings(): Finding[] {
+    return riftFindings(this);
   }
 
   stop(): void {

@@ -25,6 +25,10 @@ export const HIERARCHY_ON_WIRE: Readonly<Record<Hierarchy, number>> = {
 /** Names are for people; this many characters keep LIEs and Node TIEs small. */
 const LONGEST_NAME = 64;
 
+export function shortName(name: string): string {
+  return [...name].slice(0, LONGEST_NAME).join('');
+}
+
 /** What every part of an instance knows of the node that it runs on. */
 export class LocalNode {
   /** LEVEL_VALUE of RFC 9692 section 6.7.1, as ZTP last announced it. */
@@ -53,7 +57,7 @@ export class LocalNode {
   }
 
   get name(): string {
-    return [...this.config.nodeName].slice(0, LONGEST_NAME).join('');
+    return shortName(this.config.nodeName);
   }
 
   /** CONFIGURED_LEVEL, or the level that a flag implies (section 6.7.1). */

@@ -23,18 +23,28 @@ import { type LIEPacket, type ProtocolPacket, UNDEFINED_NONCE } from './wire/sch
 export type PacketKind = 'lie' | 'tie' | 'tide' | 'tire';
 const PACKET_KINDS: readonly PacketKind[] = ['lie', 'tie', 'tide', 'tire'];
 
-export type DropReason =
-  | 'hop-limit'
-  | 'destination'
-  | 'malformed'
-  | 'nonce'
-  | 'outer-fingerprint'
-  | 'origin-fingerprint'
-  | 'database-full'
-  | 'wrong-port'
-  | 'not-three-way'
-  | 'wrong-sender'
-  | 'invalid-tie';
+export const DROP_REASONS = [
+  'hop-limit',
+  'destination',
+  'malformed',
+  'nonce',
+  'outer-fingerprint',
+  'origin-fingerprint',
+  'database-full',
+  'wrong-port',
+  'not-three-way',
+  'wrong-sender',
+  'invalid-tie',
+] as const;
+export type DropReason = (typeof DROP_REASONS)[number];
+
+/** `at` and `detail` are of the latest. */
+interface Drops {
+  packets: number;
+  loggedAt: number;
+  at: number;
+  detail?: string;
+}
 
 type Refusal = [reason: 'nonce' | 'outer-fingerprint' | 'origin-fingerprint', detail: string];
 
@@ -49,7 +59,7 @@ const DROP_LOG_INTERVAL_MS = 60_000;
 
 export class Transport {
   readonly nonces: Nonces;
-  readonly dropped = new Map<DropReason, { packets: number; loggedAt: number }>();
+  readonly dropped = new Map<DropReason, Drops>();
   private readonly sockets = new Map<Family, SocketPair>();
   private readonly packetNumbers: Record<PacketKind, number> = { lie: 0, tie: 0, tide: 0, tire: 0 };
 
@@ -115,9 +125,11 @@ export class Transport {
 
   drop(reason: DropReason, detail?: string): undefined {
     const { clock, log } = this.node.host;
-    const record = this.dropped.get(reason) ?? { packets: 0, loggedAt: -Infinity };
+    const record: Drops = this.dropped.get(reason) ?? { packets: 0, loggedAt: -Infinity, at: 0 };
     this.dropped.set(reason, record);
     record.packets++;
+    record.at = clock.now();
+    record.detail = detail;
     if (clock.now() - record.loggedAt < DROP_LOG_INTERVAL_MS) return;
     record.loggedAt = clock.now();
     // Flooding that overtakes the handshake is ordinary (RFC 9692 section 6.3.3.1).

@@ -190,7 +190,7 @@ export class Router {
     };
   }
 
-  private namedRibs(): NamedRib[] {
+  namedRibs(): NamedRib[] {
     return [...this.i2rs.ribs.values()].flatMap(({ name, family, isMain, table }) =>
       family === 'mpls' ? [] : [{ name, family, isMain, rib: table.rib }],
     );

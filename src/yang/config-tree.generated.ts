@@ -718,6 +718,13 @@ export type ConfigTree = {
       }>;
     }>;
   };
+  readonly "riftd-monitoring:metrics"?: {
+    readonly "listener"?: {
+      readonly "enabled"?: boolean;
+      readonly "address": string;
+      readonly "port"?: number;
+    };
+  };
   readonly "riftd-restconf:restconf"?: {
     readonly "listener"?: {
       readonly "enabled"?: boolean;

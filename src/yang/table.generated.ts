@@ -300,6 +300,7 @@ modules:[
  {name:"riftd-interfaces",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-interfaces",implemented:true},
  {name:"riftd-guided",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-guided",implemented:true},
  {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
+ {name:"riftd-monitoring",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-monitoring",implemented:true},
  {name:"ietf-datastores",revision:"2018-02-14",namespace:"urn:ietf:params:xml:ns:yang:ietf-datastores",implemented:true},
  {name:"ietf-yang-library",revision:"2019-01-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-yang-library",implemented:true,deviations:["riftd-restconf-deviations"]},
  {name:"ietf-restconf-monitoring",revision:"2017-01-26",namespace:"urn:ietf:params:xml:ns:yang:ietf-restconf-monitoring",implemented:true,deviations:["riftd-restconf-deviations"]},
@@ -1634,6 +1635,25 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"leaf",member:"revision",type:44},
   {kind:"leaf",member:"author",type:1},
   {kind:"leaf",member:"changes",type:11},
+ ]},
+ {kind:"container",member:"riftd-monitoring:metrics",children:[
+  {kind:"container",member:"listener",presence:true,children:[
+   {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
+   {kind:"leaf",member:"address",type:95,mandatory:true},
+   {kind:"leaf",member:"port",type:54,defaults:["9914"]},
+   {kind:"leaf",member:"listening",state:true,type:3},
+   {kind:"leaf",member:"failure",state:true,type:1},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-monitoring:diagnose",state:true,children:[
+  {kind:"output",member:"output",children:[
+   {kind:"list",member:"finding",children:[
+    {kind:"leaf",member:"check",type:1},
+    {kind:"leaf",member:"interface",type:1},
+    {kind:"leaf",member:"problem",type:1},
+    {kind:"leaf",member:"cure",type:1},
+   ]},
+  ]},
  ]},
  {kind:"container",member:"ietf-yang-library:yang-library",state:true,children:[
   {kind:"list",member:"module-set",keys:["name"],children:[

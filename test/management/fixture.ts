@@ -54,17 +54,17 @@ export async function serveFixture(configuration, state) {
   const log = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
   const directory = scratchDirectory();
   const socket = join(directory, 'riftd.sock');
-  const listeners = new Listeners(log);
+  const listeners = new Listeners(log, async () => []);
   const target = {
     check: async () => {},
     apply: async (tree) => void (reads.configuration = withoutSecrets(tree, schemaRoot)),
   };
   const store = new ConfigFiles(join(directory, 'state'));
-  const transactions = new Transactions(store, configuration, allTargets(target, listeners.tcp), log);
+  const transactions = new Transactions(store, configuration, allTargets(target, ...listeners.tcp), log);
   const service = new Service(transactions, router, log, async () => configuration);
   await listeners.claim(socket);
   onTestFinished(() => listeners.close());
-  await listeners.tcp.start(configuration);
+  for (const listener of listeners.tcp) await listener.start(configuration);
   listeners.serve(service);
   const ask = (method, path, body = undefined, headers = {}) => exchange(socket, method, path, body, headers);
   return { socket, server: listeners['local'], log, service, transactions, router, ask };

@@ -69,7 +69,7 @@ export class Machine {
   }
 
   /** Writes a configuration around one RIFT instance, and gives the flags that name it. */
-  configure(instance, routing = {}) {
+  configure(instance, routing = {}, others = {}) {
     const protocol = {
       type: 'ietf-rift:rift',
       name: 'rift',
@@ -77,7 +77,7 @@ export class Machine {
     };
     const protocols = { 'control-plane-protocol': [protocol] };
     const file = join(this.directory, 'riftd.json');
-    const tree = { 'ietf-routing:routing': { 'control-plane-protocols': protocols, ...routing } };
+    const tree = { 'ietf-routing:routing': { 'control-plane-protocols': protocols, ...routing }, ...others };
     writeFileSync(file, JSON.stringify(tree));
     return ['--config', file];
   }

@@ -42,7 +42,7 @@ type FibOptions = Omit<WriterOptions, 'beforeWriting' | 'suspectNexthops'>;
 export class Fib {
   readonly writer: FibWriter;
   readonly foreign = new ForeignPrefixes(() => this.audits.request());
-  private readonly rivals: RivalDefaults;
+  readonly rivals: RivalDefaults;
   /** An audit's dump runs in slices, between which the other channel writes. */
   private readonly dumps = new NetlinkChannel();
   private readonly subscription: Subscription;

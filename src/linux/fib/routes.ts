@@ -75,6 +75,13 @@ export class Routes {
     this.retry();
   }
 
+  /** With the causes. */
+  *refused(): Generator<[Prefix, string]> {
+    for (const [{ prefix }, cause] of this.refusals) yield [prefix, cause];
+    for (const [{ refusal }, routes] of this.parked)
+      if (refusal !== undefined) for (const { prefix } of routes) yield [prefix, refusal];
+  }
+
   groupOf(prefix: Prefix): Group | undefined {
     return this.routes.get(prefix)?.wanted;
   }

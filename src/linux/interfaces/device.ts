@@ -20,6 +20,15 @@ export type Refusal = string | undefined;
 const sysctlFile = (family: Family, link: string, name: string): string =>
   `/proc/sys/net/ipv${family}/conf/${link}/${name}`;
 
+/** Gives `undefined` where the kernel has no such sysctl, or the link no such family. */
+export function readSysctl(family: Family, scope: string, name: string): number | undefined {
+  try {
+    return Number(readFileSync(sysctlFile(family, scope, name), 'latin1'));
+  } catch {
+    return undefined;
+  }
+}
+
 export class Device {
   private constructor(
     private readonly channel: NetlinkChannel,
@@ -46,13 +55,8 @@ export class Device {
     return error && describeError(error);
   }
 
-  /** Gives `undefined` where the kernel has no such sysctl, or the link no such family. */
   sysctl(family: Family, name: string, scope: string = this.link.name): number | undefined {
-    try {
-      return Number(readFileSync(sysctlFile(family, scope, name), 'latin1'));
-    } catch {
-      return undefined;
-    }
+    return readSysctl(family, scope, name);
   }
 
   setSysctl(family: Family, name: string, value: number): Refusal {

@@ -1,23 +1,20 @@
 /** RESTCONF over TLS, for clients that have a certificate (RFC 8040 section 2). */
 import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { createServer, type Server } from 'node:https';
-import { createServer as createProbe, type Server as Listener } from 'node:net';
 import { createSecureContext, type SecureContextOptions, type TLSSocket } from 'node:tls';
 import type { Logger } from '../../protocol/host.ts';
 import { readText } from '../../text/decode.ts';
-import { BadInput, messageOf } from '../../text/failure.ts';
+import { BadInput } from '../../text/failure.ts';
 import { printable } from '../../text/printable.ts';
 import { systemErrorText } from '../../text/system-error.ts';
 import { ManagementError } from '../error.ts';
+import type { Endpoint } from '../kept-listener.ts';
 import type { Service } from '../service.ts';
 import { serveRestconf } from './server.ts';
 
-export interface TlsSettings {
-  readonly address: string;
-  readonly port: number;
+export interface TlsSettings extends Endpoint {
   readonly certificate: string;
   readonly 'private-key': string;
   readonly 'client-ca': string;
@@ -26,41 +23,19 @@ export interface TlsSettings {
 const PATH = '/riftd-restconf:restconf/listener';
 const HANDSHAKE_MS = 10_000;
 
-/** Throws if the listener could not be opened. `heldPort` is in use by the one that it would replace. */
-export async function checkTlsServer(settings: TlsSettings, heldPort: number | undefined): Promise<void> {
-  credentialsOf(settings);
-  const probe = createProbe((socket) => socket.destroy());
-  await listen(probe, settings, settings.port === heldPort ? 0 : settings.port);
-  await once(probe.close(), 'close');
-}
-
-export async function openTlsServer(
-  settings: TlsSettings,
-  service: Promise<Service>,
-  log: Logger,
-): Promise<Server> {
+export function createTlsServer(settings: TlsSettings, service: Promise<Service>, log: Logger): Server {
   const server = createServer({
     ...credentialsOf(settings),
     requestCert: true,
     rejectUnauthorized: true,
     handshakeTimeout: HANDSHAKE_MS,
   });
-  await listen(serveRestconf(server, service, log, commonName), settings, settings.port);
-  return server.on('error', (error) => log.error({ cause: messageOf(error) }, 'cannot accept a connection'));
+  return serveRestconf(server, service, log, commonName);
 }
 
 function commonName({ socket }: IncomingMessage): string | undefined {
   const name: unknown = (socket as TLSSocket).getPeerCertificate()?.subject?.CN;
   return typeof name === 'string' ? printable(name) : undefined;
-}
-
-async function listen(server: Listener, settings: TlsSettings, port: number): Promise<void> {
-  try {
-    await once(server.listen({ host: settings.address, port }), 'listening');
-  } catch (error) {
-    const message = `cannot listen on ${settings.address} port ${settings.port}: ${systemErrorText(error)}`;
-    throw new ManagementError('resource-denied', message, { path: PATH });
-  }
 }
 
 /** Each file is tried as it is added, so that an error names the one at fault. */

@@ -21,13 +21,15 @@ export interface Rejection {
   readonly miscabled: boolean;
 }
 
+export const OUR_OWN_ID = 'the neighbor has our own system ID';
+
 export function advertisedMtu({ settings, link }: Port): number {
   return settings.mtu ?? link.mtu;
 }
 
 function headerFault(node: LocalNode, { sender, level }: PacketHeader): string | undefined {
   if (sender === ILLEGAL_SYSTEM_ID) return 'the system ID is 0';
-  if (sender === node.config.systemId) return 'the neighbor has our own system ID';
+  if (sender === node.config.systemId) return OUR_OWN_ID;
   if (level !== undefined && level > TOP_OF_FABRIC_LEVEL)
     return `level ${level} is above the top of the fabric`;
   return undefined;

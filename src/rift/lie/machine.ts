@@ -89,10 +89,15 @@ export class LieMachine {
     return this.machine.state;
   }
 
-  get isMiscabled(): boolean {
-    if (this.state === 'multiple-neighbors-wait') return true;
+  /** The verdict on the latest LIE, if it is a rejection and still holds. */
+  get rejection(): Rejection | undefined {
     const isCurrent = this.port.link.up && this.node.host.clock.now() < this.verdictExpiresAt;
-    return isCurrent && typeof this.verdict === 'object' && this.verdict.miscabled;
+    const holds = isCurrent || this.state === 'multiple-neighbors-wait';
+    return holds && typeof this.verdict === 'object' ? this.verdict : undefined;
+  }
+
+  get isMiscabled(): boolean {
+    return this.state === 'multiple-neighbors-wait' || this.rejection?.miscabled === true;
   }
 
   push(event: LieEvent): void {

@@ -28,6 +28,7 @@ import {
 
 const ORIGINATION_RATE = { burst: 32, intervalMs: 20 };
 const OUTBIDS_OF_A_TWIN = 10;
+const SIGNS_OF_A_TWIN = { outbids: 4, withinMs: 60_000 };
 const KEY_POLL_MS = 1000;
 const TIES_PER_SLICE = 64;
 const FIRST_SEQUENCE_NUMBERS = 2 ** 30;
@@ -56,6 +57,8 @@ export class OwnTies {
   private timesOutbid = 0;
   private holds: (id: TIEID) => boolean = () => false;
   private isWithdrawn = false;
+  /** The latest first. */
+  private outbidAt: number[] = [];
 
   constructor(
     private readonly node: LocalNode,
@@ -69,6 +72,12 @@ export class OwnTies {
     this.keyWatch = clock.timer(() => this.followKeys());
     this.reissueAll();
     this.followKeys();
+  }
+
+  /** Whether another node seems to have our system ID at present. */
+  get hasTwin(): boolean {
+    const { outbids, withinMs } = SIGNS_OF_A_TWIN;
+    return this.node.host.clock.now() - (this.outbidAt[outbids - 1] ?? -Infinity) < withinMs;
   }
 
   stop(): void {
@@ -141,8 +150,9 @@ export class OwnTies {
 
   /** A restart outbids a TIE once or twice. Two nodes with one system ID outbid each other for ever. */
   private suspectTwin(id: TIEID): void {
-    if (!isNodeTie(id) || !isNorth(id) || id.tie_nr !== 1 || ++this.timesOutbid % OUTBIDS_OF_A_TWIN > 0)
-      return;
+    if (!isNodeTie(id) || !isNorth(id) || id.tie_nr !== 1) return;
+    this.outbidAt = [this.node.host.clock.now(), ...this.outbidAt].slice(0, SIGNS_OF_A_TWIN.outbids);
+    if (++this.timesOutbid % OUTBIDS_OF_A_TWIN > 0) return;
     this.node.host.log.error({ times: this.timesOutbid }, 'another node seems to have our system ID');
   }
 

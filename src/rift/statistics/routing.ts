@@ -3,6 +3,7 @@
  * for the direction whose input had changed (RFC 9692 sections 6.4.1 and 6.4.2).
  */
 import type { Clock } from '../../protocol/host.ts';
+import { Durations } from '../../protocol/monitoring.ts';
 import type { Route } from '../../protocol/routes.ts';
 import { isNorth, type Tie } from '../flooding/tie.ts';
 
@@ -24,9 +25,12 @@ export class RoutingStatistics {
   readonly spf: Record<SpfDirection, SpfRecord> = { 'n-spf': { runs: 0 }, 's-spf': { runs: 0 } };
   /** By the way that they lead. */
   readonly routes = { north: 0, south: 0 };
+  readonly spfDurations = new Durations();
   private waiting: Triggers = new Map();
   private running: Triggers = new Map();
   private startedAt = 0;
+  /** The same moment, on the clock that does not step. */
+  private runningSince = 0;
 
   constructor(private readonly clock: Clock) {}
 
@@ -42,9 +46,11 @@ export class RoutingStatistics {
   spfStarted(): void {
     [this.running, this.waiting] = [this.waiting, new Map()];
     this.startedAt = this.clock.wallTime();
+    this.runningSince = this.clock.now();
   }
 
   spfEnded(): void {
+    this.spfDurations.add(this.clock.now() - this.runningSince);
     const times = { startedAt: this.startedAt, endedAt: this.clock.wallTime() };
     for (const [direction, trigger] of this.running)
       this.spf[direction] = { runs: this.spf[direction].runs + 1, ...times, trigger };

@@ -1,0 +1,43 @@
+/** Gathers the metrics and findings of all parts, in the routing worker. */
+import type { LinuxHost } from '../linux/host.ts';
+import { sysctlFindings } from '../linux/sysctl-findings.ts';
+import type { Metric, Monitored } from '../protocol/monitoring.ts';
+import type { Invocation } from '../protocol/operations.ts';
+import type { StateNode } from '../protocol/state.ts';
+import { monitoredParts, routedLinks } from '../router/monitoring.ts';
+import type { Router } from '../router/router.ts';
+import { printable } from '../text/printable.ts';
+import type { BfdThread } from './bfd-thread.ts';
+
+interface Parts {
+  readonly host: LinuxHost;
+  readonly router: Router;
+  readonly bfd: BfdThread;
+}
+
+async function currentParts({ host, router, bfd }: Parts): Promise<Monitored[]> {
+  await bfd.refresh();
+  return [...monitoredParts(router, host), host.monitor];
+}
+
+export async function collectMetrics(parts: Parts): Promise<Metric[]> {
+  return (await currentParts(parts)).flatMap((part) => [...part.metrics()]);
+}
+
+export function isDiagnosis({ path }: Invocation): boolean {
+  return path[0]!.member === 'riftd-monitoring:diagnose';
+}
+
+export async function diagnose(parts: Parts): Promise<StateNode> {
+  const ofParts = (await currentParts(parts)).flatMap((part) => [...part.findings()]);
+  const routed = routedLinks(parts.router);
+  const links = [...parts.host.links.all()].filter(({ name }) => routed.has(name));
+  return {
+    finding: [...sysctlFindings(links), ...ofParts].map(({ check, interface: link, problem, cure }) => ({
+      check,
+      interface: link && printable(link),
+      problem: printable(problem),
+      cure: printable(cure),
+    })),
+  };
+}

@@ -1,0 +1,67 @@
+/** What is wrong with an instance. */
+import { formatSystemId, type SystemId } from '../../net/system-id.ts';
+import type { Finding } from '../../protocol/monitoring.ts';
+import type { Adjacency } from '../adjacency.ts';
+import type { RiftInstance } from '../instance.ts';
+import type { LocalNode } from '../local-node.ts';
+import { linkFinding, NEW_SYSTEM_ID } from './link-findings.ts';
+
+function* interfaceFindings({ node, interfaces }: RiftInstance): Generator<Finding> {
+  const absent = new Set(node.config.interfaces.keys());
+  for (const port of interfaces.values()) {
+    absent.delete(port.link.name);
+    const finding = linkFinding(node, port);
+    if (finding) yield { ...finding, interface: port.link.name };
+  }
+  const cure = 'Make the link, or correct its name in the configuration.';
+  for (const name of absent)
+    yield { check: 'link-down', interface: name, problem: 'there is no such link', cure };
+}
+
+/** Parallel links lead to one name, and to different link IDs. */
+function* twinNeighbors({ adjacencies }: LocalNode): Generator<Finding> {
+  const firsts = new Map<SystemId, Adjacency>();
+  for (const adjacency of adjacencies) {
+    const { systemId, lie } = adjacency.neighbor;
+    const first = firsts.get(systemId);
+    if (!first) firsts.set(systemId, adjacency);
+    else if (first.neighbor.lie.name !== lie.name || first.neighbor.lie.local_id === lie.local_id) {
+      yield {
+        check: 'duplicate-system-id',
+        interface: adjacency.port.link.name,
+        problem: `this neighbor and the one on ${first.port.link.name} both have the system ID ${formatSystemId(systemId)}`,
+        cure: NEW_SYSTEM_ID,
+      };
+    }
+  }
+}
+
+function* nodeFindings({ node, database, hasTwin }: RiftInstance): Generator<Finding> {
+  if (hasTwin) {
+    const problem = `another node keeps issuing TIEs under our system ID, ${formatSystemId(node.config.systemId)}`;
+    yield { check: 'duplicate-system-id', problem, cure: NEW_SYSTEM_ID };
+  }
+  if (database.isFull) {
+    yield {
+      check: 'database-full',
+      problem: `TIEs are refused at the limit of ${node.config.databaseLimit} bytes, so routes are missing`,
+      cure: 'Raise riftd:database-limit, or find the node that advertises too much with riftctl show database.',
+    };
+  }
+  if (node.level === undefined) {
+    yield {
+      check: 'no-level',
+      problem: 'no neighbor offers this node a level',
+      cure: 'Mark the top nodes as top-of-fabric, or configure a level here.',
+    };
+  }
+}
+
+export function riftFindings(instance: RiftInstance): Finding[] {
+  const { node } = instance;
+  const findings = [...interfaceFindings(instance), ...twinNeighbors(node), ...nodeFindings(instance)];
+  if (findings.length > 0 || node.adjacencies.size > 0) return findings;
+  const cure =
+    'If riftd has just started, ask again. Otherwise see whether riftctl show interfaces has the links that you expect.';
+  return [{ check: 'no-adjacency', problem: `RIFT instance ${node.config.name} has no adjacency`, cure }];
+}
