@@ -5,7 +5,7 @@ import { prefix, prefixFamily } from '../../src/net/prefix.ts';
 import { closTopology, TEN_SWITCHES } from '../../src/topology/clos.ts';
 import type { Topology, TopologyLink, TopologyNode } from '../../src/topology/topology.ts';
 import { converged, expectPings, PATIENCE } from './labs.ts';
-import { startMixedLab } from './rift-python.ts';
+import { keysFor, startMixedLab } from './rift-python.ts';
 
 type Levels = Record<'tof' | 'spine' | 'leaf', TopologyNode['level']>;
 
@@ -82,34 +82,6 @@ const FROM_TOP = {
 /** spine21 passes the negative routes on only if it has them from a top node of each half. */
 const FALLEN_LEAF = { cut: [['spine11', 'leaf11']], node: 'leaf22', leaf: 'leaf11', hop: 'spine22' };
 
-const OUTER = { id: 7, algorithm: 'hmac-sha-256', secret: 'outer secret' };
-const ORIGIN = { id: 70_000, algorithm: 'hmac-sha-512', secret: 'origin secret' };
-
-/** With keys, both refuse a packet that lacks a valid fingerprint. */
-const KEYS = {
-  peer: {
-    file: { authentication_keys: [OUTER, ORIGIN] },
-    node: { active_authentication_key: OUTER.id, active_origin_authentication_key: ORIGIN.id },
-  },
-  riftd(name: string) {
-    const keyOf = ({ algorithm, secret }) => ({
-      key: secret,
-      'crypto-algorithm': `ietf-key-chain:${algorithm}`,
-    });
-    const global = {
-      'tie-security': [{ 'security-type': 'private', ...keyOf(ORIGIN) }],
-      'inner-security-key-id': ORIGIN.id,
-    };
-    const interfaces = CONFIGURED.links
-      .filter((link) => link.includes(name))
-      .map(([a, b]) => ({
-        name: a === name ? b : a,
-        security: { ...keyOf(OUTER), 'riftd:key-id': OUTER.id },
-      }));
-    return { rift: { global, interfaces } };
-  },
-};
-
 describe.for([
   { tof1: 'riftd', isPeer: (name: string) => !ONE_HALF.includes(name) },
   { tof1: 'rift-python', isPeer: (name: string) => ONE_HALF.includes(name) },
@@ -136,7 +108,7 @@ describe.for([
   });
 
   test('outer and origin keys: each accepts the fingerprints of the other', async (context) => {
-    const lab = await startMixedLab(context, CONFIGURED, { isPeer, ...KEYS });
+    const lab = await startMixedLab(context, CONFIGURED, { isPeer, ...keysFor(CONFIGURED) });
     await expectForwarding(lab, CONFIGURED);
     await expectDisaggregation(lab, CONFIGURED, FROM_SPINE);
   });

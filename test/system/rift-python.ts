@@ -65,3 +65,31 @@ export function startMixedLab(context, topology: Topology, mix: Mix) {
     link: () => ({ addressing }),
   });
 }
+
+const OUTER = { id: 7, algorithm: 'hmac-sha-256', secret: 'outer secret' };
+const ORIGIN = { id: 70_000, algorithm: 'hmac-sha-512', secret: 'origin secret' };
+
+/** With keys, both refuse a packet that lacks a valid fingerprint. */
+export const keysFor = (topology: Topology) => ({
+  peer: {
+    file: { authentication_keys: [OUTER, ORIGIN] },
+    node: { active_authentication_key: OUTER.id, active_origin_authentication_key: ORIGIN.id },
+  },
+  riftd(name: string) {
+    const keyOf = ({ algorithm, secret }) => ({
+      key: secret,
+      'crypto-algorithm': `ietf-key-chain:${algorithm}`,
+    });
+    const global = {
+      'tie-security': [{ 'security-type': 'private', ...keyOf(ORIGIN) }],
+      'inner-security-key-id': ORIGIN.id,
+    };
+    const interfaces = topology.links
+      .filter((link) => link.includes(name))
+      .map(([a, b]) => ({
+        name: a === name ? b : a,
+        security: { ...keyOf(OUTER), 'riftd:key-id': OUTER.id },
+      }));
+    return { rift: { global, interfaces } };
+  },
+});
