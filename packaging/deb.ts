@@ -22,6 +22,8 @@ import { manualPage, PAGES } from './manual.ts';
 const ROOT = resolve(import.meta.dirname, '..');
 const HOME = 'usr/lib/riftd';
 const DOCS = 'usr/share/doc/riftd';
+/** Under its own name, lintian would take the scripts to need Debian's Node. */
+const NODE = 'riftd-node';
 const ADDON = 'native/build/Release/riftd.node';
 const EXECUTABLE = 0o755;
 
@@ -84,9 +86,9 @@ function nodeLicence(): string {
 }
 
 function addProgram(tree: Tree): void {
-  tree.copy(process.execPath, `${HOME}/node`, EXECUTABLE);
+  tree.copy(process.execPath, `${HOME}/${NODE}`, EXECUTABLE);
   tree.copy(ADDON, `${HOME}/${ADDON}`);
-  run(tree.place(HOME), 'strip', '--strip-unneeded', '--remove-section=.comment', 'node', ADDON);
+  run(tree.place(HOME), 'strip', '--strip-unneeded', '--remove-section=.comment', NODE, ADDON);
   // A bundle of its own, since dist/ also holds chunks of earlier builds.
   run(ROOT, process.execPath, 'scripts/build.js', tree.place(`${HOME}/dist`));
   rmSync(tree.place(`${HOME}/dist/.built`));
@@ -94,7 +96,7 @@ function addProgram(tree: Tree): void {
   tree.copyFolder('yang', HOME);
   for (const name of COMMANDS) {
     const script = `bin/${name}.js`;
-    tree.write(`${HOME}/${script}`, read(script).replace(/^#!.*/, `#!/${HOME}/node`), EXECUTABLE);
+    tree.write(`${HOME}/${script}`, read(script).replace(/^#!.*/, `#!/${HOME}/${NODE}`), EXECUTABLE);
     symlinkSync(`../lib/riftd/${script}`, tree.place(`usr/bin/${name}`));
   }
 }
@@ -125,12 +127,12 @@ function addNotices(tree: Tree, licenceOfNode: string): void {
     read('LICENSE'),
     `The files in /${HOME}/dist include these libraries.\n`,
     read(libraries),
-    `== Node.js ${process.versions.node}, which is /${HOME}/node ==\n`,
-    licenceOfNode,
-    'Debian also has the Apache License 2.0 in /usr/share/common-licenses/Apache-2.0.\n',
+    `== Node.js ${process.versions.node} (MIT) ==\n`,
+    `It is /${HOME}/${NODE}. Its licence, and those of its parts, are in\n/${HOME}/${NODE}.LICENSE.\n`,
   ];
   tree.write(`${DOCS}/copyright`, notices.join('\n'));
   rmSync(libraries);
+  tree.write(`${HOME}/${NODE}.LICENSE`, licenceOfNode);
   const changelog = [
     `riftd (${VERSION}) unstable; urgency=medium`,
     `  * riftd ${VERSION}, with Node.js ${process.versions.node}.`,
@@ -143,7 +145,7 @@ function neededLibraries(tree: Tree): string {
   // dpkg-shlibdeps runs only in what looks like a source package.
   const source = dirname(tree.root);
   new Tree(source).write('debian/control', 'Source: riftd\n\nPackage: riftd\nArchitecture: any\n');
-  const binaries = ['node', ADDON].map((file) => tree.place(`${HOME}/${file}`));
+  const binaries = [NODE, ADDON].map((file) => tree.place(`${HOME}/${file}`));
   return run(source, 'dpkg-shlibdeps', '-O', '--warnings=0', ...binaries).replace('shlibs:Depends=', '');
 }
 
