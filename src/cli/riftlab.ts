@@ -1,12 +1,14 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { Lab } from '../lab/lab.ts';
+import { nodeAddresses } from '../lab/plan.ts';
 import { BadInput } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
 import { type ClosShape, closTopology, TEN_SWITCHES } from '../topology/clos.ts';
 import { readTopology } from '../topology/read.ts';
+import { formatContainerlab } from '../topology/write-containerlab.ts';
 import { formatRoutes, formatTopology } from '../topology/write.ts';
 import { runDemo } from './lab/demo.ts';
-import { bringUp, execute, printStatus } from './lab/running.ts';
+import { bringUp, execute, printStatus, progress } from './lab/running.ts';
 import { routesTable } from './lab/tables.ts';
 import { runCommand } from './run.ts';
 import { VERSION } from './version.ts';
@@ -52,26 +54,33 @@ program
     countOption('--prefixes-per-leaf <n>', 'prefixes of each family', TEN_SWITCHES.prefixesPerLeaf, 0),
   )
   .option('--json', 'print JSON, not YAML')
-  .action(({ json, ...shape }: ClosShape & { json?: true }) => {
-    console.log(formatTopology(closTopology(shape), json ? 'json' : 'yaml'));
+  .addOption(
+    new Option('--containerlab [name]', 'print a containerlab file, for a lab of this name')
+      .preset('rift')
+      .conflicts('json'),
+  )
+  .action(({ json, containerlab, ...shape }: ClosShape & { json?: true; containerlab?: string }) => {
+    const topology = closTopology(shape);
+    if (containerlab === undefined) console.log(formatTopology(topology, json ? 'json' : 'yaml'));
+    else console.log(formatContainerlab(topology, containerlab, nodeAddresses));
   });
 
 program
   .command('sim')
   .description('run a topology on a virtual clock, apply its cut, and print the routes')
-  .argument('<file>', 'a topology, in YAML or JSON')
+  .argument('<file>', 'a topology in YAML or JSON, or a containerlab file')
   .option('--json', 'print JSON')
   .action(async (file: string, { json }: { json?: true }) => {
-    const topology = readTopology(file);
+    const topology = readTopology(file, progress);
     const { convergedRoutes } = await import('../sim/converge.ts');
     console.log((json ? formatRoutes : routesTable)(convergedRoutes(topology)));
   });
 
 labCommand('up')
   .description('start a topology as real daemons, apply its cut, and leave it running')
-  .argument('[file]', 'a topology, in YAML or JSON; by default that of the demo')
+  .argument('[file]', 'a topology in YAML or JSON, or a containerlab file; by default that of the demo')
   .action((file: string | undefined, flags: LabFlags) =>
-    bringUp(file === undefined ? closTopology(TEN_SWITCHES) : readTopology(file), labName(flags)),
+    bringUp(file === undefined ? closTopology(TEN_SWITCHES) : readTopology(file, progress), labName(flags)),
   );
 
 labCommand('status')

@@ -100,6 +100,11 @@ export function nodeAddress(node: TopologyNode, family: Family): string | undefi
   return hostAddresses(node, family)[0]?.address;
 }
 
+/** One of each family in which the node has a prefix. */
+export function nodeAddresses(node: TopologyNode): string[] {
+  return FAMILIES.flatMap((family) => nodeAddress(node, family) ?? []);
+}
+
 export function hubPortName(nodeIndex: number): string {
   return `node${nodeIndex + 1}`;
 }

@@ -4,7 +4,9 @@ import { formatPrefix, parsePrefix, type Prefix, prefixAddress } from '../net/pr
 import { parseSystemId, type SystemId } from '../net/system-id.ts';
 import { badInputAt } from '../text/decode.ts';
 import { type DocumentNode, readDocument } from '../text/document.ts';
+import { BadInput } from '../text/failure.ts';
 import { nearestName } from '../text/suggest.ts';
+import { ContainerlabReader, isContainerlab, type Remark } from './containerlab.ts';
 import {
   cutLinkIndexes,
   FORMAT_VERSION,
@@ -12,6 +14,7 @@ import {
   type Topology,
   type TopologyLink,
   type TopologyNode,
+  unknownNode,
 } from './topology.ts';
 
 /** `routes` holds a scenario's expected result, and is not read. */
@@ -20,12 +23,16 @@ const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes'];
 /** RFC 9692 section 7.2, `top_of_fabric_level`. */
 const HIGHEST_LEVEL = 24;
 
-export function readTopology(path: string): Topology {
-  return topologyFrom(readDocument(path), path);
+export function readTopology(path: string, remark?: Remark): Topology {
+  if (path.endsWith('.gotmpl')) throw new BadInput(`${path}: a Go template cannot be read; render it first`);
+  return topologyFrom(readDocument(path), path, remark);
 }
 
-export function topologyFrom(document: DocumentNode, fileName: string): Topology {
-  return new TopologyReader(fileName).read(document);
+export function topologyFrom(document: DocumentNode, fileName: string, remark: Remark = () => {}): Topology {
+  const restated = isContainerlab(document)
+    ? new ContainerlabReader(fileName, remark).restate(document)
+    : document;
+  return new TopologyReader(fileName).read(restated);
 }
 
 function suggestion(wrong: string, candidates: Iterable<string>): string | undefined {
@@ -140,7 +147,7 @@ class TopologyReader {
   private knownName(value: DocumentNode): string {
     const name = this.name(value);
     if (!this.lineOfName.has(name)) {
-      this.fail(value, `unknown node "${name}"${suggestion(name, this.lineOfName.keys()) ?? ''}`);
+      this.fail(value, unknownNode(name, this.lineOfName.keys()));
     }
     return name;
   }

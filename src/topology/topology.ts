@@ -1,5 +1,6 @@
 import type { Prefix } from '../net/prefix.ts';
 import type { SystemId } from '../net/system-id.ts';
+import { nearestName } from '../text/suggest.ts';
 
 /** Of topology files. */
 export const FORMAT_VERSION = 1;
@@ -40,3 +41,8 @@ export function cutLinkIndexes({ links, cut }: Pick<Topology, 'links' | 'cut'>):
 
 /** The table of each node. */
 export type Routes = Record<string, ForwardingTable>;
+
+export function unknownNode(name: string, known: Iterable<string>): string {
+  const meant = nearestName(name, known);
+  return `unknown node "${name}"${meant ? `; did you mean "${meant}"?` : ''}`;
+}

@@ -9,7 +9,7 @@ type Value = string | number | readonly Value[] | { [key: string]: Value };
 /** Text that no version of YAML takes for anything else. */
 const PLAIN_YAML = /^(?!(?:y|n|yes|no|on|off|true|false|null)$)[a-z][\w-]*$|^[\d.]+\/\d+$/i;
 
-function inline(value: Value, format: FileFormat): string {
+export function inline(value: Value, format: FileFormat): string {
   if (typeof value === 'string' && format === 'yaml' && PLAIN_YAML.test(value)) return value;
   if (typeof value !== 'object') return JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map((item) => inline(item, format)).join(', ')}]`;

@@ -15,7 +15,7 @@ import { survey, waitForDaemons } from './survey.ts';
 /** Longer than the time between two LIEs, and than the hold-down of ZTP. */
 const SETTLED_MS = 1200;
 
-const progress = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
+export const progress = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
 
 /** As in the simulator, the fabric converges whole before the file's `cut` is applied. */
 export async function bringUp(topology: Topology, name: string): Promise<void> {
