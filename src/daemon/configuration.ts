@@ -62,6 +62,7 @@ export function settingsOf(
       protocol: kernel?.protocol ?? DEFAULT_KERNEL.protocol,
       metric: kernel?.metric ?? DEFAULT_KERNEL.metric,
       defaultMetric: kernel?.['default-metric'] ?? DEFAULT_KERNEL.defaultMetric,
+      nexthopObjects: kernel?.['nexthop-objects'] ?? DEFAULT_KERNEL.nexthopObjects,
     },
   };
 }

@@ -31,6 +31,11 @@ export class RoutingTarget implements Target {
         'riftd:kernel/protocol cannot change while riftd runs: stop riftd, change the file, and start it',
       );
     }
+    if (wanted.kernel.nexthopObjects !== current.kernel.nexthopObjects) {
+      throw new BadInput(
+        'riftd:kernel/nexthop-objects cannot change while riftd runs: change the file, and restart riftd',
+      );
+    }
     await requirePorts(wanted.router, current.router);
   }
 

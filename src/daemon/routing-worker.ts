@@ -1,6 +1,7 @@
 /** The routing worker: sockets, protocols, the RIB and netlink, with nothing else in their way. */
 import { parentPort } from 'node:worker_threads';
 import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
+import { withKernelState } from '../linux/kernel-statistics.ts';
 import { KeyChainState } from '../protocol/key-chain-state.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
@@ -73,7 +74,11 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
     keyChains.reconfigure(settings.keyChains);
     const reads = new StateReads(
       configuration,
-      () => ({ ...host.interfaces.state(), ...keyChains.state(), ...router.state() }),
+      () => ({
+        ...host.interfaces.state(),
+        ...keyChains.state(),
+        ...withKernelState(router.state(), host.statistics()),
+      }),
       () => bfd.refresh(),
     );
     running = { log, pool, bfd, host, router, keyChains, reads };

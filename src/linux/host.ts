@@ -7,6 +7,7 @@ import { requireKernelAccess } from './fib/sweep.ts';
 import { Interfaces } from './interfaces/interfaces.ts';
 import type { Journal } from './interfaces/journal.ts';
 import type { KernelSettings } from './kernel-settings.ts';
+import type { KernelStatistics } from './kernel-statistics.ts';
 import { KernelLinks } from './links.ts';
 import { monitorLinux } from './monitoring.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
@@ -26,6 +27,7 @@ export interface LinuxHost extends Host {
   readonly interfaces: Interfaces;
   readonly monitor: Monitored;
   changeMetrics(kernel: KernelSettings): void;
+  statistics(): KernelStatistics;
   /** Stops the clock, closes every socket, and removes all that is ours from the kernel or leaves it to the next run. */
   close(options?: { keepRoutes?: boolean }): void;
 }
@@ -78,6 +80,7 @@ export function createLinuxHost({
       openUdp: (options) => udp.open(options),
       compute,
       changeMetrics: (changed) => fib.changeMetrics(changed),
+      statistics: () => fib.writer.statistics(),
       close,
     };
   } catch (error) {

@@ -357,6 +357,7 @@ export type ConfigTree = {
       readonly "protocol"?: number;
       readonly "metric"?: number;
       readonly "default-metric"?: number;
+      readonly "nexthop-objects"?: boolean;
     };
   };
   readonly "ietf-routing-policy:routing-policy"?: {

@@ -1290,6 +1290,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"leaf",member:"protocol",type:97,defaults:["201"]},
    {kind:"leaf",member:"metric",type:44,defaults:["2048"]},
    {kind:"leaf",member:"default-metric",type:44,defaults:["32768"]},
+   {kind:"leaf",member:"nexthop-objects",type:3,defaults:["true"]},
+   {kind:"container",member:"statistics",state:true,children:[
+    {kind:"leaf",member:"routes-written",type:10},
+    {kind:"leaf",member:"routes-refused",type:11},
+    {kind:"leaf",member:"repairs",type:10},
+    {kind:"leaf",member:"audits",type:10},
+    {kind:"leaf",member:"netlink-overflows",type:10},
+   ]},
   ]},
  ]},
  {kind:"container",member:"ietf-routing-policy:routing-policy",children:[

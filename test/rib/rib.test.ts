@@ -66,6 +66,26 @@ test('a route is not installed before it is committed', () => {
   expect(rib.installState(NET).installed).toBe(true);
 });
 
+test('a host address on any interface is redistributed, for as long as one interface has it', () => {
+  const leaf = { level: 0, redistribute: [{ source: 'connected' }] };
+  const fabric = fabricOf({ spine: { level: 1 }, leaf }, 'spine-leaf');
+  const addresses = [
+    { address: address('10.7.0.1'), prefixLength: 32 },
+    { address: address('fd07::1'), prefixLength: 128 },
+  ];
+  const ports = ['dummy0', 'dummy1'].map((name) => fabric.node('leaf').host.addPort({ name, addresses }));
+  const advertised = () =>
+    Object.keys(tableOf(fabric.settle(), 'spine'))
+      .filter((each) => !each.endsWith('/0'))
+      .sort();
+  fabric.start();
+  for (const port of ports.toReversed()) {
+    expect(advertised()).toEqual(['10.7.0.1/32', 'fd07::1/128']);
+    port.change({ addresses: [] });
+  }
+  expect(advertised()).toEqual([]);
+});
+
 test.for([
   [[], ['10.0.0.1/32']],
   [['connected'], ['10.0.0.1/32', '10.2.0.0/24']],

@@ -51,17 +51,21 @@ async function monitor(near) {
 const ourDevices = (near) => near.show('link').filter(({ ifname }) => ifname.startsWith('riftd'));
 const ourRules = (near) => near.show('rule').filter(({ table }) => table === '1000');
 
-test.for(['killed', 'closed'])(
-  'after a Host was %s, the same forwarding costs no write',
-  async (end, context) => {
+test.for([
+  ['killed', true],
+  ['closed', true],
+  ['killed', false],
+])(
+  'after a Host was %s, the same forwarding costs no write (nexthop objects: %s)',
+  async ([end, nexthopObjects], context) => {
     const { near } = await joinedRouters(context);
-    const first = await near.host();
+    const first = await near.host({ nexthopObjects });
     await installAll(first);
     const events = await monitor(near);
     const devices = ourDevices(near);
     await (end === 'killed' ? first.kill() : first.call('close', { keepRoutes: true }));
 
-    const second = await near.host({}, false);
+    const second = await near.host({ nexthopObjects }, false);
     await second.call('watchForeign');
     await eventually(() => second.call('foreignIsCurrent')).toBe(true);
     await installAll(second);
@@ -123,4 +127,17 @@ test('routes at an old metric move to the new one', async (context) => {
     32768, 2048, 2048, 2048,
   ]);
   expect([near.routes(), near.nexthops()]).toEqual([PLAIN, nexthops]);
+});
+
+test('a restart may change between nexthop objects and plain routes, and deletes no route', async (context) => {
+  const { near } = await joinedRouters(context);
+  const events = await monitor(near);
+  for (const nexthopObjects of [true, false, true]) {
+    const host = await near.host({ nexthopObjects }, false);
+    await install(host, PLAIN);
+    await host.call('sweepUnclaimed');
+    await eventually(() => [near.routes(), near.nexthops().length]).toEqual([PLAIN, nexthopObjects ? 6 : 0]);
+    await host.kill();
+  }
+  expect((await events()).filter((line) => /^Deleted (?!id)/.test(line))).toEqual([]);
 });

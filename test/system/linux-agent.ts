@@ -75,6 +75,7 @@ const orders = {
   sweepUnclaimed: () => host.sweepUnclaimed(),
   changeMetrics: (kernel) => host.changeMetrics({ ...DEFAULT_KERNEL, ...kernel }),
   close: (options?) => host.close(options),
+  statistics: () => host.statistics(),
   seen: (what) => seen[what],
   link: (name) => readable([...host.links.all()].find((link) => link.name === name)),
   linkCount: () => [...host.links.all()].length,

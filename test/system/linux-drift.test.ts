@@ -38,6 +38,7 @@ test.for(['near', 'far'])(
     const down = { installed: false, refusal: 'next hop fe80::2: its link is down' };
     await eventually(() => host.call('stateOf', '10.1.0.0/16')).toEqual(down);
     expect(near.routes()).toEqual({ '10.2.0.0/16': E2, 'fd02::/64': E2, 'fd03::/64': 'discard' });
+    expect(await host.call('statistics')).toMatchObject({ routesRefused: 4 });
     side.ip('link set e1 up');
     await eventually(() => near.routes()).toEqual(ROUTES);
 
@@ -69,11 +70,13 @@ test.for([
   ['a redirected route', () => ['route replace blackhole 10.1.0.0/16 metric 2048 proto 201']],
   ['a stray route', () => ['route add blackhole 10.7.0.0/16 proto 201']],
 ])('%s: put right', async ([, damage], context) => {
-  const { near } = await withRoutes(context);
+  const { near, host } = await withRoutes(context);
+  expect(await host.call('statistics')).toMatchObject({ routesWritten: 5, repairs: 0 });
   const gateway = near.nexthops().find(({ dev }) => dev === 'e1').id;
   near.ip(damage({ gateway, group: near.nexthops().find(({ group }) => group?.length === 2).id }));
   await eventually(() => near.routes()).toEqual(ROUTES);
   await eventually(() => near.nexthops().length).toBe(4);
+  await eventually(async () => (await host.call('statistics')).repairs).toBeGreaterThan(0);
 });
 
 test("other owners' routes and nexthops are never replaced or deleted", async (context) => {
@@ -162,4 +165,5 @@ test('when route events overflow, the table is read again', async (context) => {
   await eventually(async () => (await host.call('foreign')).length).toBe(burst.length);
   await eventually(() => near.routes()).toEqual(ROUTES);
   expect(JSON.stringify(await host.call('seen', 'log'))).toContain('route events came faster');
+  expect((await host.call('statistics')).netlinkOverflows).toBeGreaterThan(0);
 });

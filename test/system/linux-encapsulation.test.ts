@@ -73,7 +73,7 @@ test.for([
   await host.kill();
   await near.host();
   await hosts[1].call('close');
-  expect([devicesOf(near), devicesOf(far)]).toEqual([[], []]);
+  await eventually(() => [devicesOf(near), devicesOf(far)]).toEqual([[], []]);
 });
 
 test("a tunnel reaches another program's VXLAN device, by its MAC address and over a chosen link", async (context) => {

@@ -33,11 +33,12 @@ function startProcess([program, ...args], options) {
 
 function describeHops({ type, dev, gateway, via, nexthops }, objects, id) {
   if (type === 'blackhole') return 'discard';
-  if (!id) return nexthops ? 'multipath' : `${dev} ${gateway ?? via?.host}`;
-  const hops = objects.get(id).group.map(({ id: member, weight }) => {
-    const hop = objects.get(member);
-    return [hop.dev, hop.gateway, ...(weight > 1 ? [weight] : [])].join(' ');
-  });
+  const describe = (hop, weight) =>
+    [hop.dev, hop.gateway ?? hop.via?.host, ...(weight > 1 ? [weight] : [])].join(' ');
+  if (!id && !nexthops) return `${dev} ${gateway ?? via?.host}`;
+  const hops = id
+    ? objects.get(id).group.map(({ id: member, weight }) => describe(objects.get(member), weight))
+    : nexthops.map((hop) => describe(hop, hop.weight));
   return hops.sort().join(', ');
 }
 

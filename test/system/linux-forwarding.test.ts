@@ -143,32 +143,35 @@ test('100,000 routes go in by slices, fail over as one group, and go out', async
   expect([listed(), await host.warnings()]).toEqual([[], []]);
 });
 
-test('after any run of updates and flaps, the kernel has what was asked for and no more', async (context) => {
-  const { near, far } = await joinedNamespaces(context);
-  const host = await near.host();
-  const random = seededRandom(Number(process.env.RIFTD_SEED ?? 9692));
-  const pick = (items) => items[Math.floor(random() * items.length)];
-  const prefixes = [...manyPrefixes(60), ...Array.from({ length: 20 }, (_, i) => `fd00:${i + 1}::/64`)];
-  const sets = [E1, E2, E3, BOTH, `${E1} 2, ${E3}`, `${BOTH}, ${E3}`, 'discard', undefined];
-  const wanted = {};
-  for (let round = 0; round < 12; round++) {
-    for (let step = 0; step < 8; step++) {
-      const [from, to, link] = [pick(sets), pick(sets), pick(['e1', 'e2', 'e3'])];
-      const moved = prefixes.filter((each) => (wanted[each] === from ? random() < 0.98 : random() < 0.02));
-      const changes = Object.fromEntries(moved.map((each) => [each, random() < 0.9 ? to : pick(sets)]));
-      Object.assign(wanted, changes);
-      const sent = host.update(changes);
-      if (random() < 0.2) pick([near, far]).ip(`link set ${link} down`, `link set ${link} up`);
-      await sent;
+test.for([true, false])(
+  'after any run of updates and flaps, the kernel has what was asked for and no more (nexthop objects: %s)',
+  async (nexthopObjects, context) => {
+    const { near, far } = await joinedNamespaces(context);
+    const host = await near.host({ nexthopObjects });
+    const random = seededRandom(Number(process.env.RIFTD_SEED ?? 9692));
+    const pick = (items) => items[Math.floor(random() * items.length)];
+    const prefixes = [...manyPrefixes(60), ...Array.from({ length: 20 }, (_, i) => `fd00:${i + 1}::/64`)];
+    const sets = [E1, E2, E3, BOTH, `${E1} 2, ${E3}`, `${BOTH}, ${E3}`, 'discard', undefined];
+    const wanted = {};
+    for (let round = 0; round < 12; round++) {
+      for (let step = 0; step < 8; step++) {
+        const [from, to, link] = [pick(sets), pick(sets), pick(['e1', 'e2', 'e3'])];
+        const moved = prefixes.filter((each) => (wanted[each] === from ? random() < 0.98 : random() < 0.02));
+        const changes = Object.fromEntries(moved.map((each) => [each, random() < 0.9 ? to : pick(sets)]));
+        Object.assign(wanted, changes);
+        const sent = host.update(changes);
+        if (random() < 0.2) pick([near, far]).ip(`link set ${link} down`, `link set ${link} up`);
+        await sent;
+      }
+      await eventually(() => near.routes()).toEqual(wanted);
     }
-    await eventually(() => near.routes()).toEqual(wanted);
-  }
-  await eventually(() =>
-    host.call(
-      'allInstalled',
-      prefixes.filter((each) => wanted[each]),
-    ),
-  ).toBe(true);
-  await host.update(allVia(prefixes, undefined));
-  await eventually(() => [near.routes(), near.nexthops()]).toEqual([{}, []]);
-});
+    await eventually(() =>
+      host.call(
+        'allInstalled',
+        prefixes.filter((each) => wanted[each]),
+      ),
+    ).toBe(true);
+    await host.update(allVia(prefixes, undefined));
+    await eventually(() => [near.routes(), near.nexthops()]).toEqual([{}, []]);
+  },
+);

@@ -67,7 +67,7 @@ test('rules lead to further tables, which are repaired and swept like the main o
 
   await host.kill();
   await near.host();
-  expect([near.routes(), rulesOf(near), near.nexthops()]).toEqual([{}, [], []]);
+  await eventually(() => [near.routes(), rulesOf(near), near.nexthops()]).toEqual([{}, [], []]);
   expect(near.run(['sh', '-c', 'ip rule; ip route show table 70000'])).toMatch(
     /from 10.9.0.0.*blackhole 10.8.0.0/s,
   );

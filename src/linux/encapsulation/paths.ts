@@ -39,6 +39,7 @@ export interface PathUsers {
   decapsulated(): Prefix[];
   /** What was opened may be gone or changed, so it is time for an audit. */
   suspect(): void;
+  eventsLost(): void;
 }
 
 export function describeHop({ gateway, encapsulation }: NextHop): string {
@@ -143,7 +144,7 @@ export class Paths {
       urgent: false,
       ignoredPort: this.channel.port,
       event: (message) => this.concernsUs(message) && this.users.suspect(),
-      overflow: () => this.users.suspect(),
+      overflow: () => this.users.eventsLost(),
     });
   }
 

@@ -20,10 +20,12 @@ import {
 import {
   decodeRoute,
   type KernelRoute,
+  type OwnRoute,
   requestRoutes,
   ROUTE_GROUPS,
   RTM_DELROUTE,
   RTM_NEWROUTE,
+  withLegs,
 } from '../netlink/route-messages.ts';
 import { decodeRule, RTM_DELRULE, RTM_NEWRULE, RULE_GROUPS } from '../netlink/rule-messages.ts';
 import { Subscription } from '../netlink/subscription.ts';
@@ -67,7 +69,11 @@ export class Fib {
     const delay = clock.timer(() => this.audits.request());
     this.auditSoon = () => delay.running || delay.start(AFTER_LINK_LOSS_MS);
     this.subscription = new Subscription({
-      groups: [...ROUTE_GROUPS, ...RULE_GROUPS, RTNLGRP_NEXTHOP],
+      groups: [
+        ...ROUTE_GROUPS,
+        ...RULE_GROUPS,
+        ...(this.writer.nexthops.areObjects ? [RTNLGRP_NEXTHOP] : []),
+      ],
       urgent: false,
       ignoredPort: channel.port,
       event: (message) => this.handle(message),
@@ -78,10 +84,10 @@ export class Fib {
     });
     links.watch((before, after) => this.linkChanged(before, after));
     // What changed between the adoption and the subscription had no listener.
-    this.eventsLost();
+    this.checkEverything();
   }
 
-  /** The protocol number must be the same. */
+  /** The other settings must be the same. */
   changeMetrics(kernel: KernelSettings): void {
     const { metric, defaultMetric } = this.options.kernel;
     if (kernel.metric === metric && kernel.defaultMetric === defaultMetric) return;
@@ -92,9 +98,8 @@ export class Fib {
   }
 
   eventsLost(): void {
-    this.writer.checkRules();
-    this.writer.checkNexthops();
-    this.audits.request();
+    this.writer.reports.counts.netlinkOverflows++;
+    this.checkEverything();
   }
 
   /** The clock must have been stopped. */
@@ -106,6 +111,12 @@ export class Fib {
     this.writer.close(keepRoutes);
   }
 
+  private checkEverything(): void {
+    this.writer.checkRules();
+    this.writer.checkNexthops();
+    this.audits.request();
+  }
+
   private linkChanged(before: Link | undefined, after: Link | undefined): void {
     if (before?.up !== after?.up) this.writer.checkNexthops();
     if (!before) return;
@@ -114,7 +125,7 @@ export class Fib {
 
   /** IPv4 routes go without an event when their link, source address or nexthop does. */
   suspectSilentLoss(): void {
-    if (!this.foreign.isEmpty || !this.rivals.isEmpty) this.auditSoon();
+    if (!this.writer.nexthops.areObjects || !this.foreign.isEmpty || !this.rivals.isEmpty) this.auditSoon();
   }
 
   private handle(message: MessageReader): void {
@@ -155,13 +166,14 @@ export class Fib {
     yield* foreign.welcome();
     for (const { routes } of writer.tables.values()) routes.beginAudit();
     foreign.beginAudit();
-    const ours = new Map<number, KernelRoute[]>();
+    const ours = new Map<number, OwnRoute[]>();
     const defaults: KernelRoute[] = [];
     const visit = (message: MessageReader): void => {
       const route = decodeRoute(message);
       if (!route) return;
       if (route.protocol === this.options.kernel.protocol) {
-        if (!ours.get(route.table)?.push(route)) ours.set(route.table, [route]);
+        const own = withLegs(route, message);
+        if (!ours.get(route.table)?.push(own)) ours.set(route.table, [own]);
         return;
       }
       this.giveWay(route);
@@ -182,6 +194,8 @@ export class Fib {
       }
     }
     for (const { routes } of writer.tables.values()) wrong += yield* routes.endAudit();
+    writer.reports.counts.audits++;
+    writer.reports.counts.repairs += wrong;
     if (wrong > 0) {
       this.options.log.warn(
         { routes: wrong },

@@ -22,7 +22,7 @@ export class Group implements KernelObject {
   id = 0;
   /** Why the kernel lacks the group, or one of its hops. */
   refusal: string | undefined;
-  /** The members that the kernel has. */
+  /** The members that the kernel has, or without nexthop objects the legs that its routes get. */
   members = '';
   /** Those members are still the ones from before a rewrite. */
   outdated = false;
@@ -42,7 +42,7 @@ export class Group implements KernelObject {
 
   /** Whether a route may be pointed at it. */
   get usable(): boolean {
-    return this.set.hops.length === 0 || (this.id !== 0 && !this.outdated);
+    return this.set.hops.length === 0 || (this.members !== '' && !this.outdated);
   }
 
   /** With the standby last. */

@@ -61,6 +61,10 @@ export class LabelRoutes implements ForwardingTable {
     return this.refusals.size > 0;
   }
 
+  countRefused(): number {
+    return this.refusals.size;
+  }
+
   hops(): NextHop[] {
     return [...new Set(this.wanted.values())].flatMap(({ hops }) => hops);
   }
@@ -87,7 +91,10 @@ export class LabelRoutes implements ForwardingTable {
   /** Reads what the kernel has. Writing then passes over the routes that are right. */
   audit(): void {
     if (this.wanted.size + this.held.size === 0) return;
+    const believed = this.held;
     this.held = this.listOurs();
+    for (const label of new Set([...believed.keys(), ...this.held.keys()]))
+      if (believed.get(label) !== this.held.get(label)) this.options.reports.counts.repairs++;
     for (const label of [...this.held.keys(), ...this.wanted.keys()])
       if (!this.unclaimed.has(label)) this.unwritten.add(label);
   }
@@ -106,6 +113,7 @@ export class LabelRoutes implements ForwardingTable {
       if (legs === '') deleteLabelRoute(writer, label);
       else writeLabelRoute(writer, this.held.has(label) ? 'replace' : 'create', { label, protocol, legs });
     });
+    this.options.reports.counts.routesWritten += changed.length - errors.size;
     for (const change of changed) {
       const [label, { legs }] = change;
       const error = errors.get(change);

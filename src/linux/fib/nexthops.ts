@@ -9,32 +9,26 @@ import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageWriter } from '../netlink/codec.ts';
 import {
   createGateway,
-  decodeNexthop,
   deleteNexthop,
   followsPath,
-  type KernelNexthop,
   makeResilient,
-  requestNexthops,
   writeGroup,
 } from '../netlink/nexthop-messages.ts';
+import type { OwnRoute } from '../netlink/route-messages.ts';
 import { type Gateway, Group, type KernelObject } from './group.ts';
+import { Groups, takeFrom } from './groups.ts';
 import { Inheritance } from './inheritance.ts';
 import type { Reports } from './reports.ts';
+import { listNexthops } from './sweep.ts';
 
 /** Our IDs start at the protocol number times this, far from those that the kernel hands out. */
 const IDS_PER_PROTOCOL = 1_000_000;
 
 const NO_SUCH_ENCAPSULATION = /encapsulation type not supported|CONFIG_LWTUNNEL/i;
 
-export class Nexthops {
-  /** These stand for special next hops, which need no object. */
-  private readonly specials = new Map<string, Group>();
+export class Nexthops extends Groups {
+  readonly areObjects = true;
   private readonly gateways = new Map<string, Gateway>();
-  /** A rewrite can leave several groups with one set. */
-  private readonly groupsBySet = new Map<string, Set<Group>>();
-  private readonly unwritten = new Set<Group>();
-  private readonly incomplete = new Set<Group>();
-  private readonly maybeUnused = new Set<Group>();
   private readonly idleGateways = new Set<Gateway>();
   private readonly inheritance: Inheritance;
   /** The keys of the sets that an inherited group was found not to match. */
@@ -48,52 +42,26 @@ export class Nexthops {
     private readonly protocol: number,
     private readonly reports: Reports,
   ) {
-    this.inheritance = new Inheritance(this.listOurs());
-  }
-
-  get hasUnwritten(): boolean {
-    return this.unwritten.size > 0;
-  }
-
-  get hasIncomplete(): boolean {
-    return this.incomplete.size > 0;
-  }
-
-  get hasUnused(): boolean {
-    return this.maybeUnused.size > 0;
-  }
-
-  hops(which: 'wanted' | 'held'): NextHop[] {
-    if (which === 'held') return [...this.gateways.values()].map(({ hop }) => hop);
-    return this.groups().flatMap((group) => (group.wantedBy > 0 ? group.hops : []));
+    super();
+    this.inheritance = new Inheritance(listNexthops(channel, protocol));
   }
 
   linksOfGroups(): number[][] {
     return this.groups().map(({ gateways }) => gateways.flatMap(({ path }) => path?.linkIndex ?? []));
   }
 
-  isWritten(group: Group): boolean {
-    return !this.unwritten.has(group);
+  targetOf({ id }: Group): number {
+    return id;
   }
 
-  find(set: NextHopSet): Group | undefined {
-    if (!set.special) return this.groupsBySet.get(set.key)?.values().next().value;
-    if (!this.specials.has(set.key)) this.specials.set(set.key, new Group(set));
-    return this.specials.get(set.key);
+  pointsAt({ nexthopId }: OwnRoute, { id }: Group): boolean {
+    return nexthopId === id;
   }
 
-  /** `held` is what an earlier run's route points at, which is preferred if it forwards alike. */
-  groupFor(set: NextHopSet, held?: Group): Group {
-    if (held && !set.special && (held.inherited ? this.claim(held, set) : held.set.key === set.key))
-      return held;
-    return this.find(set) ?? this.list(new Group(set));
+  inheritedGroup({ nexthopId }: OwnRoute): Group | undefined {
+    return this.inheritance.groups.get(nexthopId);
   }
 
-  inheritedGroup(id: number): Group | undefined {
-    return this.inheritance.groups.get(id);
-  }
-
-  /** What was inherited goes as soon as no route holds it. */
   sweepUnclaimed(): void {
     this.isSwept = true;
     for (const group of this.inheritance.groups.values()) this.release(group);
@@ -106,17 +74,6 @@ export class Nexthops {
     this.list(group);
   }
 
-  /** To be called when a route has left the group. */
-  release(group: Group): void {
-    if (group.wantedBy === 0 && group.heldBy === 0 && (group.inherited || !group.set.special))
-      this.maybeUnused.add(group);
-  }
-
-  retry(): void {
-    for (const group of this.incomplete) this.unwritten.add(group);
-  }
-
-  /** Brings up to `limit` groups into line, each with the hops that can be had, and gives those. */
   write(limit: number): Group[] {
     const groups = takeFrom(this.unwritten, limit);
     const wereWhole = groups.filter(({ heldBy, refusal }) => heldBy > 0 && refusal === undefined);
@@ -150,14 +107,11 @@ export class Nexthops {
     return groups;
   }
 
-  /** Deletes up to `limit` groups that no route uses, and the gateways that no group does. Tells whether it did. */
+  /** The gateways that no group uses go too. */
   collect(limit: number): boolean {
-    const groups = takeFrom(this.maybeUnused, limit).filter((group) => group.wantedBy + group.heldBy === 0);
+    const groups = this.takeUnused(limit);
     for (const group of groups) {
       if (group.inherited) this.inheritance.groups.delete(group.id);
-      else this.unlist(group);
-      this.unwritten.delete(group);
-      this.incomplete.delete(group);
       this.setGateways(group, []);
     }
     const gateways = takeFrom(this.idleGateways, Infinity).filter(({ users }) => users === 0);
@@ -174,17 +128,23 @@ export class Nexthops {
    * their groups. Gives the groups that are gone, as their routes are gone with them.
    */
   audit(): Set<Group> {
-    const ours = new Map(this.listOurs().map((each) => [each.id, each]));
+    const ours = new Map(listNexthops(this.channel, this.protocol).map((each) => [each.id, each]));
     const lost = new Set(this.inheritance.audit(ours));
     for (const gateway of this.gateways.values()) {
       const found = ours.get(gateway.id);
       if (found && gateway.hop.encapsulation) this.openPath(gateway);
       if (found && gateway.path && followsPath(found, gateway.path)) ours.delete(gateway.id);
-      else gateway.id = 0;
+      else if (gateway.id !== 0) {
+        gateway.id = 0;
+        // One that went with its link is no damage.
+        if (this.openPath(gateway)) this.reports.counts.repairs++;
+      }
     }
     for (const group of this.groups()) {
       const members = ours.get(group.id)?.members ?? '';
-      if (members !== group.members || group.gateways.some(({ id }) => id === 0)) this.unwritten.add(group);
+      const lacksGateway = group.gateways.some(({ id }) => id === 0);
+      if (members !== group.members || lacksGateway) this.unwritten.add(group);
+      if (members !== group.members && !lacksGateway) this.reports.counts.repairs++;
       group.members = members;
       if (members !== '') ours.delete(group.id);
       else if (group.id !== 0) {
@@ -194,19 +154,15 @@ export class Nexthops {
     }
     const strays = [...ours.keys()].filter((id) => !this.inheritance.holds(id));
     if (strays.length === 0) return lost;
+    this.reports.counts.repairs += strays.length;
     // What is left has our number but is not what we wrote, and deleting it may shrink a group again.
     const stuck = this.delete(strays);
     return stuck ? lost : new Set([...lost, ...this.audit()]);
   }
 
-  private listOurs(): KernelNexthop[] {
-    return this.channel
-      .list(requestNexthops, decodeNexthop)
-      .filter((each) => each.protocol === this.protocol);
-  }
-
-  /** Makes an inherited group that of the set, if it has just the members that would be written now. */
-  private claim(group: Group, set: NextHopSet): boolean {
+  /** An inherited group must have just the members that would be written now. */
+  claim(group: Group, set: NextHopSet): boolean {
+    if (!group.inherited) return group.set.key === set.key;
     const mismatches = this.mismatches.get(group) ?? new Set<string>();
     if (mismatches.has(set.key)) return false;
     this.mismatches.set(group, mismatches.add(set.key));
@@ -228,6 +184,10 @@ export class Nexthops {
     return true;
   }
 
+  protected heldHops(): NextHop[] {
+    return [...this.gateways.values()].map(({ hop }) => hop);
+  }
+
   /** Gives a gateway the inherited object that has its path, from among a group's members or from all. */
   private inherit(gateway: Gateway, group?: Group): boolean {
     const fits = (id: number): boolean => this.inheritance.follows(id, gateway.path!) && !this.isClaimed(id);
@@ -237,10 +197,6 @@ export class Nexthops {
 
   private isClaimed(id: number): boolean {
     return [...this.gateways.values()].some((gateway) => gateway.id === id);
-  }
-
-  private groups(): Group[] {
-    return [...this.groupsBySet.values()].flatMap((groups) => [...groups]);
   }
 
   /** Tells whether any was refused. */
@@ -323,27 +279,4 @@ export class Nexthops {
     for (const gateway of group.gateways) if (--gateway.users === 0) this.idleGateways.add(gateway);
     group.gateways = gateways;
   }
-
-  private list(group: Group): Group {
-    const { key } = group.set;
-    this.groupsBySet.set(key, (this.groupsBySet.get(key) ?? new Set<Group>()).add(group));
-    this.unwritten.add(group);
-    return group;
-  }
-
-  private unlist(group: Group): void {
-    const groups = this.groupsBySet.get(group.set.key)!;
-    groups.delete(group);
-    if (groups.size === 0) this.groupsBySet.delete(group.set.key);
-  }
-}
-
-function takeFrom<Item>(items: Set<Item>, limit: number): Item[] {
-  const taken: Item[] = [];
-  for (const item of items) {
-    if (taken.length === limit) break;
-    items.delete(item);
-    taken.push(item);
-  }
-  return taken;
 }

@@ -8,6 +8,7 @@ export const NOT_INSTALLED: InstallState = { installed: false };
 type Refused = 'routes' | 'next hops' | 'rules' | 'label routes';
 
 export class Reports {
+  readonly counts = { routesWritten: 0, repairs: 0, audits: 0, netlinkOverflows: 0 };
   /** New refusals by cause, not yet logged. */
   private readonly refusals = new Map<string, { what: Refused; count: number; prefix: string | undefined }>();
   private readonly loggedCauses = new Set<string>();

@@ -1,5 +1,5 @@
 /** Our routes in one table: what each should be, what the kernel has of it, and the writes that close the gap. */
-import { formatPrefix, type Prefix, prefixLength } from '../../net/prefix.ts';
+import { formatPrefix, type Prefix } from '../../net/prefix.ts';
 import { DISCARD, type InstallState, type NextHopSet, specialSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
 import type { Paths } from '../encapsulation/paths.ts';
@@ -9,28 +9,16 @@ import type { MessageWriter } from '../netlink/codec.ts';
 import {
   deleteRoute,
   type KernelRoute,
+  type OwnRoute,
   type RouteHome,
   routeTypeOf,
   specialOf,
   writeRoute,
 } from '../netlink/route-messages.ts';
 import { Group } from './group.ts';
-import type { Nexthops } from './nexthops.ts';
+import type { Groups } from './groups.ts';
 import { INSTALLED, NOT_INSTALLED, type Reports } from './reports.ts';
-
-interface Route {
-  readonly prefix: Prefix;
-  wanted: Group | undefined;
-  /** What it points at in the kernel, if it is there. */
-  held: Group | undefined;
-  /** The metric that it has there, which lags behind a change of the settings. */
-  heldMetric: number;
-  queued: boolean;
-  /** An earlier run left it, and it stays as it is until it is asked for or swept. */
-  unclaimed: boolean;
-  /** The last audit since whose start the kernel has confirmed `held`. */
-  confirmedIn: number;
-}
+import { Route } from './route.ts';
 
 const OCCUPIED = 'another program has a route to this prefix with the same metric';
 
@@ -44,7 +32,7 @@ export class Routes {
   private readonly refusals = new Map<Route, string>();
   /** Routes whose group the kernel does not have. */
   private readonly parked = new Map<Group, Set<Route>>();
-  /** Held by a route with our number that points at something we did not choose. */
+  /** Held by a route with our number that points at something we did not choose, or no longer do. */
   private readonly unknown = new Group(DISCARD);
   private readonly home: RouteHome;
   private audit = 0;
@@ -52,7 +40,7 @@ export class Routes {
   constructor(
     table: number,
     private readonly channel: NetlinkChannel,
-    private readonly nexthops: Nexthops,
+    private readonly nexthops: Groups,
     private readonly paths: Paths,
     private settings: KernelSettings,
     private readonly reports: Reports,
@@ -68,10 +56,15 @@ export class Routes {
     return this.refusals.size > 0;
   }
 
+  /** Leaves out the routes that their group's refusal counts. */
+  countRefused(): number {
+    return [...this.refusals.keys()].filter(({ wanted }) => wanted?.refusal === undefined).length;
+  }
+
   /** The metric is part of a route's identity, so each route is added anew before the old one goes. */
   changeMetrics(settings: KernelSettings): void {
     this.settings = settings;
-    for (const route of this.routes.values()) if (this.isMoving(route)) this.enqueue(route);
+    for (const route of this.routes.values()) if (route.isMoving(this.settings)) this.enqueue(route);
     this.retry();
   }
 
@@ -95,10 +88,11 @@ export class Routes {
   }
 
   /** Of two routes to one prefix, the kernel shows first the one that it uses. An audit removes the other. */
-  adopt({ prefix, metric, type, nexthopId }: KernelRoute): void {
+  adopt(found: OwnRoute): void {
+    const { prefix, metric, type, nexthopId } = found;
     if (this.routes.has(prefix)) return;
     const special = nexthopId === 0 ? specialOf(type) : undefined;
-    const held = special ? this.nexthops.find(specialSet(special)) : this.nexthops.inheritedGroup(nexthopId);
+    const held = special ? this.nexthops.find(specialSet(special)) : this.nexthops.inheritedGroup(found);
     const route = this.add(prefix);
     route.unclaimed = true;
     route.heldMetric = metric;
@@ -117,8 +111,11 @@ export class Routes {
     const before = route?.wanted;
     if (before?.set.key === set?.key && !route?.unclaimed) return;
     route ??= this.add(prefix);
-    route.wanted = set && this.nexthops.groupFor(set, route.unclaimed ? route.held : undefined);
-    if (route.unclaimed) this.claim(route);
+    const inherited = route.unclaimed ? route.held : undefined;
+    route.unclaimed = false;
+    if (inherited) inherited.unclaimedBy--;
+    const isClaimed = inherited && set && !set.special && this.nexthops.claim(inherited, set);
+    route.wanted = isClaimed ? inherited : set && this.nexthops.groupFor(set);
     if (route.wanted) route.wanted.wantedBy++;
     if (set?.special === 'decapsulate') this.decapsulated.add(prefix);
     if (before) {
@@ -147,11 +144,12 @@ export class Routes {
     this.parked.delete(group);
   }
 
-  /** The kernel deletes a group's routes with it. */
+  /** The kernel deletes an object's routes with it, but keeps those that spell out stale legs. */
   groupsLost(groups: ReadonlySet<Group>): void {
     if (![...groups].some(({ heldBy }) => heldBy > 0)) return;
     for (const route of this.routes.values()) {
-      if (route.held && groups.has(route.held)) this.correct(route, undefined);
+      if (route.held && groups.has(route.held))
+        this.correct(route, this.nexthops.areObjects ? undefined : this.unknown);
     }
   }
 
@@ -181,17 +179,17 @@ export class Routes {
   }
 
   /** Checks routes with our number that a dump has just shown, and gives the number that were wrong. */
-  compare(found: readonly KernelRoute[]): number {
+  compare(found: readonly OwnRoute[]): number {
     const strays: KernelRoute[] = [];
     let altered = 0;
     for (const actual of found) {
       const route = this.routes.get(actual.prefix);
-      if (!route || actual.metric !== this.currentMetric(route)) strays.push(actual);
+      if (!route || actual.metric !== route.currentMetric(this.settings)) strays.push(actual);
       else if (route.confirmedIn !== this.audit) {
         route.confirmedIn = this.audit;
-        if (route.unclaimed && route.held === this.unknown) continue;
-        const type = routeTypeOf(route.held?.inherited ? undefined : route.held?.set.special);
-        if (actual.nexthopId === route.held?.id && actual.type === type) continue;
+        const { held } = route;
+        if (held === this.unknown || (held && this.pointsAt(actual, held))) continue;
+        if (held) this.nexthops.prepareRepair?.(actual, held);
         route.heldMetric = actual.metric;
         this.correct(route, this.unknown);
         altered++;
@@ -214,25 +212,21 @@ export class Routes {
   }
 
   private add(prefix: Prefix): Route {
-    const route = {
-      prefix,
-      wanted: undefined,
-      held: undefined,
-      heldMetric: 0,
-      queued: false,
-      unclaimed: false,
-      confirmedIn: 0,
-    };
+    const route = new Route(prefix);
     this.routes.set(prefix, route);
     return route;
   }
 
-  private claim(route: Route): void {
-    const { held, wanted } = route;
-    route.unclaimed = false;
-    if (held) held.unclaimedBy--;
-    // The kernel has one type of route for both.
-    if (held?.set.special === 'receive' && wanted?.set.special === 'decapsulate') this.hold(route, wanted);
+  private pointsAt(actual: OwnRoute, group: Group): boolean {
+    const special = group.inherited ? undefined : group.set.special;
+    if (actual.type !== routeTypeOf(special)) return false;
+    return special ? actual.nexthopId === 0 : this.nexthops.pointsAt(actual, group);
+  }
+
+  /** Whether the kernel could not tell a route with the one from a route with the other. */
+  private areAlike(held: Group, wanted: Group): boolean {
+    if (held.set.special === 'receive') return wanted.set.special === 'decapsulate';
+    return !this.nexthops.areObjects && held.members !== '' && held.members === wanted.members;
   }
 
   private write(stack: Route[], limit: number): number {
@@ -245,17 +239,18 @@ export class Routes {
       if (this.needsWrite(route)) batch.push(route);
     }
     const errors = this.channel.send(batch, this.encode);
+    this.reports.counts.routesWritten += batch.length - errors.size;
     const superseded: Pick<KernelRoute, 'prefix' | 'metric'>[] = [];
     for (const route of batch) {
-      const moving = this.isMoving(route);
+      const moving = route.isMoving(this.settings);
       const error = errors.get(route);
       const absent = error?.errno === ERRNO.ESRCH || error?.errno === ERRNO.ENOENT;
-      if (!error || (absent && !route.wanted)) {
+      if (!error || (absent && !route.target)) {
         if (moving) superseded.push({ prefix: route.prefix, metric: route.heldMetric });
-        route.heldMetric = this.metricToWrite(route);
-        this.hold(route, route.wanted);
+        route.heldMetric = route.metricToWrite(this.settings);
+        this.hold(route, route.target);
         this.settle(route);
-        if (this.isMoving(route)) this.enqueue(route);
+        if (route.held !== route.wanted || route.isMoving(this.settings)) this.enqueue(route);
       } else if (absent && route.held && !moving) {
         this.correct(route, undefined);
       } else {
@@ -273,40 +268,25 @@ export class Routes {
     if (route.held === route.wanted) this.reports.drifted();
   }
 
-  private metricOf(prefix: Prefix): number {
-    return prefixLength(prefix) === 0 ? this.settings.defaultMetric : this.settings.metric;
-  }
-
-  private currentMetric({ prefix, held, heldMetric }: Route): number {
-    return held ? heldMetric : this.metricOf(prefix);
-  }
-
-  /** Only its metric is wrong. Next hops are put right first, as the move may be refused for long. */
-  private isMoving({ prefix, wanted, held, heldMetric }: Route): boolean {
-    return held !== undefined && held === wanted && heldMetric !== this.metricOf(prefix);
-  }
-
-  private metricToWrite(route: Route): number {
-    return this.isMoving(route) ? this.metricOf(route.prefix) : this.currentMetric(route);
-  }
-
   /** Gives the number that were there. */
   private remove(routes: readonly Pick<KernelRoute, 'prefix' | 'metric'>[]): number {
     const errors = this.channel.send(routes, (writer, { prefix, metric }) =>
       deleteRoute(writer, prefix, this.home, metric),
     );
+    this.reports.counts.routesWritten += routes.length - errors.size;
     return routes.length - errors.size;
   }
 
   private needsWrite(route: Route): boolean {
-    const { wanted, held } = route;
-    if (route.unclaimed && held) return false;
+    const { wanted } = route;
+    if (route.unclaimed && route.held) return false;
+    if (route.held && wanted && this.areAlike(route.held, wanted)) this.hold(route, wanted);
     const refusal = wanted?.set.special === 'decapsulate' ? this.paths.decapsulate(route.prefix) : undefined;
     if (refusal !== undefined) {
       this.refuse(route, refusal);
-    } else if (wanted === held && !this.isMoving(route)) {
+    } else if (wanted === route.held && !route.isMoving(this.settings)) {
       this.settle(route);
-    } else if (!wanted || wanted.usable) {
+    } else if (!wanted || wanted.usable || route.held === this.unknown) {
       return true;
     } else {
       this.refusals.delete(route);
@@ -316,11 +296,11 @@ export class Routes {
   }
 
   private readonly encode = (writer: MessageWriter, route: Route): void => {
-    const { prefix, wanted, held, heldMetric } = route;
-    const metric = this.metricToWrite(route);
+    const { prefix, target, held, heldMetric } = route;
+    const metric = route.metricToWrite(this.settings);
     const mode = held && metric === heldMetric ? 'replace' : 'create';
-    if (wanted) writeRoute(writer, mode, prefix, this.home, metric, wanted.set.special ?? wanted.id);
-    else deleteRoute(writer, prefix, this.home, metric);
+    if (!target) return deleteRoute(writer, prefix, this.home, metric);
+    writeRoute(writer, mode, prefix, this.home, metric, target.set.special ?? this.nexthops.targetOf(target));
   };
 
   private settle(route: Route): void {

@@ -60,6 +60,7 @@ export class Rules {
       else present.add(key);
     }
     const missing = [...wanted.keys()].filter((key) => !present.has(key));
+    this.reports.counts.repairs += missing.filter((key) => this.accepted.has(key)).length;
     const errors = channel.send(missing, (writer, key) => addRule(writer, wanted.get(key)!, protocol));
     const refusals = new Map([...errors].map(([key, error]) => [key, describeError(error)]));
     for (const [key, cause] of refusals) {

@@ -1,4 +1,5 @@
 import { FAMILIES } from '../../net/address.ts';
+import { DEFAULT_PREFIX } from '../../net/prefix.ts';
 import { Failure } from '../../text/failure.ts';
 import { ERRNO } from '../addon.ts';
 import { deviceGroup } from '../device-group.ts';
@@ -6,28 +7,59 @@ import { MacGateways } from '../encapsulation/mac-gateways.ts';
 import { listLabelRoutes } from '../encapsulation/mpls-settings.ts';
 import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
+import type { MessageReader } from '../netlink/codec.ts';
 import { deleteLabelRoute } from '../netlink/label-messages.ts';
-import { decodeNexthop, deleteNexthop, requestNexthops } from '../netlink/nexthop-messages.ts';
-import { decodeRoute, deleteRoute, type KernelRoute, requestRoutes } from '../netlink/route-messages.ts';
+import {
+  decodeNexthop,
+  deleteNexthop,
+  type KernelNexthop,
+  requestNexthops,
+} from '../netlink/nexthop-messages.ts';
+import {
+  decodeRoute,
+  deleteRoute,
+  type OwnRoute,
+  requestRoutes,
+  RTPROT_KERNEL,
+  withLegs,
+} from '../netlink/route-messages.ts';
 import { deleteRule } from '../netlink/rule-messages.ts';
 import { deleteDevice } from '../netlink/tunnel-messages.ts';
 import { listRules } from './rules.ts';
 
-/** Fails unless this process can program this kernel. No nexthop has the ID 0, so nothing changes. */
+const UNUSED = 0xffffffff;
+
 export function requireKernelAccess(channel: NetlinkChannel): void {
-  const errno = channel.send([0], deleteNexthop).get(0)?.errno;
-  if (errno === ERRNO.EPERM) {
+  // No route has this table and metric under the kernel's own protocol number.
+  const home = { table: UNUSED, protocol: RTPROT_KERNEL };
+  const error = channel.request((writer) => deleteRoute(writer, DEFAULT_PREFIX[4], home, UNUSED));
+  if (error?.errno === ERRNO.EPERM)
     throw new Failure('no permission to change routes: run riftd as root, or give it CAP_NET_ADMIN');
-  }
-  if (errno === ERRNO.EOPNOTSUPP) {
-    throw new Failure('this kernel has no nexthop objects: riftd needs Linux 5.3 or later');
-  }
 }
 
-export function listRoutes(channel: NetlinkChannel, protocol: number): KernelRoute[] {
+export function hasNexthopObjects(channel: NetlinkChannel): boolean {
+  // No nexthop has the ID 0, so nothing changes.
+  return channel.send([0], deleteNexthop).get(0)?.errno !== ERRNO.EOPNOTSUPP;
+}
+
+export function listRoutes(channel: NetlinkChannel, protocol: number): OwnRoute[] {
+  const decode = (message: MessageReader): OwnRoute | undefined => {
+    const route = decodeRoute(message);
+    return route?.protocol === protocol ? withLegs(route, message) : undefined;
+  };
   return FAMILIES.flatMap((family) =>
-    channel.list((writer) => requestRoutes(writer, family, protocol), decodeRoute),
-  ).filter((route) => route.protocol === protocol);
+    channel.list((writer) => requestRoutes(writer, family, protocol), decode),
+  );
+}
+
+export function listNexthops(channel: NetlinkChannel, protocol: number): KernelNexthop[] {
+  return channel.list(requestNexthops, decodeNexthop).filter((each) => each.protocol === protocol);
+}
+
+export function deleteNexthops(channel: NetlinkChannel, protocol: number): void {
+  // Groups go first, or each would be rebuilt for every member that it loses.
+  const nexthops = listNexthops(channel, protocol).sort((a, b) => b.members.length - a.members.length);
+  channel.send(nexthops, (writer, { id }) => deleteNexthop(writer, id));
 }
 
 /** Deletes all that carries our protocol number. */
@@ -38,10 +70,7 @@ export function sweep(channel: NetlinkChannel, links: KernelLinks, protocol: num
   const routes = listRoutes(channel, protocol);
   channel.send(routes, (writer, route) => deleteRoute(writer, route.prefix, route, route.metric));
 
-  const nexthops = channel.list(requestNexthops, decodeNexthop).filter((each) => each.protocol === protocol);
-  // Groups go first, or each would be rebuilt for every member that it loses.
-  nexthops.sort((a, b) => b.members.length - a.members.length);
-  channel.send(nexthops, (writer, { id }) => deleteNexthop(writer, id));
+  deleteNexthops(channel, protocol);
 
   const labels = listLabelRoutes(channel).filter((route) => route.protocol === protocol);
   channel.send(labels, (writer, { label }) => deleteLabelRoute(writer, label));

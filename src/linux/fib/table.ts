@@ -1,6 +1,6 @@
 import type { Prefix } from '../../net/prefix.ts';
 import type { ForwardingTable, InstallState, NextHopSet } from '../../protocol/forwarding.ts';
-import type { Nexthops } from './nexthops.ts';
+import type { Groups } from './groups.ts';
 import { NOT_INSTALLED } from './reports.ts';
 import { Departures } from './rewrites.ts';
 import type { Routes } from './routes.ts';
@@ -15,7 +15,7 @@ export class KernelTable implements ForwardingTable {
 
   constructor(
     readonly routes: Routes,
-    private readonly nexthops: Nexthops,
+    private readonly nexthops: Groups,
     private readonly updated: () => void,
   ) {}
 

@@ -6,15 +6,18 @@ import type { Clock, Logger, Timer } from '../../protocol/host.ts';
 import { MplsSettings } from '../encapsulation/mpls-settings.ts';
 import { orRefusal, Paths } from '../encapsulation/paths.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
+import type { KernelStatistics } from '../kernel-statistics.ts';
 import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
+import type { Groups } from './groups.ts';
 import { LabelRoutes } from './labels.ts';
+import { Multipaths } from './multipaths.ts';
 import { Nexthops } from './nexthops.ts';
 import { Reports } from './reports.ts';
 import { ReversePathFilter } from './reverse-path.ts';
 import { Routes } from './routes.ts';
 import { Rules } from './rules.ts';
-import { listRoutes } from './sweep.ts';
+import { deleteNexthops, hasNexthopObjects, listRoutes } from './sweep.ts';
 import { KernelTable } from './table.ts';
 
 /** Each rewrite or deletion of a group waits for the kernel's readers to let go of it. */
@@ -35,14 +38,14 @@ export interface WriterOptions {
 
 export class FibWriter {
   readonly tables = new Map<number, KernelTable>();
+  readonly reports: Reports;
+  readonly nexthops: Groups;
   readonly rules: Rules;
   readonly labels: LabelRoutes;
   readonly reversePath: ReversePathFilter;
   private readonly paths: Paths;
   private readonly mpls: MplsSettings;
   private readonly routes: Routes[] = [];
-  private readonly nexthops: Nexthops;
-  private readonly reports: Reports;
   private readonly listeners = new Set<(drifted: boolean) => void>();
   /** A table for each update that waits, in their order. */
   private readonly updated: KernelTable[] = [];
@@ -63,8 +66,17 @@ export class FibWriter {
       hops: (which) => [...this.nexthops.hops(which), ...this.labels.hops()],
       decapsulated: () => this.routes.flatMap((routes) => [...routes.decapsulated]),
       suspect: options.suspectNexthops,
+      eventsLost: () => {
+        reports.counts.netlinkOverflows++;
+        options.suspectNexthops();
+      },
     }));
-    this.nexthops = new Nexthops(channel, paths, protocol, reports);
+    const lacksObjects = kernel.nexthopObjects && !hasNexthopObjects(channel);
+    if (lacksObjects) log.info({}, 'this kernel has no nexthop objects, so plain multipath routes are used');
+    this.nexthops =
+      kernel.nexthopObjects && !lacksObjects
+        ? new Nexthops(channel, paths, protocol, reports)
+        : new Multipaths(paths, () => deleteNexthops(channel, protocol));
     this.rules = new Rules(channel, protocol, reports);
     this.reversePath = new ReversePathFilter(protocol, log, () => this.nexthops.linksOfGroups());
     this.mpls = new MplsSettings(channel, links);
@@ -111,6 +123,14 @@ export class FibWriter {
     this.kernel = kernel;
     for (const routes of this.routes) routes.changeMetrics(kernel);
     this.schedule();
+  }
+
+  statistics(): KernelStatistics {
+    const parts = [this.nexthops, this.labels, ...this.routes];
+    return {
+      ...this.reports.counts,
+      routesRefused: parts.reduce((sum, each) => sum + each.countRefused(), 0),
+    };
   }
 
   watchSettling(listener: (drifted: boolean) => void): () => void {

@@ -23,3 +23,9 @@ export function labelStack(labels: readonly number[] = []): string {
     .map((label, at) => bigEndian(label * 0x1000 + (at === labels.length - 1 ? 0x100 : 0), 4))
     .join('');
 }
+
+/** A netlink attribute with its padding, or nothing for an empty value. */
+export function attribute(type: number, value: string): string {
+  if (value === '') return '';
+  return hostEndian(4 + value.length, 2) + hostEndian(type, 2) + value + '\0'.repeat(-value.length & 3);
+}

@@ -220,12 +220,19 @@ export class MessageReader {
 
   /** Reads an attribute that is nested in the current one, if there is one of this type. */
   nested<Value>(type: number, read: () => Value): Value | undefined {
+    return this.within(this.value, this.value + this.valueSize, () => {
+      let found = this.nextAttribute();
+      while (found >= 0 && found !== type) found = this.nextAttribute();
+      return found === type ? read() : undefined;
+    });
+  }
+
+  /** Lets `read` walk over the attributes between two offsets, and then goes on where it was. */
+  within<Value>(start: number, end: number, read: () => Value): Value {
     const { messageEnd, nextAttributeAt, value: outer, valueSize } = this;
-    this.nextAttributeAt = this.value;
-    this.messageEnd = this.value + this.valueSize;
-    let found = this.nextAttribute();
-    while (found >= 0 && found !== type) found = this.nextAttribute();
-    const value = found === type ? read() : undefined;
+    this.nextAttributeAt = start;
+    this.messageEnd = end;
+    const value = read();
     this.messageEnd = messageEnd;
     this.nextAttributeAt = nextAttributeAt;
     this.value = outer;

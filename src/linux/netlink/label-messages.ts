@@ -2,7 +2,7 @@
 import { addressFamily } from '../../net/address.ts';
 import { hasGateway } from '../../protocol/forwarding.ts';
 import { MAIN_TABLE } from '../../protocol/steering.ts';
-import { hostEndian, labelStack } from './bytes.ts';
+import { attribute, hostEndian, labelStack } from './bytes.ts';
 import {
   ADDRESS_FAMILY,
   type MessageReader,
@@ -33,11 +33,6 @@ export interface KernelLabelRoute {
   readonly protocol: number;
   /** As `encodeLeg` gives them, end to end. */
   readonly legs: string;
-}
-
-function attribute(type: number, value: string): string {
-  if (value === '') return '';
-  return hostEndian(4 + value.length, 2) + hostEndian(type, 2) + value + '\0'.repeat(-value.length & 3);
 }
 
 function leg(linkIndex: number, labels: string, via: string): string {

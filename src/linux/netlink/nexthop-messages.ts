@@ -30,7 +30,7 @@ const NHA = {
   resilience: 12,
 } as const;
 const RESILIENT = { type: 1, buckets: 1, idleTimer: 2 } as const;
-const MPLS = { type: 1, labels: 1, ttl: 2 } as const;
+export const MPLS = { type: 1, labels: 1, ttl: 2 } as const;
 const RTNH_F_ONLINK = 4;
 
 /** Of a resilient group. */
@@ -81,12 +81,19 @@ function beginNexthop(writer: MessageWriter, mode: WriteMode, id: number, protoc
     .attribute32(NHA.id, id);
 }
 
+/** A gateway is on its link whatever the subnets, which the kernel assumes only of an IPv6 link-local one. */
+export function onLinkFlag(path: Path): number {
+  return !hasGateway(path) || (addressFamily(path.gateway) === 6 && isLinkLocal(path.gateway))
+    ? 0
+    : RTNH_F_ONLINK;
+}
+
 export function createGateway(writer: MessageWriter, id: number, protocol: number, hop: Path): void {
   const { linkIndex, gateway, labels, labelTtl } = hop;
   const family = addressFamily(gateway);
   beginNexthop(writer, 'create', id, protocol)
     .fixed8(NHMSG.family, ADDRESS_FAMILY[family])
-    .fixed32(NHMSG.flags, !hasGateway(hop) || (family === 6 && isLinkLocal(gateway)) ? 0 : RTNH_F_ONLINK)
+    .fixed32(NHMSG.flags, onLinkFlag(hop))
     .attribute32(NHA.link, linkIndex);
   if (hasGateway(hop)) writer.attributeBytes(NHA.gateway, gateway);
   if (!labels?.length) return;

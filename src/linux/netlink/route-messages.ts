@@ -11,6 +11,7 @@ import {
   NLM_F_DUMP,
   type WriteMode,
 } from './codec.ts';
+import { decodeLegs, type Leg, writeLegs } from './leg-messages.ts';
 
 export const RTM_NEWROUTE = 24;
 export const RTM_DELROUTE = 25;
@@ -79,6 +80,14 @@ export interface KernelRoute extends RouteHome {
   readonly multipath: boolean;
 }
 
+export interface OwnRoute extends KernelRoute {
+  /** As `decodeLegs` gives them, and empty for a route that is special or uses a nexthop object. */
+  readonly legs: string;
+}
+
+/** A number is a nexthop object's ID. */
+export type RouteTarget = number | SpecialNextHop | readonly Leg[];
+
 export function beginRouteMessage(
   writer: MessageWriter,
   type: number,
@@ -104,19 +113,19 @@ function beginRoute(
     : writer.fixed8(RTMSG.table, table);
 }
 
-/** `target` is a nexthop object's ID, or else special. */
 export function writeRoute(
   writer: MessageWriter,
   mode: WriteMode,
   prefix: Prefix,
   home: RouteHome,
   metric: number,
-  target: number | SpecialNextHop,
+  target: RouteTarget,
 ): void {
   beginRoute(writer, RTM_NEWROUTE, MODE_FLAGS[mode], prefix, home)
-    .fixed8(RTMSG.type, typeof target === 'number' ? RTN.unicast : routeTypeOf(target))
+    .fixed8(RTMSG.type, typeof target === 'string' ? routeTypeOf(target) : RTN.unicast)
     .attribute32(RTA.priority, metric);
   if (typeof target === 'number') writer.attribute32(RTA.nexthopId, target);
+  else if (typeof target !== 'string') writeLegs(writer, target, prefixFamily(prefix));
   else if (routeTypeOf(target) === RTN_LOCAL)
     writer.fixed8(RTMSG.scope, RT_SCOPE_HOST).attribute32(RTA.link, LOOPBACK_INDEX);
 }
@@ -175,4 +184,10 @@ export function decodeRoute(message: MessageReader): KernelRoute | undefined {
     }
   }
   return route;
+}
+
+/** `route` is what `decodeRoute` made of the message. */
+export function withLegs(route: KernelRoute, message: MessageReader): OwnRoute {
+  const hasLegs = route.nexthopId === 0 && route.type === RTN.unicast;
+  return Object.assign(route, { legs: hasLegs ? decodeLegs(message) : '' });
 }

@@ -1,0 +1,28 @@
+import type { StateNode } from '../protocol/state.ts';
+
+/** All but `routesRefused` count from the start of the Host. */
+export interface KernelStatistics {
+  /** Additions, replacements and deletions that the kernel accepted. */
+  routesWritten: number;
+  /** The routes that the kernel lacks now, wholly or in one of their hops, and that are being retried. */
+  routesRefused: number;
+  /** Routes and nexthops that were found missing, altered or stray, and rules that were found missing. */
+  repairs: number;
+  /** Comparisons of all IP routes with the kernel's. */
+  audits: number;
+  netlinkOverflows: number;
+}
+
+const ROUTING = 'ietf-routing:routing';
+
+/** Adds `riftd:kernel` to a router's state. */
+export function withKernelState(state: StateNode, counts: KernelStatistics): StateNode {
+  const statistics = {
+    'routes-written': String(counts.routesWritten),
+    'routes-refused': counts.routesRefused,
+    repairs: String(counts.repairs),
+    audits: String(counts.audits),
+    'netlink-overflows': String(counts.netlinkOverflows),
+  };
+  return { ...state, [ROUTING]: { ...(state[ROUTING] as StateNode), 'riftd:kernel': { statistics } } };
+}
