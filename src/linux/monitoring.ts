@@ -1,13 +1,13 @@
 /** The metrics and findings of the kernel's tables, and of the thread that writes them. */
 import { formatPrefix, type Prefix } from '../net/prefix.ts';
-import { counter, type Finding, type Monitored } from '../protocol/monitoring.ts';
+import { counter, type Finding, gauge, type Metric, type Monitored } from '../protocol/monitoring.ts';
 import type { SystemClock } from './clock.ts';
 import type { Fib } from './fib/fib.ts';
 
 const REFUSAL_CURE =
   'Remove the cause, such as the rival route, and riftd installs them by itself. riftctl show routes lists them.';
 
-/** One for each cause. */
+/** One for each cause, and one for label routes and those that lack only some of their hops. */
 function refusalFindings({ writer }: Fib): Finding[] {
   const causes = new Map<string, { count: number; example: Prefix }>();
   for (const { routes } of writer.tables.values()) {
@@ -17,16 +17,33 @@ function refusalFindings({ writer }: Fib): Finding[] {
       else causes.set(cause, { count: 1, example });
     }
   }
-  return Array.from(causes, ([cause, { count, example }]) => ({
-    check: 'refused-routes',
-    problem: `the kernel refuses ${count > 1 ? `${count} routes, such as that` : 'the route'} to ${formatPrefix(example)}: ${cause}`,
-    cure: REFUSAL_CURE,
-  }));
+  const problems = Array.from(causes, ([cause, { count, example }]) => {
+    const routes = count > 1 ? `${count} routes, such as that` : 'the route';
+    return `the kernel refuses ${routes} to ${formatPrefix(example)}: ${cause}`;
+  });
+  const others = [...causes.values()].reduce(
+    (left, { count }) => left - count,
+    writer.statistics().routesRefused,
+  );
+  if (others > 0) problems.push(`the kernel refuses a next hop or the label of ${others} of our routes`);
+  return problems.map((problem) => ({ check: 'refused-routes', problem, cure: REFUSAL_CURE }));
+}
+
+function kernelMetrics({ writer }: Fib): Metric[] {
+  const { routesWritten, routesRefused, repairs, audits, netlinkOverflows } = writer.statistics();
+  return [
+    counter('kernel_route_writes_total', 'Changes of routes that the kernel accepted.', routesWritten),
+    gauge('kernel_refused_routes', 'Routes that the kernel refuses, wholly or in one hop.', routesRefused),
+    counter('kernel_repairs_total', 'Routes, nexthops and rules that were found wrong.', repairs),
+    counter('kernel_audits_total', "Comparisons of all IP routes with the kernel's.", audits),
+    counter('kernel_netlink_overflows_total', 'Times that events of the kernel were lost.', netlinkOverflows),
+  ];
 }
 
 export function monitorLinux(fib: Fib, clock: SystemClock): Monitored {
   return {
     metrics: () => [
+      ...kernelMetrics(fib),
       clock.lateness.metric('event_loop_delay_seconds', 'How late the timers of the routing worker ran.'),
       counter(
         'event_loop_busy_seconds_total',

@@ -129,6 +129,7 @@ test("the metrics are those of the manual, pass promtool, and keep a neighbor's 
   expect(valueOf(metrics, `rift_adjacency_up{${instance},interface="leaf"}`)).toBe(1);
   expect(valueOf(metrics, `rift_routes{${instance},direction="south"}`)).toBe(2);
   expect(valueOf(metrics, `rift_spf_duration_seconds_sum{${instance}}`)).toBeGreaterThan(0);
+  expect(valueOf(metrics, 'kernel_route_writes_total')).toBeGreaterThan(2);
   expect(valueOf(metrics, 'event_loop_delay_seconds_count')).toBeGreaterThan(0);
 });
 
@@ -196,6 +197,7 @@ test('a shadowed default and refused routes are found until they are cured', asy
   await spine.ip(['route prepend blackhole 10.2.0.0/24 metric 2048']);
   expect((await finds('leaf', 'shadowed-default'))[0].problem).toMatch(/0\.0\.0\.0\/0 .* metric 100 /);
   expect((await finds('spine', 'refused-routes'))[0].problem).toMatch(/10\.2\.0\.0\/24: another program/);
+  expect(valueOf(await scrape('spine'), 'kernel_refused_routes')).toBe(1);
   await leaf.ip(['route del default dev _hosts metric 100']);
   await spine.ip(['route del blackhole 10.2.0.0/24 metric 2048']);
   await Promise.all([finds('leaf'), finds('spine')]);

@@ -58,6 +58,7 @@ export class Routes {
 
   /** Leaves out the routes that their group's refusal counts. */
   countRefused(): number {
+    if (!this.nexthops.hasIncomplete) return this.refusals.size;
     return [...this.refusals.keys()].filter(({ wanted }) => wanted?.refusal === undefined).length;
   }
 
