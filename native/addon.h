@@ -38,7 +38,8 @@ napi_value adopt_socket(napi_env env, int fd, bool ready);
   X(openUdp, open_udp) X(receiveDatagrams, receive_datagrams) X(sendDatagrams, send_datagrams)      \
   X(openNetlink, open_netlink) X(netlinkPort, netlink_port) X(ignorePort, ignore_port)              \
   X(receiveBufferSize, receive_buffer_size) X(readNetlink, read_netlink)                            \
-  X(writeNetlink, write_netlink) X(linkSpeed, link_speed) X(becomeRealTime, become_real_time)
+  X(writeNetlink, write_netlink) X(linkSpeed, link_speed) X(becomeRealTime, become_real_time)     \
+  X(lockFile, lock_file) X(writeNow, write_now) X(sendLocal, send_local)
 
 #define DECLARE(name, function) napi_value function(napi_env env, napi_callback_info info);
 EXPORTS(DECLARE)

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import type { ConfigurationSource } from '../daemon/check.ts';
 import { LOG_LEVELS, type LogLevel } from '../daemon/messages.ts';
-import { RoutingThread } from '../daemon/routing-thread.ts';
+import { Supervisor } from '../daemon/supervisor.ts';
 import { DEFAULT_SOCKET } from '../management/socket-path.ts';
 import { runCommand } from './run.ts';
 import { VERSION } from './version.ts';
@@ -14,6 +14,8 @@ type Flags = ConfigurationSource['shorthand'] & {
   logLevel: LogLevel;
 };
 
+const LAST_LINES_MS = 500;
+
 async function riftd({ config, check, socket, stateDir, logLevel, ...shorthand }: Flags): Promise<void> {
   const source = { file: config, shorthand };
   if (check) {
@@ -22,12 +24,15 @@ async function riftd({ config, check, socket, stateDir, logLevel, ...shorthand }
     return;
   }
   // The worker loads its code while this thread loads the rest of its own and reads the configuration.
-  const routing = new RoutingThread();
+  const routing = new Supervisor();
   try {
     const { runDaemon } = await import('../daemon/daemon.ts');
     await runDaemon(routing, { source, socketPath: socket, stateDirectory: stateDir, logLevel });
   } finally {
-    await routing.terminate();
+    const isGone = await routing.terminate();
+    // A reader of the log may never take the last lines, and `exit` would wait for a thread that is stuck.
+    if (isGone) setTimeout(() => process.exit(), LAST_LINES_MS).unref();
+    else setImmediate(() => process.kill(process.pid, 'SIGKILL'));
   }
 }
 

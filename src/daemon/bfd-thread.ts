@@ -1,29 +1,38 @@
-/** The routing worker's handle on the BFD worker, which starts with the first session. */
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
+/** The routing worker's handle on the BFD worker, which starts with the first session and is replaced if it fails. */
 import type { Bfd, BfdAuthenticationRule, BfdRequest, BfdSession } from '../protocol/bfd.ts';
 import { type BfdReport, type BfdState, EMPTY_BFD_REPORT } from '../protocol/bfd-report.ts';
-import type { Notifier } from '../protocol/host.ts';
-import { messageOf } from '../text/failure.ts';
+import type { Logger, Notifier } from '../protocol/host.ts';
+import { Failure } from '../text/failure.ts';
 import type { FromBfd, ToBfd } from './bfd-messages.ts';
+import { FailureBudget } from './failure-budget.ts';
 import type { LogLevel, LogLine } from './messages.ts';
+import { WatchedWorker } from './watched-worker.ts';
+
+/** It has no long work to do, but may have to wait for a core. */
+const LONGEST_TURN_MS = 5000;
+
+type BfdWorker = WatchedWorker<ToBfd, FromBfd>;
 
 export interface BfdThreadOptions {
   readonly logLevel: LogLevel;
   readonly notifier: Notifier;
-  log(lines: readonly LogLine[]): void;
+  readonly log: Logger;
+  /** Takes the lines of the BFD worker. */
+  forward(lines: readonly LogLine[]): void;
   linkName(index: number): string | undefined;
 }
 
 interface Client extends BfdSession {
   readonly request: BfdRequest;
   state: BfdState;
+  timers: BfdRequest['timers'];
 }
 
 export class BfdThread implements Bfd {
   readonly #options: BfdThreadOptions;
   readonly #clients = new Map<number, Client>();
-  #worker: Worker | undefined;
+  readonly #budget = new FailureBudget();
+  #worker: BfdWorker | undefined;
   #lastClient = 0;
   #rules: readonly BfdAuthenticationRule[] = [];
   #report = EMPTY_BFD_REPORT;
@@ -35,26 +44,21 @@ export class BfdThread implements Bfd {
 
   open(request: BfdRequest): BfdSession {
     const client = ++this.#lastClient;
-    const { linkIndex, source, destination, timers, discriminator, resumes, adminDown } = request;
-    if (!this.#worker) {
-      this.#worker = this.#start();
-      this.authenticate(this.#rules);
-    }
-    this.#post({
-      type: 'open',
-      client,
-      request: { linkIndex, source, destination, timers, discriminator, resumes, adminDown },
-      linkName: this.#options.linkName(linkIndex),
-    });
+    this.#worker ??= this.#start();
     const session: Client = {
       request,
       state: 'down',
-      setTimers: (changed) => this.#post({ type: 'timers', client, timers: changed }),
+      timers: request.timers,
+      setTimers: (timers) => {
+        session.timers = timers;
+        this.#post({ type: 'timers', client, timers });
+      },
       close: () => {
         if (this.#clients.delete(client)) this.#post({ type: 'close', client });
       },
     };
     this.#clients.set(client, session);
+    this.#postOpen(client, session);
     return session;
   }
 
@@ -82,24 +86,56 @@ export class BfdThread implements Bfd {
     this.#post({ type: 'stop' });
     this.#worker = undefined;
     this.#clients.clear();
-    await once(worker, 'exit');
+    await worker.failed;
+    await worker.end();
   }
 
-  #start(): Worker {
-    return new Worker(new URL('bfd-worker.js', import.meta.url), { workerData: this.#options.logLevel })
-      .on('message', (message: FromBfd) => this.#receive(message))
-      .on('error', (error) => {
-        // Left uncaught: a router that no longer watches its links must not look well.
-        throw new Error(`the BFD worker died: ${messageOf(error)}`);
-      });
+  #start(): BfdWorker {
+    const file = new URL('bfd-worker.js', import.meta.url);
+    const worker: BfdWorker = new WatchedWorker(file, this.#options.logLevel, (message) =>
+      this.#receive(message),
+    );
+    worker.watch({ longestTurnMs: LONGEST_TURN_MS });
+    worker.post({ type: 'authenticate', rules: this.#rules });
+    // What this throws is left uncaught: a router that no longer watches its links must not look well.
+    void worker.failed.then((fate) => this.#replace(worker, `the BFD worker ${fate}`));
+    return worker;
+  }
+
+  async #replace(failed: BfdWorker, cause: string): Promise<void> {
+    if (this.#worker !== failed) return;
+    this.#options.log.error({ cause }, 'the BFD worker failed');
+    this.#budget.spend(cause);
+    // Its ports must be free.
+    if (!(await failed.end())) throw new Failure(`${cause}, and cannot be ended`);
+    if (this.#worker !== failed) return;
+    this.#worker = this.#start();
+    const clients = [...this.#clients];
+    for (const [client, session] of clients) this.#postOpen(client, session);
+    if (this.#awaitingReport.length > 0) this.#post({ type: 'report' });
+    // The sessions begin anew, which says nothing against their paths.
+    for (const [client, { state }] of clients) {
+      if (state !== 'down') this.#receive({ type: 'changed', client, state: 'down', failed: false });
+    }
+  }
+
+  #postOpen(client: number, { request, timers, state }: Client): void {
+    const { linkIndex, source, destination, discriminator, adminDown } = request;
+    const resumes = state === 'up' || request.resumes;
+    this.#post({
+      type: 'open',
+      client,
+      request: { linkIndex, source, destination, timers, discriminator, resumes, adminDown },
+      linkName: this.#options.linkName(linkIndex),
+    });
   }
 
   #post(message: ToBfd): void {
-    this.#worker?.postMessage(message);
+    this.#worker?.post(message);
   }
 
   #receive(message: FromBfd): void {
-    if (message.type === 'log') return this.#options.log(message.lines);
+    if (message.type === 'log') return this.#options.forward(message.lines);
     if (message.type === 'notification') return this.#options.notifier.send(message.event);
     if (message.type === 'report') {
       this.#report = message.report;

@@ -10,13 +10,16 @@ import type { Notifier } from '../protocol/host.ts';
 import { messageOf } from '../text/failure.ts';
 import type { FromBfd, ToBfd } from './bfd-messages.ts';
 import type { LogLevel } from './messages.ts';
+import { beat } from './pulse.ts';
+import type { WorkerData } from './watched-worker.ts';
 import { WorkerLog } from './worker-log.ts';
 
+const { pulse, settings: logLevel } = workerData as WorkerData<LogLevel>;
 const post = (message: FromBfd): void => parentPort!.postMessage(message);
 
 const linkNames = new Map<number, string | undefined>();
 const linkName = (index: number): string => linkNames.get(index) ?? `link ${index}`;
-const log = new WorkerLog(workerData as LogLevel, (lines) => post({ type: 'log', lines }));
+const log = new WorkerLog(logLevel, (lines) => post({ type: 'log', lines }));
 const clock = new SystemClock();
 const udp = new UdpSockets(linkName, log);
 // Changes of state are few, so it is left to the routing worker to know whether anyone listens.
@@ -79,4 +82,5 @@ function raisePriority(): void {
 }
 
 raisePriority();
+beat(pulse);
 parentPort!.on('message', handle);

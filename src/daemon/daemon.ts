@@ -7,10 +7,12 @@ import { Failure, messageOf } from '../text/failure.ts';
 import type { ConfigurationSource } from './check.ts';
 import { ConfigFiles } from './config-files.ts';
 import { type ConfigTree, loadConfiguration } from './configuration.ts';
+import { lockSocket, lockStateDirectory } from './locks.ts';
 import { openLog } from './log.ts';
 import type { LogLevel } from './messages.ts';
 import { RoutingTarget } from './routing-target.ts';
-import type { RoutingThread } from './routing-thread.ts';
+import { ServiceManager } from './service-manager.ts';
+import type { Supervisor } from './supervisor.ts';
 
 export interface DaemonOptions {
   readonly source: ConfigurationSource;
@@ -23,15 +25,17 @@ export interface DaemonOptions {
 const STOP_SECONDS = 30;
 
 /** Returns after a clean stop, and throws after any other. */
-export async function runDaemon(routing: RoutingThread, options: DaemonOptions): Promise<void> {
+export async function runDaemon(routing: Supervisor, options: DaemonOptions): Promise<void> {
   const { source, socketPath, stateDirectory, logLevel } = options;
   const log = openLog(logLevel);
-  routing.onLog = log.write;
+  const manager = new ServiceManager(log);
   const readSource = (): Promise<ConfigTree> => loadConfiguration(source);
   const firstSource = await readSource();
 
   const stopSignal = watchStopSignals();
-  // Holding the socket is what entitles this process to touch the state directory and the kernel.
+  // The locks are what entitles this process to touch the state directory and the kernel.
+  lockSocket(socketPath);
+  lockStateDirectory(stateDirectory);
   const listeners = new Listeners(log, () => routing.call('metrics', undefined));
   process.on('SIGHUP', () => void listeners.service.then(reload));
   await listeners.claim(socketPath);
@@ -44,21 +48,28 @@ export async function runDaemon(routing: RoutingThread, options: DaemonOptions):
       log,
     );
     const service = new Service(transactions, routing, log, readSource);
-    await target.start(transactions.running, logLevel);
+    service.onReload = (outcome) => void manager.reloading(outcome);
+    await target.start(transactions.running, logLevel, {
+      log,
+      well: () => manager.well(),
+      unwell: (trouble) => manager.unwell(trouble),
+    });
     for (const listener of listeners.tcp) await listener.start(transactions.running);
     listeners.serve(service);
     log.info({ pid: process.pid, socket: socketPath }, 'started');
+    manager.ready();
 
-    const cause = await Promise.race([stopSignal, routing.ended]);
+    const cause = await Promise.race([stopSignal, routing.gaveUp]);
     if (cause instanceof Failure) throw cause;
-    await Promise.race([
-      routing.call(cause === 'SIGUSR2' ? 'handOver' : 'stop', undefined),
-      giveUpStopping(),
-    ]);
+    const isRestart = cause === 'SIGUSR2';
+    manager.stopping(isRestart ? 'Leaving the routes to the next process' : 'Draining');
+    await routing.retire();
+    await Promise.race([routing.call(isRestart ? 'handOver' : 'stop', undefined), giveUpStopping()]);
     log.info({ signal: cause }, 'stopped');
   } finally {
     // Last, so that a successor cannot start while our routes are still being removed.
     listeners.close();
+    log.flush();
   }
 }
 

@@ -2,17 +2,30 @@
 import pino from 'pino';
 import type { LogFields, Logger } from '../protocol/host.ts';
 import { printable } from '../text/printable.ts';
+import { droppedLines, LogLimiter } from './log-limiter.ts';
+import { type LogOutput, StandardError } from './log-output.ts';
 import type { LogLevel, LogLine } from './messages.ts';
 
 export interface DaemonLog extends Logger {
+  /** For a worker's lines, whose rate it has limited itself. */
   write(line: LogLine): void;
+  flush(): void;
 }
 
-export function openLog(least: LogLevel, destination: pino.DestinationStream = standardError()): DaemonLog {
+/** The journal takes a line's priority from this prefix: see sd-daemon(3). */
+const PRIORITIES: Readonly<Record<LogLevel, string>> = {
+  debug: '<7>',
+  info: '<6>',
+  warn: '<4>',
+  error: '<3>',
+};
+
+export function openLog(least: LogLevel, output: LogOutput = new StandardError()): DaemonLog {
+  let prefix = '';
   const logger = pino(
     // A line carries the time at which its thread made it.
     { level: least, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
-    destination,
+    { write: (text) => output.write(prefix + text) },
   );
   const write = ({ time, level, fields, message }: LogLine): void => {
     const members = Object.entries(fields).map(([name, value]) => [
@@ -20,14 +33,14 @@ export function openLog(least: LogLevel, destination: pino.DestinationStream = s
       name === 'level' ? 'nodeLevel' : name,
       typeof value === 'string' ? printable(value) : value,
     ]);
+    if (output.isJournal) prefix = PRIORITIES[level];
     logger[level]({ time: new Date(time).toISOString(), ...Object.fromEntries(members) }, message);
   };
-  const at = (level: LogLevel) => (fields: LogFields, message: string) =>
-    write({ time: Date.now(), level, fields, message });
-  return { write, debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
-}
-
-function standardError(): pino.DestinationStream {
-  // A full disk or a closed terminal costs log lines, and must not cost the routes.
-  return pino.destination({ dest: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
+  output.onLoss = (lines) => write(droppedLines({ lines, cause: 'standard error did not take them' }));
+  const limiter = new LogLimiter(write);
+  const at = (level: LogLevel) => (fields: LogFields, message: string) => {
+    if (logger.isLevelEnabled(level)) limiter.offer({ time: Date.now(), level, fields, message });
+  };
+  const flush = (): void => limiter.endWindow();
+  return { write, flush, debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }

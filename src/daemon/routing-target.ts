@@ -8,20 +8,20 @@ import { type ConfigTree, settingsOf, shownConfiguration } from './configuration
 import { keptSystemId } from './kept-system-id.ts';
 import type { LogLevel, Setup } from './messages.ts';
 import { requirePorts } from './ports.ts';
-import type { RoutingThread } from './routing-thread.ts';
+import type { Supervisor, SupervisorListener } from './supervisor.ts';
 
 export class RoutingTarget implements Target {
   private systemId: SystemId | undefined;
 
   constructor(
-    private readonly routing: RoutingThread,
+    private readonly routing: Supervisor,
     private readonly stateDirectory: string,
   ) {}
 
-  async start(tree: ConfigTree, logLevel: LogLevel): Promise<void> {
+  async start(tree: ConfigTree, logLevel: LogLevel, listener: SupervisorListener): Promise<void> {
     const setup = this.setupOf(tree);
     await requirePorts(setup.settings.router);
-    await this.routing.call('start', { ...setup, logLevel, stateDirectory: this.stateDirectory });
+    await this.routing.start({ ...setup, logLevel, stateDirectory: this.stateDirectory }, listener);
   }
 
   async check(tree: ConfigTree, running: ConfigTree): Promise<void> {
@@ -40,7 +40,7 @@ export class RoutingTarget implements Target {
   }
 
   apply(tree: ConfigTree): Promise<void> {
-    return this.routing.call('reconfigure', this.setupOf(tree));
+    return this.routing.reconfigure(this.setupOf(tree));
   }
 
   private setupOf(tree: ConfigTree): Setup {

@@ -1,11 +1,9 @@
-/** The main thread's handle on the routing worker. It imports little, so that the worker starts early. */
-import { Worker } from 'node:worker_threads';
+/** The main thread's handle on one routing worker. It imports little, so that the worker starts early. */
 import type { Query } from '../management/datastore.ts';
 import type { Page } from '../management/pages.ts';
-import type { NotificationListener, RouterAccess } from '../management/service.ts';
-import type { Invocation } from '../protocol/operations.ts';
+import type { NotificationListener } from '../management/service.ts';
 import type { StateNode } from '../protocol/state.ts';
-import { Failure, messageOf } from '../text/failure.ts';
+import { Failure } from '../text/failure.ts';
 import {
   type Argument,
   type Call,
@@ -14,35 +12,32 @@ import {
   type FromWorker,
   type LogLine,
 } from './messages.ts';
+import type { PulseWatcher } from './pulse.ts';
+import { WatchedWorker } from './watched-worker.ts';
 
 interface Caller {
   resolve(result: unknown): void;
   reject(error: Error): void;
 }
 
-export class RoutingThread implements RouterAccess {
-  /** Settles, with the reason, when the worker is gone. */
+export class RoutingThread {
+  /** Settles, with the reason, when the worker has died or hangs. */
   readonly ended: Promise<Failure>;
   onLog: (line: LogLine) => void = () => {};
 
-  readonly #worker: Worker;
+  readonly #worker: WatchedWorker<Call, FromWorker>;
   readonly #callers = new Map<number, Caller>();
   #listener: NotificationListener | undefined;
   #lastId = 0;
   #end: Failure | undefined;
 
   constructor(file: URL = new URL('routing-worker.js', import.meta.url)) {
-    this.#worker = new Worker(file);
-    this.#worker.on('message', (message: FromWorker) => this.#receive(message));
-    let cause: string | undefined;
-    this.#worker.on('error', (error) => (cause = messageOf(error)));
-    this.ended = new Promise((resolve) => {
-      this.#worker.on('exit', (status) => {
-        this.#end = new Failure(`the routing worker died: ${cause ?? `exit status ${status}`}`);
-        for (const caller of this.#callers.values()) caller.reject(this.#end);
-        this.#callers.clear();
-        resolve(this.#end);
-      });
+    this.#worker = new WatchedWorker(file, undefined, (message) => this.#receive(message));
+    this.ended = this.#worker.failed.then((fate) => {
+      this.#end = new Failure(`the routing worker ${fate}`);
+      for (const caller of this.#callers.values()) caller.reject(this.#end);
+      this.#callers.clear();
+      return this.#end;
     });
   }
 
@@ -50,7 +45,7 @@ export class RoutingThread implements RouterAccess {
     if (this.#end) return Promise.reject(this.#end);
     const id = ++this.#lastId;
     return new Promise((resolve, reject) => {
-      this.#worker.postMessage({ id, name, argument } satisfies Call<Name>);
+      this.#worker.post({ id, name, argument } satisfies Call<Name>);
       this.#callers.set(id, { resolve, reject });
     });
   }
@@ -72,18 +67,23 @@ export class RoutingThread implements RouterAccess {
     }
   }
 
-  invoke(invocation: Invocation): Promise<StateNode | undefined> {
-    return this.call('invoke', invocation);
-  }
-
   setListener(listener: NotificationListener | undefined): void {
     this.#listener = listener;
     // A worker that has ended is reported through `ended`.
     this.call('hearNotifications', listener !== undefined).catch(() => {});
   }
 
-  async terminate(): Promise<void> {
-    await this.#worker.terminate();
+  watch(watcher: Omit<PulseWatcher, 'hung'>): void {
+    this.#worker.watch(watcher);
+  }
+
+  unwatch(): void {
+    this.#worker.unwatch();
+  }
+
+  /** Leaves the kernel as it is. Gives whether the worker is gone. */
+  terminate(): Promise<boolean> {
+    return this.#worker.end();
   }
 
   #receive(message: FromWorker): void {

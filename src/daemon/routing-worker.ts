@@ -1,5 +1,5 @@
 /** The routing worker: sockets, protocols, the RIB and netlink, with nothing else in their way. */
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
 import { withKernelState } from '../linux/kernel-statistics.ts';
 import { KeyChainState } from '../protocol/key-chain-state.ts';
@@ -18,7 +18,9 @@ import {
 } from './messages.ts';
 import { collectMetrics, diagnose, isDiagnosis } from './monitoring.ts';
 import { ComputationPool } from './pool.ts';
+import { beat } from './pulse.ts';
 import { StateReads } from './state-reads.ts';
+import type { WorkerData } from './watched-worker.ts';
 import { WorkerLog } from './worker-log.ts';
 import { WorkerNotifications } from './worker-notifications.ts';
 
@@ -56,7 +58,8 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
   const bfd = new BfdThread({
     logLevel,
     notifier,
-    log: (lines) => post({ type: 'log', lines }),
+    log,
+    forward: (lines) => post({ type: 'log', lines }),
     linkName: (index) => host.links.byIndex(index)?.name,
   });
   const host: LinuxHost = createLinuxHost({
@@ -139,4 +142,5 @@ async function answer<Name extends keyof Calls>({ id, name, argument }: Call<Nam
   }
 }
 
+beat((workerData as WorkerData).pulse);
 parentPort!.on('message', answer);

@@ -33,6 +33,12 @@ interface Addon {
 
   /** Gives the calling thread the lowest real-time priority. */
   becomeRealTime(): number;
+  /** An exclusive flock(2) that does not wait. */
+  lockFile(fd: number): number;
+  /** Returns how much was written. It never waits for a socket, whatever its flags. */
+  writeNow(fd: number, bytes: Uint8Array): number;
+  /** Sends one datagram to a Unix socket. */
+  sendLocal(path: Uint8Array, message: Uint8Array): number;
 }
 
 /** The kernel's structures are in the machine's byte order. */

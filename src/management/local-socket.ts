@@ -1,4 +1,4 @@
-/** The daemon's Unix socket. Its permissions are the access control, and holding it marks the one daemon. */
+/** The daemon's Unix socket. Its permissions are the access control. */
 import { once } from 'node:events';
 import { lstatSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, type Server } from 'node:net';
@@ -16,7 +16,7 @@ export async function listenOnSocket(server: Server, path: string): Promise<void
     const existing = lstatSync(address, { throwIfNoEntry: false });
     if (existing) {
       if (!existing.isSocket()) throw new BadInput(`${path} exists and is not a socket`);
-      if (await isServed(address)) throw inUse(path);
+      if (await isServed(address)) throw socketInUse(path);
       rmSync(address, { force: true });
     }
     mkdirSync(dirname(address), { recursive: true, mode: 0o755 });
@@ -27,12 +27,12 @@ export async function listenOnSocket(server: Server, path: string): Promise<void
     await once(server, 'listening');
   } catch (error) {
     if (error instanceof Failure) throw error;
-    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') throw inUse(path);
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') throw socketInUse(path);
     throw new Failure(`cannot listen on ${path}: ${placeErrorText(error, '--socket')}`);
   }
 }
 
-function inUse(path: string): Failure {
+export function socketInUse(path: string): Failure {
   return new Failure(`${path} is in use; stop the riftd that listens there, or name another with --socket`);
 }
 

@@ -32,6 +32,8 @@ export type NotificationListener = (notification: Notification) => void;
 export class Service {
   /** Each gives top-level nodes of the state that management itself has. */
   readonly stateSources: (() => StateNode)[] = [() => historyState(this.transactions)];
+  /** Called as a reload begins. */
+  onReload: (outcome: Promise<unknown>) => void = () => {};
   private readonly operations: Readonly<Record<string, Operation>>;
   private readonly listeners = new Set<NotificationListener>();
 
@@ -67,8 +69,12 @@ export class Service {
 
   /** Gives the members of the operation's `output`, if it has any. */
   async invoke(invocation: Invocation, client: Client): Promise<StateNode | undefined> {
-    const own = this.operations[invocation.path[0]!.member];
-    return own ? own(invocation.input, client) : this.router.invoke(invocation);
+    const { member } = invocation.path[0]!;
+    const own = this.operations[member];
+    if (!own) return this.router.invoke(invocation);
+    const outcome = own(invocation.input, client);
+    if (member === 'riftd-management:reload') this.onReload(Promise.resolve(outcome));
+    return outcome;
   }
 
   /** Until the function that it returns is called. */

@@ -39,10 +39,17 @@ test("the worker's lines are filtered, keep their time, and carry others' text a
   ]);
 });
 
-test('a storm of lines is cut short, and the loss is counted', () => {
+test('a storm of one message is cut short and counted, and hides no other', () => {
   const { written, worker } = connectedLogs('warn');
   for (let line = 0; line < 5000; line++) worker.warn({ line }, 'again');
+  worker.warn({}, 'news');
   vi.runAllTimers();
-  expect(written).toHaveLength(2001);
-  expect(written.at(-1)).toMatchObject({ msg: 'log lines were dropped', lines: 3000 });
+  worker.warn({}, 'again');
+  vi.runAllTimers();
+  expect(written.slice(999)).toMatchObject([
+    { msg: 'again', line: 999 },
+    { msg: 'news' },
+    { msg: 'log lines were dropped', like: 'again', lines: 4000 },
+    { msg: 'again' },
+  ]);
 });

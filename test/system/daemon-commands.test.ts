@@ -74,7 +74,10 @@ test('a second riftd leaves the socket and the routes to the first', async (cont
   const second = (...flags) =>
     leaf.run(['timeout', '20', ...RIFTD, ...leaf.places, '--interfaces', 'eth1', ...flags]);
   expect(await second()).toEqual(refusal(1, /riftd\.sock is in use/));
-  expect(await second('--socket', `${leaf.socket}2`)).toEqual(refusal(1, /UDP port 914 is in use/));
+  const otherSocket = ['--socket', `${leaf.socket}2`];
+  expect(await second(...otherSocket)).toEqual(refusal(1, /state is in use/));
+  const elsewhere = [...otherSocket, '--state-dir', `${leaf.stateDirectory}2`];
+  expect(await second(...elsewhere)).toEqual(refusal(1, /UDP port 914 is in use/));
   expect(await leaf.show('neighbors')).toMatch(/^spine .* three-way/m);
   expect(await leaf.kernelRoutes()).toEqual(['default', 'default']);
 });

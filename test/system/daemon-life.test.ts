@@ -82,7 +82,14 @@ test('nothing is written but the socket and the state directory', async (context
     .filter((line) => writes.test(line))
     .flatMap((line) => line.match(/(?<=")\/[^"]*/g) ?? line);
   expect(new Set(paths.map((path) => path.replace(spine.directory, '')))).toEqual(
-    new Set(['/run', '/run/riftd.sock', '/state', '/state/system-id.json.new', '/state/system-id.json']),
+    new Set([
+      '/run',
+      '/run/riftd.sock',
+      '/run/riftd.sock.lock',
+      '/state',
+      '/state/system-id.json.new',
+      '/state/system-id.json',
+    ]),
   );
 });
 
