@@ -99,6 +99,7 @@ export class Machine {
     );
     return {
       pid: child.pid,
+      ended,
       signal: (name) => child.kill(name),
       stop: (name = 'SIGTERM') => (child.kill(name), ended),
       /** Throws if the daemon has printed anything but log lines. */
