@@ -38,7 +38,7 @@ const SETTINGS = {
   },
   left: OFTEN,
   right: OFTEN,
-  top: withId('0aaa'),
+  top: { global: { ...withId('0aaa').global, ...OFTEN.global } },
   stray: withId('0aaa'),
   original: withId('0bbb'),
   clone: withId('0bbb'),
