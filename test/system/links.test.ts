@@ -76,7 +76,7 @@ test('parallel links share the traffic, and fail one by one', async (context) =>
   await expectLinks('', '.3');
 });
 
-test('a link may appear after the start, be deleted, and appear again', async (context) => {
+test('a link may appear after the start, be renamed, be deleted, and appear again', async (context) => {
   const lab = await startLab(context, pair(), { link: () => ({ late: true }) });
   await waitForDaemons(lab);
   for (let round = 0; round < 2; round++) {
@@ -84,6 +84,10 @@ test('a link may appear after the start, be deleted, and appear again', async (c
     await lab.plug(lab.links[0]);
     await converged(lab, pair());
     await expectPings(lab, pair(), 4);
-    await lab.node('leaf').ip(['link delete dev spine']);
+    await lab
+      .node('leaf')
+      .ip(['link set dev spine down', 'link set dev spine name other', 'link set dev other up']);
+    await interfacesBecome(lab, 'leaf', '0.0.0.0/0', []);
+    await lab.node('leaf').ip(['link delete dev other']);
   }
 });

@@ -79,6 +79,18 @@ test.for([
   await eventually(async () => (await host.call('statistics')).repairs).toBeGreaterThan(0);
 });
 
+test('a route that is deleted again and again always returns, at a bounded rate', async (context) => {
+  const { near, host } = await withRoutes(context);
+  const [began, before] = [performance.now(), await host.call('statistics')];
+  for (let round = 0; round < 4; round++) {
+    near.ip('route del 10.1.0.0/16');
+    await eventually(() => near.show('route show 10.1.0.0/16')).toHaveLength(1);
+  }
+  const { audits, repairs } = await host.call('statistics');
+  expect(repairs).toBe(4);
+  expect(audits - before.audits).toBeLessThanOrEqual(5 + (performance.now() - began) / 1000);
+});
+
 test("other owners' routes and nexthops are never replaced or deleted", async (context) => {
   const { near } = await joinedNamespaces(context);
   const theirs = (to) => `route replace ${to} via inet6 fe80::9 dev e3 metric 2048 proto 77`;

@@ -37,10 +37,11 @@ test('an address is usable only once it has passed duplicate address detection',
   near.sysctl('ipv6/conf/e1/accept_dad=1', 'ipv6/neigh/e1/retrans_time_ms=300');
   far.ip('addr add fd00::2/64 dev e1 nodad');
   const host = await near.host();
-  near.ip('addr add fd00::1/64 dev e1', 'addr add fd00::2/64 dev e1');
+  near.ip('addr add fd00::1/64 dev e1', 'addr add fd00::2/64 dev e1', 'addr add 192.0.2.1/24 dev e1');
   await eventually(async () => (await host.call('link', 'e1')).addresses).toContain('fd00::1/64');
   await eventually(() => host.warnings()).toMatchObject([{ interface: 'e1', address: 'fd00::2' }]);
   expect(JSON.stringify(await host.call('seen', 'links'))).not.toContain('fd00::2');
+  expect((await host.call('link', 'e1')).addresses).toContain('192.0.2.1/24');
 });
 
 test('addresses are published by the batch, and no flap of the link among them is hidden', async (context) => {
