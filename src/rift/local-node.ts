@@ -94,13 +94,13 @@ export class LocalNode {
     };
   }
 
-  /** Takes up a checkpoint, unless it is another node's, or the neighbors have given up on us. */
+  /** Takes up a checkpoint, unless it is another node's or of another level. */
   inherit({ checkpoint, ageMs }: Heritage): boolean {
-    const { systemId, level, holdMs, generation, overload } = checkpoint;
+    const { systemId, level, generation, overload } = checkpoint;
     const isOurs =
       systemId === formatSystemId(this.config.systemId) &&
       level === (this.configuredLevel ?? (this.config.ztp ? level : undefined));
-    if (!isOurs || ageMs >= holdMs) return false;
+    if (!isOurs) return false;
     Object.assign(this, { level, generation: generation + 1 });
     this.overload.resume(overload, ageMs);
     return true;

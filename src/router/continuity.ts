@@ -54,7 +54,9 @@ export class Continuity {
   /** Only for the instances that the router starts with. */
   heritageOf(name: string): Heritage | undefined {
     const checkpoint = this.heritage?.checkpoint[name];
-    return checkpoint && { checkpoint, ageMs: this.heritage!.ageMs };
+    // The last LIE may have left almost a refresh after the checkpoint.
+    const isCurrent = checkpoint && this.heritage!.ageMs < checkpoint.holdMs + REFRESH_MS;
+    return isCurrent ? { checkpoint, ageMs: this.heritage!.ageMs } : undefined;
   }
 
   /** To be called once those have started. */

@@ -115,7 +115,7 @@ test('what is no longer wanted is withdrawn and swept', () => {
 });
 
 test.for([
-  ['old', { afterMs: 4000 }, {}],
+  ['old', { afterMs: 4001 }, {}],
   ['of another level', {}, { level: 2 }],
   ["another node's", {}, { systemId: 99n }],
   ['of other links', {}, everyInterface({ floodPort: 1915 })],
