@@ -1,6 +1,6 @@
 /** A RESTCONF client for the daemon's local socket. */
 import { type IncomingMessage, request } from 'node:http';
-import { json } from 'node:stream/consumers';
+import { json, text } from 'node:stream/consumers';
 import { BadInput, Failure } from '../text/failure.ts';
 import { socketAddress } from './socket-path.ts';
 
@@ -45,6 +45,9 @@ export async function restconfRequest(
   const address = socketAddress(socketPath);
   const response = await explained(send(address, path, options), socketPath);
   if (response.statusCode! < 300) return response;
+  // /metrics is no RESTCONF resource, and says in plain text why it is unavailable.
+  if (response.statusCode === 503 && response.headers['content-type']?.startsWith('text/plain'))
+    throw new Failure((await explained(text(response), socketPath)).trim());
   const body = (await explained(json(response), socketPath)) as ErrorBody | null;
   const refusal = body?.['ietf-restconf:errors']?.error?.[0];
   if (!refusal) throw new Failure(`${socketPath} answered ${path}: ${response.statusMessage}`);
