@@ -72,7 +72,8 @@ export async function restconfInvoke(
   module: string,
   input: object = {},
 ): Promise<unknown> {
-  const body = Object.keys(input).length > 0 ? JSON.stringify({ [`${module}:input`]: input }) : '';
+  const hasInput = Object.values(input).some((value) => value !== undefined);
+  const body = hasInput ? JSON.stringify({ [`${module}:input`]: input }) : '';
   const response = await restconfRequest(socketPath, path, { body, patient: true });
   if (response.statusCode === 204) return void response.resume();
   return Object.values((await explained(json(response), socketPath)) as object)[0];

@@ -1,14 +1,14 @@
 // Preloaded into every thread of a daemon. A worker runs, once, the code that appears in the file of its name.
-const { existsSync, readFileSync, rmSync } = require('node:fs');
-const { join } = require('node:path');
-const { isMainThread, MessagePort, workerData } = require('node:worker_threads');
+const { existsSync, readFileSync, rmSync } = process.getBuiltinModule('node:fs');
+const { join } = process.getBuiltinModule('node:path');
+const { isMainThread, MessagePort, workerData } = process.getBuiltinModule('node:worker_threads');
 
 function obey(name) {
   const file = join(process.env.FAULTS, name);
   if (!existsSync(file)) return;
   const code = readFileSync(file, 'utf8');
   rmSync(file);
-  new Function('require', code)(require);
+  new Function(code)();
 }
 
 if (!isMainThread && workerData?.pulse) {
