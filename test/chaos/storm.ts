@@ -27,6 +27,7 @@ export class Storm {
       return [node.name, { level: node.level, ...plan.settings, ...hierarchy, ...settingsOf(node) }];
     });
     this.fabric = fabricOf(Object.fromEntries(specs), '', dice.between(1, 2 ** 30));
+    for (const node of this.fabric.nodes.values()) node.keepsCheckpoints = true;
     for (const link of plan.links) this.plug(link);
     this.fabric.clock.advance(0);
     for (const { name, running } of plan.nodes) if (running) this.fabric.node(name).start();
@@ -78,6 +79,15 @@ export class Storm {
     node.running = false;
   }
 
+  /** It may be back in time or not, and a link may change meanwhile. */
+  private restart(node: PlannedNode) {
+    const { dice, fabric } = this;
+    fabric.node(node.name)[dice.pick(['kill', 'handOver'] as const)]();
+    if (dice.chance(0.3)) this.history.push(`meanwhile ${this.setLink(dice.pick(['cut', 'silent', 'up']))}`);
+    fabric.clock.advance(dice.pick([500, 5000]) * dice.random());
+    node.running = true;
+  }
+
   private recable() {
     const { plan, dice } = this;
     const link = dice.pick(plan.links);
@@ -103,6 +113,7 @@ export class Storm {
         this.plan.links.filter(({ state }) => state !== 'up'),
       ),
     () => this.recable(),
+    ...Array(2).fill(() => this.changeNode('restarts from its checkpoint', (node) => this.restart(node))),
     () => this.changeNode('ends', (node) => this.end(node, this.dice.pick(['stop', 'crash']))),
     () =>
       this.changeNode(
