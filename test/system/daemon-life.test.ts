@@ -87,6 +87,7 @@ test('nothing is written but the socket and the state directory', async (context
       '/run/riftd.sock',
       '/run/riftd.sock.lock',
       '/state',
+      '/state/checkpoint.json',
       '/state/system-id.json.new',
       '/state/system-id.json',
     ]),
