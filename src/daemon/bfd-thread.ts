@@ -43,12 +43,12 @@ export class BfdThread implements Bfd {
   }
 
   open(request: BfdRequest): BfdSession {
-    const client = ++this.#lastClient;
     this.#worker ??= this.#start();
+    const client = ++this.#lastClient;
     const session: Client = {
       request,
-      state: 'down',
       timers: request.timers,
+      state: 'down',
       setTimers: (timers) => {
         session.timers = timers;
         this.#post({ type: 'timers', client, timers });
