@@ -44,6 +44,8 @@ export class RiftInterface implements Port {
   statistics: LinkStatistics;
   /** The parent on this link, while it is one of our flood repeaters. */
   floodRepeater: SystemId | undefined;
+  /** Its adjacency ends only in this process. */
+  private isHandedOver = false;
   private socketFault: string | undefined;
   private loggedRejection: string | undefined;
   private rejectionsLoggedAt: number[] = [];
@@ -143,6 +145,7 @@ export class RiftInterface implements Port {
 
   /** Asks the neighbor to wait for our successor. */
   handOver(holdtime: number): void {
+    this.isHandedOver = true;
     if (this.adjacency) this.lie.sendLie(Math.max(holdtime, this.settings.holdtime));
     this.bfd.close();
   }
@@ -288,7 +291,8 @@ export class RiftInterface implements Port {
       neighborRecords.adjacencyDown(held.neighbor.systemId);
       this.followRepeater('the adjacency went down');
       this.observer.down(held);
-      host.log.info({ ...this.describe(held), reason: this.fault ?? reason }, 'adjacency down');
+      if (!this.isHandedOver)
+        host.log.info({ ...this.describe(held), reason: this.fault ?? reason }, 'adjacency down');
     } else if (usable) {
       const adjacency = {
         port: this,
