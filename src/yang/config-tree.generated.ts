@@ -581,11 +581,11 @@ export type ConfigTree = {
             }>;
           };
         };
-        readonly "route-status"?: Record<string, never>;
+        readonly "route-status"?: object;
         readonly "route-attributes"?: {
           readonly "route-preference": number;
           readonly "local-only": boolean;
-          readonly "address-family-route-attributes"?: Record<string, never>;
+          readonly "address-family-route-attributes"?: object;
         };
         readonly "route-vendor-attributes"?: {
           readonly "riftd-i2rs:tags"?: ReadonlyArray<string>;

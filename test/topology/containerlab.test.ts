@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import Ajv from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { convergedRoutes } from '../../src/sim/converge.ts';
@@ -36,7 +36,6 @@ test.for(EXAMPLES)(
 test("the examples pass containerlab's schema", (context) => {
   needs(context, shared('containerlab/clab.schema.json'));
   // ESLint brings a validator of draft 7.
-  const Ajv = createRequire(createRequire(import.meta.url).resolve('eslint'))('ajv');
   const schema = JSON.parse(readFileSync(sharedPath('containerlab/clab.schema.json'), 'utf8'));
   const regExp = (pattern) => new RegExp(pattern, pattern.includes('\\p{') ? 'u' : '');
   const validate = new Ajv({ regExp, logger: false, inlineRefs: false }).compile(schema);
