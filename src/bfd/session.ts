@@ -212,6 +212,8 @@ export class Session {
 
   private send(final: boolean): void {
     const { advertised, multiplier, polling } = this.intervals;
+    // Also a Final ends the wait, as the peer's detection time counts from it.
+    if (this.isResuming) this.sentAt = this.host.clock.now();
     this.isResuming = false;
     const payload = encodePacket({
       diagnostic: this.diagnostic,

@@ -33,7 +33,7 @@ import { LocalPrefixes } from './origination/local-prefixes.ts';
 import { NodeTies } from './origination/node-ties.ts';
 import { OwnTies } from './origination/own-ties.ts';
 import { PrefixTies } from './origination/prefix-ties.ts';
-import type { Heritage, RiftCheckpoint } from './restart/checkpoint.ts';
+import { adjacenciesOf, type Heritage, type RiftCheckpoint } from './restart/checkpoint.ts';
 import { Transitions } from './restart/transitions.ts';
 import { Routing } from './routing/routing.ts';
 import { parentsOf, type Survey } from './routing/survey.ts';
@@ -121,7 +121,7 @@ export class RiftInstance implements Monitored {
     this.localPrefixes.start();
     this.keyValues.update();
     this.configureGuidance();
-    this.links.start(saved?.adjacencies);
+    this.links.start(saved && adjacenciesOf(heritage!));
     this.isResuming = node.adjacencies.size > 0;
     if (this.isResuming) this.transitions.beginResuming();
     else if (saved) this.startCold();
@@ -240,6 +240,8 @@ export class RiftInstance implements Monitored {
   /** No adjacency could be kept, so nothing bears out the saved level. */
   private startCold(): void {
     this.node.generation = 0;
+    this.node.overload.startOver();
+    this.selfChanged();
     this.ztp.configuredLevelChanged();
   }
 

@@ -42,15 +42,25 @@ export class OverloadFlag {
 
   /** A restart without loss is no start-up, and starts no timeout anew. */
   resume({ setting, leftMs, uptimeMs }: SavedOverload, ageMs: number): void {
-    const wanted = this.setting;
     this.startedAt -= uptimeMs + ageMs;
-    if (setting === JSON.stringify(wanted ?? null)) return this.runFor(leftMs - ageMs);
-    this.setting = undefined;
-    this.configure(wanted);
+    if (setting === JSON.stringify(this.setting ?? null)) return this.runFor(leftMs - ageMs);
+    this.configureAnew();
+  }
+
+  /** Undoes `resume`, for a start that turns out to be cold. */
+  startOver(): void {
+    this.startedAt = this.clock.now();
+    this.configureAnew();
   }
 
   stop(): void {
     this.timer.stop();
+  }
+
+  private configureAnew(): void {
+    const wanted = this.setting;
+    this.setting = undefined;
+    this.configure(wanted);
   }
 
   private runFor(milliseconds: number): void {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { Session } from '../../src/bfd/session.ts';
 import { prefix } from '../../src/net/prefix.ts';
 import { ALWAYS } from '../../src/protocol/keys.ts';
 import {
@@ -150,6 +151,48 @@ test('a restart is no start-up for overload, and leaves a timeout running', () =
   expect(isOverloaded()).toBe(false);
   restart(fabric, 'spine111');
   expect(isOverloaded()).toBe(false);
+});
+
+test('a checkpoint of which no adjacency is kept is a start-up for overload', () => {
+  const fabric = figure2({ settings: { overload: { since: 'start-up', seconds: 30 } } });
+  const node = fabric.node('spine111');
+  fabric.clock.advance(31_000);
+  Object.assign(node.config, everyInterface({ floodPort: 1915 }));
+  restart(fabric, 'spine111').clock.advance(29_000);
+  expect(node.rift.node.overloaded).toBe(true);
+  fabric.clock.advance(1001);
+  expect(node.rift.node.overloaded).toBe(false);
+});
+
+test('a nonce ages while no process runs', () => {
+  const fabric = figure2({ settings: KEYED });
+  const age = () => interfaceOf(fabric, 'spine111').transport.nonces.ageMs;
+  const before = age();
+  restart(fabric, 'spine111', { how: 'handOver', afterMs: 14_000 });
+  expect(age() - before).toBeCloseTo(14_000, -1);
+});
+
+test('a resuming BFD session that comes up by answering a Poll keeps its interval', () => {
+  const { host } = figure2().node('spine111');
+  const timers = { transmitMs: 1000, receiveMs: 1000, multiplier: 3 };
+  let sent = 0;
+  const session = new Session(host, 1, timers, { send: () => ++sent > 0, changed() {}, remoteChanged() {} });
+  session.resume(timers);
+  const intervals = { multiplier: 3, desiredMinTx: 1e6, requiredMinRx: 1e6 };
+  session.receive({ state: 'init', poll: true, myDiscriminator: 2, yourDiscriminator: 1, ...intervals });
+  expect([session.state, sent]).toEqual(['up', 1]);
+  host.clock.advance(1000);
+  expect(sent).toBe(2);
+});
+
+test('a drain while resuming ends, and leaves no route through the node', () => {
+  const fabric = restart(figure2(), 'spine111');
+  const { rift, router } = fabric.node('spine111');
+  let atEnd;
+  expect(rift.isResuming).toBe(true);
+  router.drain(() => (atEnd = tablesOf(fabric)));
+  fabric.clock.advance(2600);
+  expect(JSON.stringify(atEnd)).not.toContain('spine111');
 });
 
 test('a drain turns traffic away and withdraws, while the node still forwards', () => {

@@ -48,3 +48,11 @@ export interface Heritage {
   readonly checkpoint: RiftCheckpoint;
   readonly ageMs: number;
 }
+
+/** A nonce also ages while no process runs (RFC 9692 section 6.9.4). */
+export function adjacenciesOf({ checkpoint, ageMs }: Heritage): SavedAdjacency[] {
+  return checkpoint.adjacencies.map((saved) => ({
+    ...saved,
+    localNonceAgeMs: saved.localNonceAgeMs + ageMs,
+  }));
+}
