@@ -98,7 +98,7 @@ function emitType(row: NodeRow, table: SchemaTable, indent: string): string {
       return `${indent}  readonly "${child.member}"${always ? '' : '?'}: ${type};\n`;
     });
   const leaf = row.type === undefined ? undefined : alternatives(table.types[row.type]!, table).join(' | ');
-  const one = leaf ?? (members.length > 0 ? `{\n${members.join('')}${indent}}` : 'object');
+  const one = leaf ?? (members.length > 0 ? `{\n${members.join('')}${indent}}` : 'Record<never, never>');
   return row.kind === 'list' || row.kind === 'leaf-list' ? `ReadonlyArray<${one}>` : one;
 }
 

@@ -581,11 +581,11 @@ export type ConfigTree = {
             }>;
           };
         };
-        readonly "route-status"?: object;
+        readonly "route-status"?: Record<never, never>;
         readonly "route-attributes"?: {
           readonly "route-preference": number;
           readonly "local-only": boolean;
-          readonly "address-family-route-attributes"?: object;
+          readonly "address-family-route-attributes"?: Record<never, never>;
         };
         readonly "route-vendor-attributes"?: {
           readonly "riftd-i2rs:tags"?: ReadonlyArray<string>;

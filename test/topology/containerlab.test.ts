@@ -35,7 +35,6 @@ test.for(EXAMPLES)(
 
 test("the examples pass containerlab's schema", (context) => {
   needs(context, shared('containerlab/clab.schema.json'));
-  // ESLint brings a validator of draft 7.
   const schema = JSON.parse(readFileSync(sharedPath('containerlab/clab.schema.json'), 'utf8'));
   const regExp = (pattern) => new RegExp(pattern, pattern.includes('\\p{') ? 'u' : '');
   const validate = new Ajv({ regExp, logger: false, inlineRefs: false }).compile(schema);
