@@ -18,7 +18,12 @@ test('state and notifications stay valid under the largest values, repeats and u
   puppet.connect({ name, local_id: u32, flood_port: 0, pod: 0, label: u32, link_bandwidth: u32 });
   new Puppet(fabric, 'node', u8, 0n).lie({ name });
 
-  const pair = { local_id: u32, remote_id: u32, platform_interface_name: name, address_families: [2, 2, u32] };
+  const pair = {
+    local_id: u32,
+    remote_id: u32,
+    platform_interface_name: name,
+    address_families: [2, 2, u32],
+  };
   const neighbor = [0n, { level: u8, cost: u32, bandwidth: u32, link_ids: [pair, pair] }];
   puppet.describe('North', u64, {
     ...{ level: u8, name, pod: u32, fabric_id: u16, startup_time: u64, neighbors: [neighbor, neighbor] },
@@ -28,14 +33,18 @@ test('state and notifications stay valid under the largest values, repeats and u
   const clock = { timestamp: { AS_sec: u64 }, transactionid: u8 };
   const texts = ['10.0.0.0/8', '10.0.0.0/8', '::ffff:1.2.3.4/128', '::1.2.3.4/128', '::/0'];
   const { prefixes } = prefixList(texts, { metric: u32, tags: [u64, u64], monotonic_clock: clock });
-  prefixes.push(...[8, u8].map((prefixlen) => [{ ipv4prefix: { address: 0x0a000001, prefixlen } }, { metric: 0 }]));
+  prefixes.push(
+    ...[8, u8].map((prefixlen) => [{ ipv4prefix: { address: 0x0a000001, prefixlen } }, { metric: 0 }]),
+  );
   puppet.tie(puppet.id('North', 'Prefix', u64, u32), u64, { prefixes: { prefixes } }, u32 - 1);
   const entry = [u32, { value: new Uint8Array(), targets: u64 }];
   puppet.tie(puppet.id('North', 'KeyValue'), 0n, { keyvalues: { keyvalues: [entry, entry] } });
   for (const type of ['10', '11', String(u32)]) puppet.tie(puppet.id('North', type), 0n, {});
   puppet.tie({ direction: u32, originator: 0n, tietype: u32, tie_nr: 0 }, 0n, {});
 
-  const theirs = riftStateOf(fabric, 'node').database.ties.filter(({ originator }) => /^ffff/i.test(originator));
+  const theirs = riftStateOf(fabric, 'node').database.ties.filter(({ originator }) =>
+    /^ffff/i.test(originator),
+  );
   expect(theirs.map((tie) => tie['tie-type'])).toEqual(['node', 'prefix', 'key-value', 'max-tie-type']);
   expect(events).toHaveLength(2);
   expect(complaints('data', inBothFormats(fabric, 'node'))).toBe('');
@@ -50,6 +59,11 @@ test('state and notifications stay valid under fuzzing', (context) => {
   const heard = names.map((name) => listen(fabric, name));
   campaign.runUntil(2000);
   expect(heard.flat().length).toBeGreaterThan(20);
-  expect(complaints('data', names.flatMap((name) => inBothFormats(fabric, name)))).toBe('');
+  expect(
+    complaints(
+      'data',
+      names.flatMap((name) => inBothFormats(fabric, name)),
+    ),
+  ).toBe('');
   expect(complaints('notif', heard.flat().flatMap(notificationTexts))).toBe('');
 });
