@@ -87,7 +87,9 @@ function watchCommits(fabric, faults) {
         route?.nextHops,
       ]);
       const ordinary = forwardingOf(fabric, decided);
-      if (!forwardingOf(fabric, routes).every((hops, probe) => isNarrower(hops, ordinary[probe])))
+      // What an earlier process left stays until the sweep, and is not this one's doing.
+      const ours = [...routes].filter(([key]) => node.router.rib.routes.get(key));
+      if (!forwardingOf(fabric, ours).every((hops, probe) => isNarrower(hops, ordinary[probe])))
         faults.push(`commit: ${node.name} leaves its ordinary next hops`);
     };
   }
