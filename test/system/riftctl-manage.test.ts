@@ -160,6 +160,6 @@ test('mistakes are named, secrets are not, and bash completes', async (context) 
     try 'riftctl set rift/global/algorithm-type ' ''`;
   const env = { RIFTD_SOCKET: machine.socket, PATH: `${dirname(process.execPath)}:${process.env.PATH}` };
   expect((await run(['bash', '-c', script], { env })).stdout).toBe(
-    'rollback\nrift/global/\neth0/\nspf all-path\n',
+    'rollback route\nrift/global/\neth0/\nspf all-path\n',
   );
 });
