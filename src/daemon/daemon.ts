@@ -13,6 +13,7 @@ import type { LogLevel } from './messages.ts';
 import { RoutingTarget } from './routing-target.ts';
 import { ServiceManager } from './service-manager.ts';
 import type { Supervisor } from './supervisor.ts';
+import { keepHeapTidy } from './tidy-heap.ts';
 
 export interface DaemonOptions {
   readonly source: ConfigurationSource;
@@ -58,6 +59,7 @@ export async function runDaemon(routing: Supervisor, options: DaemonOptions): Pr
     listeners.serve(service);
     log.info({ pid: process.pid, socket: socketPath }, 'started');
     manager.ready();
+    keepHeapTidy();
 
     const cause = await Promise.race([stopSignal, routing.gaveUp]);
     if (cause instanceof Failure) throw cause;

@@ -20,6 +20,7 @@ import { collectMetrics, diagnose, isDiagnosis } from './monitoring.ts';
 import { ComputationPool } from './pool.ts';
 import { beat } from './pulse.ts';
 import { StateReads } from './state-reads.ts';
+import { keepHeapTidy } from './tidy-heap.ts';
 import type { WorkerData } from './watched-worker.ts';
 import { WorkerLog } from './worker-log.ts';
 import { WorkerNotifications } from './worker-notifications.ts';
@@ -142,5 +143,6 @@ async function answer<Name extends keyof Calls>({ id, name, argument }: Call<Nam
   }
 }
 
+keepHeapTidy();
 beat((workerData as WorkerData).pulse);
 parentPort!.on('message', answer);
