@@ -60,7 +60,7 @@ export class RiftInstance implements Monitored {
   /** Only while it is on. */
   guidance: Guidance | undefined;
 
-  /** It went on from a checkpoint, and issues no TIE yet. */
+  /** It went on from a checkpoint, or waits for an instance that did, and issues no TIE yet. */
   isResuming = false;
 
   private readonly transitions: Transitions;
@@ -122,9 +122,10 @@ export class RiftInstance implements Monitored {
     this.keyValues.update();
     this.configureGuidance();
     this.links.start(saved && adjacenciesOf(heritage!));
-    this.isResuming = node.adjacencies.size > 0;
-    if (this.isResuming) this.transitions.beginResuming();
-    else if (saved) this.startCold();
+    if (node.adjacencies.size > 0) {
+      this.ownTies.resumeSequences(saved?.sequences ?? []);
+      this.beginResuming();
+    } else if (saved) this.startCold();
   }
 
   /** Whether it knows again all that the last process knew. */
@@ -153,7 +154,13 @@ export class RiftInstance implements Monitored {
       holdMs:
         1000 * Math.max(...ports.map(({ lie, settings }) => lie.lastSent?.holdtime ?? settings.holdtime)),
       adjacencies: ports.map((port) => port.save()!),
+      sequences: this.ownTies.saveSequences(),
     };
+  }
+
+  beginResuming(): void {
+    this.isResuming = true;
+    this.transitions.beginResuming();
   }
 
   endResuming(): void {
@@ -222,6 +229,7 @@ export class RiftInstance implements Monitored {
     up: (adjacency) => {
       this.node.adjacencies.add(adjacency);
       this.flooder.add(adjacency);
+      this.transitions.adjacencyUp(adjacency);
       this.adjacenciesChanged();
     },
     down: (adjacency) => {

@@ -37,11 +37,18 @@ export class Interfaces {
   ) {}
 
   start(saved: readonly SavedAdjacency[] = []): void {
-    const { links } = this.node.host;
+    const { node } = this;
+    const { links } = node.host;
     // The best offer goes first, so that ZTP never sees a reason to change the level.
     const offered = ({ neighbor }: SavedAdjacency): number =>
       neighbor.lie.not_a_ztp_offer ? -1 : neighbor.level;
     for (const adjacency of saved.toSorted((a, b) => offered(b) - offered(a))) {
+      // No adjacency outlives a change of level (section 6.2.1), so a derived one needs the offer that it came from.
+      const levelStands =
+        node.configuredLevel !== undefined ||
+        node.adjacencies.size > 0 ||
+        offered(adjacency) - 1 === node.level;
+      if (!levelStands) break;
       const link = links.byIndex(adjacency.linkId);
       if (link) this.add(link, adjacency);
     }

@@ -18,7 +18,7 @@ export interface CheckpointStore {
 
 export interface RouterParts {
   readonly rib: Rib;
-  instances(): ReadonlyMap<string, RiftInstance>;
+  instances(): readonly { readonly name: string; readonly instance: RiftInstance }[];
   /** Whether the routes of other sources than RIFT are all in the RIB. */
   isCurrent(): boolean;
 }
@@ -39,6 +39,7 @@ export class Continuity {
   private heritage: CheckpointStore['previous'];
   private saveAt = Infinity;
   private wasReady = false;
+  private isFrozen = false;
 
   constructor(
     private readonly host: Host,
@@ -62,9 +63,16 @@ export class Continuity {
   /** To be called once those have started. */
   begin(): void {
     this.heritage = undefined;
-    if (this.resuming.length > 0) this.router.rib.freeze();
+    this.isFrozen = this.resuming.length > 0;
+    if (this.isFrozen) this.router.rib.freeze();
+    for (const { instance } of this.router.instances()) this.admit(instance);
     this.save();
     this.poller.start(POLL_MS);
+  }
+
+  /** An instance that starts cold must not attract traffic while its routes cannot reach the kernel. */
+  admit(instance: RiftInstance): void {
+    if (this.isFrozen && !instance.isResuming) instance.beginResuming();
   }
 
   /** `urgent` is for a nonce that guards against replay. */
@@ -87,12 +95,12 @@ export class Continuity {
   }
 
   private get resuming(): RiftInstance[] {
-    return [...this.router.instances().values()].filter(({ isResuming }) => isResuming);
+    return this.router.instances().flatMap(({ instance }) => (instance.isResuming ? [instance] : []));
   }
 
   private save(): void {
     if (!this.store) return;
-    const entries = [...this.router.instances()].flatMap(([name, instance]) => {
+    const entries = this.router.instances().flatMap(({ name, instance }) => {
       const checkpoint = instance.checkpoint();
       return checkpoint ? [[name, checkpoint] as const] : [];
     });
@@ -113,11 +121,12 @@ export class Continuity {
     if (!mayEnd) return this.poller.start(POLL_MS);
 
     for (const instance of resuming) instance.endResuming();
+    this.isFrozen = false;
     this.router.rib.thaw();
     if (resuming.length > 0 && isLate)
       log.warn({}, 'a neighbor has not described its database, so resuming ends without it');
     else if (resuming.length > 0) log.info({ milliseconds: Math.round(elapsed) }, 'resumed');
-    const hasColdStart = [...this.router.instances().values()].some(({ node }) => node.generation === 0);
+    const hasColdStart = this.router.instances().some(({ instance }) => instance.node.generation === 0);
     if (hasColdStart && elapsed < COLD_SWEEP_MS) this.poller.start(COLD_SWEEP_MS - elapsed + 1);
     else this.host.sweepUnclaimed();
   }

@@ -54,6 +54,8 @@ function withdraw(sink: RouteSink): void {
 }
 
 interface RunningRift {
+  /** Of protocol and instance. */
+  readonly name: string;
   readonly protocolName: string;
   readonly instance: RiftInstance;
   readonly sink: RouteSink;
@@ -87,13 +89,7 @@ export class Router {
     this.bfd = new ConfiguredSessions(host);
     this.continuity = new Continuity(host, checkpoints, {
       rib: this.rib,
-      instances: () =>
-        new Map(
-          this.rift.map(({ protocolName, instance }) => [
-            `${protocolName}/${instance.node.config.name}`,
-            instance,
-          ]),
-        ),
+      instances: () => this.rift,
       isCurrent: () => host.foreignRoutes.isCurrent && !this.linkRoutes.isBusy && !this.i2rs.isBusy,
     });
     this.reconfigure(config);
@@ -212,7 +208,8 @@ export class Router {
       this.continuity.heritageOf(name),
     );
     instance.node.checkpointChanged = (urgent) => this.continuity.changed(urgent);
-    return { protocolName, sink, instance };
+    this.continuity.admit(instance);
+    return { name, protocolName, sink, instance };
   }
 
   private followKernelRoutes(wanted: boolean): void {

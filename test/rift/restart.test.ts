@@ -2,6 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { Session } from '../../src/bfd/session.ts';
 import { prefix } from '../../src/net/prefix.ts';
 import { ALWAYS } from '../../src/protocol/keys.ts';
+import { MAX_TIE_ID, MIN_TIE_ID } from '../../src/rift/flooding/tie.ts';
+import { readEnvelope } from '../../src/rift/wire/envelope.ts';
+import { decodePacket } from '../../src/rift/wire/packet.ts';
 import {
   cut,
   everyInterface,
@@ -107,6 +110,114 @@ test.for(['spine111-leaf111', 'tof21-spine111', 'spine112-leaf112'])(
     expect(tablesOf(fabric)).toEqual(tablesOf(cut(figure2({ ztp: true }), link)));
   },
 );
+
+/** Loses the TIEs, TIDEs and TIREs on a link, or only those that `isLost` picks. */
+function loseFlooding(fabric, link, isLost = Boolean) {
+  for (const { segment } of fabric.cablesBetween(...link.split('-')))
+    segment.medium = ({ port, payload }) =>
+      port === 915 && isLost(decodePacket(readEnvelope(payload).body).content) ? [] : [0.1];
+}
+
+const CHAIN = { top: { level: 2 }, spine: { level: 1 }, leaf: { level: 0, has: ['10.1.0.0/24'] } };
+
+function kept(nodes, links, seed = 1) {
+  const fabric = fabricOf(nodes, links, seed);
+  for (const node of fabric.nodes.values()) node.keepsCheckpoints = true;
+  return fabric.start().settle();
+}
+
+test.for(EACH_LEVEL)('%s does not wait for TIEs that are listed but out of scope', (name) => {
+  const fabric = restart(figure2(), name);
+  fabric.clock.advance(1000);
+  expect(fabric.node(name).rift.isResuming).toBe(false);
+});
+
+test("a parent's TIDE that lists its own parent's TIE delays nothing", () => {
+  const fabric = kept(CHAIN, 'top-spine spine-leaf');
+  const [exchange] = restart(fabric, 'leaf').node('leaf').rift.flooder.exchanges.values();
+  const tieid = { direction: 1, originator: 1n, tietype: 2, tie_nr: 1 };
+  const headers = [{ header: { tieid, seq_nr: 1n }, remaining_lifetime: 1000 }];
+  exchange.receiveTide({ start_range: MIN_TIE_ID, end_range: MAX_TIE_ID, headers });
+  fabric.clock.advance(500);
+  expect(fabric.node('leaf').rift.isResuming).toBe(false);
+});
+
+test.for([
+  [MIN_TIE_ID, { ...MAX_TIE_ID, direction: MIN_TIE_ID.direction }],
+  [{ ...MIN_TIE_ID, direction: MAX_TIE_ID.direction }, MAX_TIE_ID],
+])('a TIDE of one direction does not describe a database (%#)', ([start_range, end_range]) => {
+  const [{ resync }] = restart(figure2(), 'leaf111').node('leaf111').rift.flooder.exchanges.values();
+  resync.heardTide({ start_range, end_range, headers: [] });
+  expect(resync.isComplete).toBe(false);
+});
+
+test('an adjacency that forms anew while the node resumes is waited for', () => {
+  const fabric = kept(CHAIN, 'top-spine spine-leaf');
+  const changes = changesIn(fabric);
+  loseFlooding(fabric, 'top-spine');
+  restart(fabric, 'spine');
+  interfaceOf(fabric, 'spine').reset('a test');
+  fabric.clock.advance(1000);
+  loseFlooding(fabric, 'top-spine', () => false);
+  fabric.clock.advance(10_000);
+  expect(changes.filter((change) => !change.startsWith('top'))).toEqual([]);
+  expect(fabric.node('spine').rift.isResuming).toBe(false);
+});
+
+test('sequence numbers go on from the checkpoint, so a drain needs no TIDE', () => {
+  for (let seed = 1; seed <= 4; seed++) {
+    const fabric = kept(CHAIN, 'top-spine spine-leaf', seed);
+    restart(fabric, 'spine').settle();
+    for (const link of ['top-spine', 'spine-leaf']) loseFlooding(fabric, link, ({ tide }) => tide);
+    for (let round = 0; round < 2; round++) restart(fabric, 'spine').clock.advance(100);
+    fabric.node('spine').router.drain(() => {});
+    fabric.clock.advance(200);
+    expect(tableOf(fabric, 'top'), `seed ${seed}`).not.toHaveProperty(['10.1.0.0/24']);
+  }
+});
+
+test('a checkpoint without sequence numbers serves as well', () => {
+  const fabric = figure2();
+  const changes = changesIn(fabric);
+  const { rift } = fabric.node('spine111');
+  const checkpoint = rift.checkpoint.bind(rift);
+  rift.checkpoint = () => ({ ...checkpoint(), sequences: undefined });
+  fabric.clock.advance(1100);
+  restart(fabric, 'spine111').settle();
+  expect([changes, fabric.node('spine111').rift.node.generation]).toEqual([[], 1]);
+});
+
+test('a derived level whose offer is gone gives a cold start', () => {
+  const fabric = kept({ top: { level: 'top-of-fabric' }, spine: {}, leaf: {} }, 'top-spine spine-leaf');
+  const meanwhile = () => fabric.cablesBetween('top', 'spine')[0].segment.setUp(false);
+  const { rift } = restart(fabric, 'spine', { meanwhile }).node('spine');
+  expect([rift.isResuming, rift.node.level, interfaceOf(fabric, 'spine', 2).lie.state]).toEqual([
+    false,
+    undefined,
+    'one-way',
+  ]);
+});
+
+test('an instance that starts cold issues no TIE until its routes can reach the kernel', () => {
+  const fabric = kept(CHAIN, 'top-spine spine-leaf');
+  loseFlooding(fabric, 'top-spine');
+  const { router, config } = restart(fabric, 'spine').node('spine');
+  const other = {
+    ...config,
+    name: 'other',
+    systemId: 99n,
+    interfacePatterns: [],
+    prefixes: [{ prefix: prefix('10.2.0.0/24'), metric: 1 }],
+  };
+  const rift = [config, other].map((each) => ({ protocolName: 'rift', config: each }));
+  router.reconfigure({ rift, staticRoutes: [] });
+  const { database } = router.rift[1].instance;
+  fabric.clock.advance(1000);
+  expect(database.size).toBe(0);
+  loseFlooding(fabric, 'top-spine', () => false);
+  fabric.clock.advance(5000);
+  expect(database.size).toBeGreaterThan(0);
+});
 
 test('what is no longer wanted is withdrawn and swept', () => {
   const fabric = figure2();

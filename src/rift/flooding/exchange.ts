@@ -74,7 +74,17 @@ export class Exchange {
   }
 
   beginResync(): void {
-    this.resync = new Resync(this.node.host.clock, this.database);
+    this.resync = new Resync(this.node.host.clock, this.database, (id) => this.isNeededToResume(id));
+  }
+
+  /**
+   * A TIDE may list South Node TIEs that its sender must not flood to us (section 6.3.4): a child those of its
+   * own level, and a parent those of the level above it. Routes rest on no parent's TIEs but its own.
+   */
+  private isNeededToResume(id: TIEID): boolean {
+    const { direction, neighbor } = this.adjacency;
+    if (direction === 'north') return id.originator === neighbor.systemId;
+    return isNorth(id) || !this.context.liesSouth(id.originator);
   }
 
   stop(): void {

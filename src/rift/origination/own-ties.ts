@@ -15,6 +15,7 @@ import {
   type TieKey,
 } from '../flooding/tie.ts';
 import type { LocalNode } from '../local-node.ts';
+import type { SavedSequence } from '../restart/checkpoint.ts';
 import { currentSigner } from '../security.ts';
 import { withOriginHeader } from '../wire/envelope.ts';
 import { encodePacket } from '../wire/packet.ts';
@@ -49,6 +50,8 @@ export class OwnTies {
   private readonly sources = new Map<TieKey, { id: TIEID; element: ElementSource }>();
   /** What is to be issued, each with the highest sequence number that was seen in our name. */
   private readonly due = new Map<TieKey, { id: TIEID; seen?: bigint }>();
+  /** The first TIE of each series, whose ID outlives a restart. */
+  private readonly firsts = new Map<TieKey, TIEID>();
   private readonly issuer: SlicedWork;
   private readonly throttle: Throttle;
   private readonly refresher: Timer;
@@ -93,8 +96,25 @@ export class OwnTies {
 
   /** After a restart, TIEs beyond the first of a kind take new numbers, and so overwrite nothing. */
   idAfter(first: TIEID, steps: number): TIEID {
+    this.firsts.set(keyOf(first), first);
     const generation = steps > 0 && this.node.generation > 0 ? 1 + (this.node.generation % GENERATIONS) : 0;
     return { ...first, tie_nr: first.tie_nr + steps + generation * NUMBERS_PER_GENERATION };
+  }
+
+  saveSequences(): SavedSequence[] {
+    return [...this.firsts].flatMap(([key, { direction, tietype, tie_nr }]) => {
+      const sequence = this.due.get(key)?.seen ?? this.database.get(key)?.header.seq_nr;
+      return sequence === undefined ? [] : [{ id: { direction, tietype, tie_nr }, sequence: `${sequence}` }];
+    });
+  }
+
+  /** So that these are outbid even if they must be issued before a neighbor has described its database. */
+  resumeSequences(saved: readonly SavedSequence[]): void {
+    for (const { id: rest, sequence } of saved) {
+      const id = { ...rest, originator: this.node.config.systemId };
+      this.firsts.set(keyOf(id), id);
+      this.schedule(keyOf(id), id).seen = BigInt(sequence);
+    }
   }
 
   /**
@@ -196,6 +216,8 @@ export class OwnTies {
     };
     this.database.store(tie);
     this.flood(tie);
+    // The next leap makes up for the single steps that a checkpoint has missed, but not for a leap.
+    if (sequence - 1n !== issued) this.node.checkpointChanged(false);
   }
 
   private nextSequence(issued: bigint | undefined, seen: bigint | undefined): bigint {

@@ -1,9 +1,9 @@
 /**
- * What a new process needs to go on where this one ends, as plain JSON. TIEs and their sequence numbers are
- * not in it: the neighbors hold those, and tell them in their TIDEs.
+ * What a new process needs to go on where this one ends, as plain JSON. TIEs are not in it: the neighbors
+ * hold those.
  */
 import type { Address, Family } from '../../net/address.ts';
-import type { LIEPacket } from '../wire/schema.generated.ts';
+import type { LIEPacket, TIEID } from '../wire/schema.generated.ts';
 
 export interface SavedAdjacency {
   /** Which is also the link's index. */
@@ -32,6 +32,12 @@ export interface SavedOverload {
   readonly uptimeMs: number;
 }
 
+/** Of an own TIE whose ID the next process uses again. A neighbor's TIDE may know a later one. */
+export interface SavedSequence {
+  readonly id: Omit<TIEID, 'originator'>;
+  readonly sequence: string;
+}
+
 export interface RiftCheckpoint {
   readonly systemId: string;
   readonly level: number;
@@ -42,6 +48,8 @@ export interface RiftCheckpoint {
   /** How long the most patient neighbor waits for the next LIE. */
   readonly holdMs: number;
   readonly adjacencies: readonly SavedAdjacency[];
+  /** Format 1 allows its absence. */
+  readonly sequences?: readonly SavedSequence[];
 }
 
 export interface Heritage {

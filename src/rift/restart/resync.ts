@@ -2,15 +2,21 @@
 import type { Clock } from '../../protocol/host.ts';
 import type { Database } from '../flooding/database.ts';
 import { compareSequence, keyOf, MAX_TIE_ID, type TieKey } from '../flooding/tie.ts';
-import type { TIDEPacket, TIEHeader } from '../wire/schema.generated.ts';
+import { type TIDEPacket, TieDirectionType, type TIEHeader, type TIEID } from '../wire/schema.generated.ts';
 
 /** A TIDE may list what its sender never floods to us. This leaves time for retransmissions. */
 const PATIENCE_MS = 5000;
 /** For a neighbor whose ranges never join up. */
 const ROUNDS_THAT_SUFFICE = 3;
 
+/** Implementations differ in the types and numbers of the two outermost IDs. */
+const isLowest = ({ direction, originator }: TIEID): boolean =>
+  direction <= TieDirectionType.South && originator === 0n;
+const isHighest = ({ direction, originator }: TIEID): boolean =>
+  direction >= TieDirectionType.North && originator === MAX_TIE_ID.originator;
+
 export class Resync {
-  private readonly awaited = new Map<TieKey, bigint>();
+  private readonly awaited = new Map<TieKey, TIEHeader>();
   /** How far TIDEs without a gap have come. */
   private coveredTo: TieKey | undefined;
   private firstStart: TieKey | undefined;
@@ -21,12 +27,15 @@ export class Resync {
   constructor(
     private readonly clock: Clock,
     private readonly database: Database,
+    /** Asked anew each time, as the answer may depend on TIEs that came after the request. */
+    private readonly isNeeded: (id: TIEID) => boolean,
   ) {}
 
   get isComplete(): boolean {
-    for (const [key, sequence] of this.awaited) {
+    for (const [key, { tieid: id, seq_nr: sequence }] of this.awaited) {
       const held = this.database.get(key);
-      if (!held?.content || compareSequence(held.header.seq_nr, sequence) < 0) break;
+      const hasCome = held?.content && compareSequence(held.header.seq_nr, sequence) >= 0;
+      if (!hasCome && this.isNeeded(id)) break;
       this.awaited.delete(key);
     }
     return this.isDescribed && (this.awaited.size === 0 || this.clock.now() - this.progressAt > PATIENCE_MS);
@@ -35,16 +44,15 @@ export class Resync {
   heardTide({ start_range: first, end_range: last }: TIDEPacket): void {
     if (this.isDescribed) return;
     const start = keyOf(first);
-    const joins = first.originator === 0n || (this.coveredTo !== undefined && start <= this.coveredTo);
+    const joins = isLowest(first) || (this.coveredTo !== undefined && start <= this.coveredTo);
     this.coveredTo = joins ? keyOf(last) : undefined;
     if (start === (this.firstStart ??= start)) this.rounds++;
-    this.isDescribed =
-      (joins && last.originator === MAX_TIE_ID.originator) || this.rounds > ROUNDS_THAT_SUFFICE;
+    this.isDescribed = (joins && isHighest(last)) || this.rounds > ROUNDS_THAT_SUFFICE;
     this.progressed();
   }
 
-  requested({ tieid, seq_nr }: TIEHeader): void {
-    this.awaited.set(keyOf(tieid), seq_nr);
+  requested(header: TIEHeader): void {
+    this.awaited.set(keyOf(header.tieid), header);
   }
 
   progressed(): void {

@@ -3,6 +3,7 @@
  * from a checkpoint, and draining before a stop. RIFT has no procedure for either, and neighbors need none.
  */
 import type { Timer } from '../../protocol/host.ts';
+import type { Adjacency, Port } from '../adjacency.ts';
 import type { Flooder } from '../flooding/flooder.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { OwnTies } from '../origination/own-ties.ts';
@@ -17,6 +18,8 @@ const LONGEST_DELIVERY_MS = { drain: 1000, renumbering: 10_000 };
 export class Transitions {
   private readonly timers = new Set<Timer>();
   private readonly tideRepeater: Timer;
+  /** Those whose adjacency was restored, and has not formed anew since. */
+  private readonly resumedPorts = new Set<Port>();
 
   constructor(
     private readonly node: LocalNode,
@@ -41,12 +44,21 @@ export class Transitions {
   /** To be called once the adjacencies are restored. The neighbors go on with the TIEs of our last life. */
   beginResuming(): void {
     this.ownTies.hold('all');
-    for (const exchange of this.flooder.exchanges.values()) exchange.beginResync();
+    for (const exchange of this.flooder.exchanges.values()) {
+      exchange.beginResync();
+      this.resumedPorts.add(exchange.adjacency.port);
+    }
     this.tideRepeater.start(TIDE_REPEAT_MS);
+  }
+
+  /** A neighbor that had given up on us still holds what we lack. Once only, so that flapping delays nothing. */
+  adjacencyUp(adjacency: Adjacency): void {
+    if (this.resumedPorts.delete(adjacency.port)) this.flooder.exchanges.get(adjacency)!.beginResync();
   }
 
   endResuming(): void {
     this.tideRepeater.stop();
+    this.resumedPorts.clear();
     for (const exchange of this.flooder.exchanges.values()) exchange.resync = undefined;
     const afterSpreading = (then: () => void): void =>
       this.afterSpreading(SPREAD_MS, LONGEST_DELIVERY_MS.renumbering, then);
