@@ -2,6 +2,7 @@
 import pino from 'pino';
 import type { LogFields, Logger } from '../protocol/host.ts';
 import { printable } from '../text/printable.ts';
+import { formatTime } from '../text/time.ts';
 import { droppedLines, LogLimiter } from './log-limiter.ts';
 import { type LogOutput, StandardError } from './log-output.ts';
 import type { LogLevel, LogLine } from './messages.ts';
@@ -34,7 +35,7 @@ export function openLog(least: LogLevel, output: LogOutput = new StandardError()
       typeof value === 'string' ? printable(value) : value,
     ]);
     if (output.isJournal) prefix = PRIORITIES[level];
-    logger[level]({ time: new Date(time).toISOString(), ...Object.fromEntries(members) }, message);
+    logger[level]({ time: formatTime(time), ...Object.fromEntries(members) }, message);
   };
   output.onLoss = (lines) => write(droppedLines({ lines, cause: 'standard error did not take them' }));
   const limiter = new LogLimiter(write);

@@ -59,7 +59,7 @@ test('a routing worker that dies or hangs is replaced, until that has happened t
   expect(await spine.kernelRoutes()).toContain('10.0.0.2');
 });
 
-test('BFD and pool workers are replaced by themselves, and a long turn is no hang', async (context) => {
+test('BFD and pool workers that die or hang are replaced by themselves, and a long turn is no hang', async (context) => {
   needs(context, ...NAMESPACES);
   const { spine, leaf } = await twoMachines();
   const faults = workerFaults(spine.directory);
@@ -80,6 +80,14 @@ test('BFD and pool workers are replaced by themselves, and a long turn is no han
     expect(causes(daemon, 'the BFD worker failed')).toEqual(['the BFD worker died: out of luck']),
   );
   await bfdIsUp();
+  await faults.strike('bfd', BLOCK);
+  await eventually(() =>
+    expect(causes(daemon, 'the BFD worker failed')[1]).toMatch(/^the BFD worker hung: blocked/),
+  );
+  await bfdIsUp();
+  await eventually(async () => expect(await leaf.show('bfd')).toMatch(/ up /));
+  expect(causes(daemon, 'the BFD worker failed')).toHaveLength(2);
+
   await faults.strike('routing', spin(1500));
   await spine.show('node');
   await converged({ spine, leaf });

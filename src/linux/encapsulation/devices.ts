@@ -71,6 +71,11 @@ export class Devices {
     return [...this.devices.values()].some((device) => device.index === index);
   }
 
+  /** Whether an earlier run left such a device, which has not been asked for since. */
+  isUnclaimed(settings: DeviceSettings): boolean {
+    return this.findUnclaimed(settings) !== undefined;
+  }
+
   /** Makes the device or mends it, and gives its index. Throws a `Failure`. */
   open(settings: DeviceSettings): number {
     const key = keyOf(settings);
@@ -118,8 +123,12 @@ export class Devices {
     return doomed.length > 0;
   }
 
+  private findUnclaimed(settings: DeviceSettings): KernelDevice | undefined {
+    return this.unclaimed.find((each) => each.alias === sealOf(settings, each));
+  }
+
   private claim(settings: DeviceSettings): KernelDevice | undefined {
-    const known = this.unclaimed.find((each) => each.alias === sealOf(settings, each));
+    const known = this.findUnclaimed(settings);
     const device = known && this.channel.ask((writer) => requestDevice(writer, known.name), decodeDevice);
     if (!device || device.fingerprint !== known.fingerprint) return undefined;
     this.unclaimed = this.unclaimed.filter((each) => each !== known);

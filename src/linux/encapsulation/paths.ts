@@ -75,7 +75,7 @@ export class Paths {
   ) {
     this.devices = new Devices(channel, protocol);
     this.macs = new MacGateways(channel, protocol);
-    this.planner = new TunnelPlanner(channel, links);
+    this.planner = new TunnelPlanner(channel, links, this.devices);
   }
 
   /** Makes or mends all that the hop needs. */

@@ -22,13 +22,14 @@ interface KernelLeg {
   weight: number;
   gateway: string;
   labels: string;
+  labelTtl: number;
   dead?: boolean;
 }
 
 /** The kernel may reorder legs, and shows no weight for a single one. */
 function keyOf(legs: readonly KernelLeg[]): string {
-  const keys = legs.map(({ linkIndex, weight, gateway, labels }) =>
-    JSON.stringify([linkIndex, legs.length > 1 ? weight : 1, gateway, labels]),
+  const keys = legs.map(({ linkIndex, weight, gateway, labels, labelTtl }) =>
+    JSON.stringify([linkIndex, legs.length > 1 ? weight : 1, gateway, labels, labelTtl]),
   );
   return keys.sort().join();
 }
@@ -40,6 +41,7 @@ export function legsKey(legs: readonly Leg[]): string {
       ...leg,
       gateway: hasGateway(leg) ? leg.gateway : '',
       labels: labelStack(leg.labels),
+      labelTtl: leg.labels?.length ? (leg.labelTtl ?? 0) : 0,
     })),
   );
 }
@@ -83,14 +85,16 @@ export function writeLegs(writer: MessageWriter, legs: readonly Leg[], family: F
 
 /** Reads the attributes that are ahead, of a route or of one of its legs. */
 function readLegs(message: MessageReader, linkIndex: number, weight: number): KernelLeg[] {
-  const leg = { linkIndex, weight, gateway: '', labels: '' };
+  const leg = { linkIndex, weight, gateway: '', labels: '', labelTtl: 0 };
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === RTA.multipath) return readMultipath(message);
     if (type === RTA.link) leg.linkIndex = message.value32();
     else if (type === RTA.gateway) leg.gateway = message.valueBytes();
     else if (type === RTA.via) leg.gateway = message.valueBytes().slice(2);
-    else if (type === RTA.encapsulation)
+    else if (type === RTA.encapsulation) {
       leg.labels = message.nested(MPLS.labels, () => message.valueBytes()) ?? '';
+      leg.labelTtl = message.nested(MPLS.ttl, () => message.u8(message.value)) ?? 0;
+    }
   }
   return [leg];
 }

@@ -1,4 +1,5 @@
 /** The revisions of the configuration. A value: adding one gives another history. */
+import { formatCanonicalTime } from '../../text/time.ts';
 import type { DataTree } from '../../yang/instance.ts';
 import { ManagementError } from '../error.ts';
 import { type ConfigStore, type Ledger, type Revision, type TreeName, treeNamesOf } from './store.ts';
@@ -52,7 +53,7 @@ export class History {
 
   with({ tree, source, fallback, author, comment }: Entry): History {
     const id = (this.ledger.revisions.at(-1)?.id ?? 0) + 1;
-    const revision = { id, time: new Date().toISOString().replace('Z', '+00:00'), author, comment };
+    const revision = { id, time: formatCanonicalTime(Date.now()), author, comment };
     const revisions = [...this.ledger.revisions, revision].filter(
       (each) => each.id > id - REVISIONS_KEPT || each.id === fallback,
     );

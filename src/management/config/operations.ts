@@ -2,6 +2,7 @@
 import type { StateNode } from '../../protocol/state.ts';
 import { decodeText } from '../../text/decode.ts';
 import { parseDocument } from '../../text/document.ts';
+import { formatCanonicalTime } from '../../text/time.ts';
 import type { DataTree } from '../../yang/instance.ts';
 import { schemaRoot } from '../../yang/schema.ts';
 import { decodePartialText, decodeValue, validateText } from '../../yang/validate.ts';
@@ -98,7 +99,7 @@ export function historyOperations(
 }
 
 export function historyState({ history: { ledger }, probation }: Transactions): StateNode {
-  const deadline = probation && new Date(probation.deadline).toISOString().replace('Z', '+00:00');
+  const deadline = probation && formatCanonicalTime(probation.deadline);
   return {
     'riftd-management:history': {
       revision: ledger.revisions.map((revision) => ({ ...revision })),

@@ -1,5 +1,6 @@
 /** Notifications as server-sent events (RFC 8040 section 6). */
 import { MEBIBYTE } from '../../text/decode.ts';
+import { formatTime } from '../../text/time.ts';
 import { schemaRoot } from '../../yang/schema.ts';
 import { jsonText } from '../json-text.ts';
 import type { Notification } from '../service.ts';
@@ -34,7 +35,7 @@ export function streamNotifications(exchange: Exchange, format: Format): void {
 
 /** Section 6.4. Each is one line. */
 function eventOf({ time, event }: Notification, format: Format): Buffer {
-  const eventTime = new Date(time).toISOString();
+  const eventTime = formatTime(time);
   const text =
     format === 'json'
       ? [...jsonText('ietf-restconf:notification', { eventTime, ...event })].join('').trimEnd()
