@@ -3,13 +3,14 @@ import type { CapturedDatagram } from '../../capture/datagrams.ts';
 import { NANOSECONDS_PER_SECOND } from '../../capture/frame.ts';
 import { type Address, addressFamily, formatAddress } from '../../net/address.ts';
 import { printable } from '../../text/printable.ts';
+import { formatTime } from '../../text/time.ts';
 import type { Dissection } from './dissector.ts';
 
 const YEAR_10000 = 253_402_300_800n * NANOSECONDS_PER_SECOND;
 
 function timeText(time: bigint | undefined, digits: number): string | undefined {
   if (time === undefined || time < 0n || time >= YEAR_10000) return undefined;
-  const second = new Date(Number(time / NANOSECONDS_PER_SECOND) * 1000).toISOString().slice(0, 19);
+  const second = formatTime(Number(time / NANOSECONDS_PER_SECOND) * 1000).slice(0, 19);
   return `${second}.${String(time % NANOSECONDS_PER_SECOND)
     .padStart(9, '0')
     .slice(0, digits)}Z`;
