@@ -8,8 +8,8 @@ import { shortestPathFaults } from '../src/topology/shortest-paths.ts';
 import type { Routes, TopologyLink } from '../src/topology/topology.ts';
 import { type Contender, RIFTD } from './contender.ts';
 import { frrBgp } from './frr-bgp.ts';
-import { describeMachine } from './machine.ts';
-import { summarize, type Summary } from './statistics.ts';
+import { describeMachine } from '../src/cli/lab/machine.ts';
+import { summarize, type Summary } from '../src/text/statistics.ts';
 
 const FABRIC = closTopology(TEN_SWITCHES);
 const UPLINK: TopologyLink = ['leaf11', 'spine11'];

@@ -10,8 +10,8 @@ import { parseDocument } from '../src/text/document.ts';
 import { Failure } from '../src/text/failure.ts';
 import { formatTable } from '../src/text/table.ts';
 import { topologyFrom } from '../src/topology/read.ts';
-import { describeMachine } from './machine.ts';
-import { summarize } from './statistics.ts';
+import { describeMachine } from '../src/cli/lab/machine.ts';
+import { summarize } from '../src/text/statistics.ts';
 
 const [ROUTES, MANY_ROUTES] = [100_000, 1_000_000];
 const OPERATIONS = '/restconf/operations/ietf-i2rs-rib';

@@ -9,8 +9,8 @@ import { parseDocument } from '../src/text/document.ts';
 import { Failure } from '../src/text/failure.ts';
 import { formatTable } from '../src/text/table.ts';
 import { topologyFrom } from '../src/topology/read.ts';
-import { describeMachine } from './machine.ts';
-import { summarize } from './statistics.ts';
+import { describeMachine } from '../src/cli/lab/machine.ts';
+import { summarize } from '../src/text/statistics.ts';
 
 const PREFIXES = 100_000;
 const PROBED_LINKS = 25;

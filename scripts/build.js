@@ -23,6 +23,7 @@ const ENTRIES = {
   'routing-worker': 'src/daemon/routing-worker.ts',
   'bfd-worker': 'src/daemon/bfd-worker.ts',
   'pool-worker': 'src/daemon/pool-worker.ts',
+  'spf-bench-worker': 'src/sim/spf-bench/worker.ts',
   // Piscina starts its threads from a file of this name, beside its own code.
   worker: 'node_modules/piscina/dist/worker.js',
   riftd: 'src/cli/riftd.ts',

@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { Lab } from '../lab/lab.ts';
 import { nodeAddresses } from '../lab/plan.ts';
 import { BadInput } from '../text/failure.ts';
@@ -7,18 +7,13 @@ import { type ClosShape, closTopology, TEN_SWITCHES } from '../topology/clos.ts'
 import { readTopology } from '../topology/read.ts';
 import { formatContainerlab } from '../topology/write-containerlab.ts';
 import { formatRoutes, formatTopology } from '../topology/write.ts';
+import { benchCommand } from './lab/bench.ts';
 import { runDemo } from './lab/demo.ts';
 import { bringUp, execute, printStatus, progress } from './lab/running.ts';
+import { withShapeOptions } from './lab/shape.ts';
 import { routesTable } from './lab/tables.ts';
 import { runCommand } from './run.ts';
 import { VERSION } from './version.ts';
-
-function countOption(flags: string, description: string, fallback: number, least: number = 1): Option {
-  return new Option(flags, description).default(fallback).argParser((text) => {
-    if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number of at least ${least}.`);
-  });
-}
 
 interface LabFlags {
   lab?: string;
@@ -42,17 +37,8 @@ program
   .description('show ten switches converge, carry traffic and fail over')
   .action(runDemo);
 
-program
-  .command('generate')
+withShapeOptions(program.command('generate'), TEN_SWITCHES)
   .description('print the topology file of a Clos fabric')
-  .addOption(countOption('--pods <n>', 'PoDs', TEN_SWITCHES.pods))
-  .addOption(countOption('--leaves-per-pod <n>', 'leaves in each PoD', TEN_SWITCHES.leavesPerPod))
-  .addOption(countOption('--spines-per-pod <n>', 'spines in each PoD', TEN_SWITCHES.spinesPerPod))
-  .addOption(countOption('--tops <n>', 'top-of-fabric nodes, in all planes together', TEN_SWITCHES.tops))
-  .addOption(countOption('--planes <n>', 'planes, joined by rings at the top', TEN_SWITCHES.planes))
-  .addOption(
-    countOption('--prefixes-per-leaf <n>', 'prefixes of each family', TEN_SWITCHES.prefixesPerLeaf, 0),
-  )
   .option('--json', 'print JSON, not YAML')
   .addOption(
     new Option('--containerlab [name]', 'print a containerlab file, for a lab of this name')
@@ -75,6 +61,8 @@ program
     const { convergedRoutes } = await import('../sim/converge.ts');
     console.log((json ? formatRoutes : routesTable)(convergedRoutes(topology)));
   });
+
+program.addCommand(benchCommand());
 
 labCommand('up')
   .description('start a topology as real daemons, apply its cut, and leave it running')

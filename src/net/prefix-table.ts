@@ -6,32 +6,37 @@ import { type Prefix, prefixAddress, prefixFamily, prefixLength, prefixOf } from
  * table, probed at each prefix length in use; a fabric uses only a handful.
  */
 export class PrefixTable<Value> {
-  private readonly values = new Map<Prefix, Value>();
+  private readonly entries = new Map<Prefix, Value>();
   private readonly countByLength = { 4: new Uint32Array(33), 6: new Uint32Array(129) };
 
   get size(): number {
-    return this.values.size;
+    return this.entries.size;
   }
 
   get(prefix: Prefix): Value | undefined {
-    return this.values.get(prefix);
+    // Many tables are empty, and asking one would still hash the prefix.
+    return this.entries.size === 0 ? undefined : this.entries.get(prefix);
   }
 
   set(prefix: Prefix, value: Value): void {
-    const sizeBefore = this.values.size;
-    if (this.values.set(prefix, value).size > sizeBefore) this.count(prefix, 1);
+    const sizeBefore = this.entries.size;
+    if (this.entries.set(prefix, value).size > sizeBefore) this.count(prefix, 1);
   }
 
   delete(prefix: Prefix): void {
-    if (this.values.delete(prefix)) this.count(prefix, -1);
+    if (this.entries.delete(prefix)) this.count(prefix, -1);
   }
 
   keys(): IterableIterator<Prefix> {
-    return this.values.keys();
+    return this.entries.keys();
+  }
+
+  values(): IterableIterator<Value> {
+    return this.entries.values();
   }
 
   [Symbol.iterator](): IterableIterator<[Prefix, Value]> {
-    return this.values.entries();
+    return this.entries.entries();
   }
 
   /** The length of the longest prefix of a family, or -1. */
@@ -58,14 +63,14 @@ export class PrefixTable<Value> {
   matchLength(address: Address, longest: number = 8 * address.length): number {
     const counts = this.countByLength[addressFamily(address)];
     let length = longest;
-    while (length >= 0 && !(counts[length] && this.values.has(prefixOf(address, length)))) length--;
+    while (length >= 0 && !(counts[length] && this.entries.has(prefixOf(address, length)))) length--;
     return length;
   }
 
   private *matches(address: Address, longest: number): Generator<Value> {
     const counts = this.countByLength[addressFamily(address)];
     for (let length = longest; length >= 0; length--) {
-      const value = counts[length] === 0 ? undefined : this.values.get(prefixOf(address, length));
+      const value = counts[length] === 0 ? undefined : this.entries.get(prefixOf(address, length));
       if (value !== undefined) yield value;
     }
   }

@@ -11,6 +11,8 @@ export interface ClosShape {
   planes: number;
   /** Each leaf gets this many IPv4 prefixes, and as many IPv6 ones. */
   prefixesPerLeaf: number;
+  /** Leaves out the IPv6 ones. */
+  ipv4Only?: boolean;
 }
 
 export const TEN_SWITCHES: ClosShape = {
@@ -20,6 +22,16 @@ export const TEN_SWITCHES: ClosShape = {
   tops: 2,
   planes: 1,
   prefixesPerLeaf: 1,
+};
+
+/** The shape that benchmarks scale up. */
+export const LARGE_PODS: ClosShape = {
+  pods: 32,
+  leavesPerPod: 32,
+  spinesPerPod: 4,
+  tops: 4,
+  planes: 1,
+  prefixesPerLeaf: 5,
 };
 
 /** Of nodes, links and prefixes together. It keeps a slip of the finger from using up the memory. */
@@ -60,7 +72,7 @@ function ipv6Twin(ipv4: Prefix): Prefix {
 
 function leafPrefixes(shape: ClosShape, pod: number, leaf: number): Prefix[] {
   const ipv4 = numbers(shape.prefixesPerLeaf).map((number) => leafIpv4Prefix(shape, pod, leaf, number - 1));
-  return [...ipv4, ...ipv4.map(ipv6Twin)];
+  return shape.ipv4Only ? ipv4 : [...ipv4, ...ipv4.map(ipv6Twin)];
 }
 
 /** RFC 9692 section 5.4: each top node is in a ring with its counterparts in the other planes. */

@@ -7,6 +7,7 @@ import { type DocumentNode, readDocument } from '../text/document.ts';
 import { BadInput } from '../text/failure.ts';
 import { nearestName } from '../text/suggest.ts';
 import { ContainerlabReader, isContainerlab, type Remark } from './containerlab.ts';
+import { HIGHEST_LEVEL } from './levels.ts';
 import {
   cutLinkIndexes,
   FORMAT_VERSION,
@@ -20,8 +21,6 @@ import {
 /** `routes` holds a scenario's expected result, and is not read. */
 const FILE_KEYS = ['version', 'nodes', 'links', 'cut', 'routes'];
 const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes'];
-/** RFC 9692 section 7.2, `top_of_fabric_level`. */
-const HIGHEST_LEVEL = 24;
 
 export function readTopology(path: string, remark?: Remark): Topology {
   if (path.endsWith('.gotmpl')) throw new BadInput(`${path}: a Go template cannot be read; render it first`);

@@ -4,20 +4,10 @@
  */
 import { PrefixTable } from '../net/prefix-table.ts';
 import { formatPrefix, prefix, type Prefix, prefixAddress } from '../net/prefix.ts';
-import { cutLinkIndexes, type Routes, type Topology } from './topology.ts';
+import { neighborsOver, uncutLinks } from './levels.ts';
+import type { Routes, Topology } from './topology.ts';
 
-function neighborsAfterCut(topology: Topology): Map<string, Set<string>> {
-  const neighbors = new Map(topology.nodes.map(({ name }) => [name, new Set<string>()]));
-  const cut = new Set(cutLinkIndexes(topology));
-  topology.links.forEach(([a, b], index) => {
-    if (cut.has(index)) return;
-    neighbors.get(a)!.add(b);
-    neighbors.get(b)!.add(a);
-  });
-  return neighbors;
-}
-
-function distancesTo(goal: string, neighbors: Map<string, Set<string>>): Map<string, number> {
+function distancesTo(goal: string, neighbors: Map<string, string[]>): Map<string, number> {
   const distances = new Map([[goal, 0]]);
   for (const [name, distance] of distances) {
     for (const next of neighbors.get(name)!) if (!distances.has(next)) distances.set(next, distance + 1);
@@ -27,7 +17,7 @@ function distancesTo(goal: string, neighbors: Map<string, Set<string>>): Map<str
 
 /** Where traffic between nodes that have prefixes fails to take every shortest path, and no other. */
 export function shortestPathFaults(topology: Topology, routes: Routes): string[] {
-  const neighbors = neighborsAfterCut(topology);
+  const neighbors = neighborsOver(topology.nodes, uncutLinks(topology));
   const ends = topology.nodes.filter((node) => node.prefixes.length > 0);
   const tables = new Map(topology.nodes.map(({ name }) => [name, new PrefixTable<string>()]));
   for (const [name, table] of tables) {
@@ -41,7 +31,9 @@ export function shortestPathFaults(topology: Topology, routes: Routes): string[]
     for (const name of onPath) {
       const distance = distances.get(name);
       if (!distance) continue;
-      const closer = [...neighbors.get(name)!].filter((next) => distances.get(next) === distance - 1).sort();
+      const closer = [...new Set(neighbors.get(name))]
+        .filter((next) => distances.get(next) === distance - 1)
+        .sort();
       const found = tables.get(name)!.lookup(prefixAddress(destination)) ?? 'no route';
       if (found !== closer.join(', ')) {
         yield `${name} ${formatPrefix(destination)}: expected ${closer.join(', ')}, found ${found}`;

@@ -1,6 +1,6 @@
 /** What a daemon holds of the machine, and whether that grows. */
 import { readdirSync, readFileSync } from 'node:fs';
-import { summarize } from '../../bench/statistics.ts';
+import { summarize } from '../../src/text/statistics.ts';
 import type { LabNode } from '../../src/lab/node.ts';
 
 export interface Usage {

@@ -43,12 +43,24 @@ function typeName({ tie: { id } }: Offer): string {
 
 const leadsNorth = (offers: readonly Offer[]): boolean => offers.some(({ tie }) => !isNorth(tie.id));
 
+/** Whether the two are of one family, and each has the same one offer. */
+function isOfferedAlike({ prefix, offers: offer }: Destination, other: Destination): boolean {
+  const sole = other.offers;
+  if (!offer || !sole || offer.next || sole.next) return false;
+  return (
+    offer.tie === sole.tie && offer.attributes === sole.attributes && prefix.length === other.prefix.length
+  );
+}
+
 export class Decider {
   survey: Survey = EMPTY_SURVEY;
   /** A child may have no default from anyone, so every route that leads south is disaggregated. */
   rescuing = false;
   /** Neighboring prefixes mostly get equal routes, and then share one object. */
   private latestRoute = DISCARD_ROUTE;
+  /** The prefixes of a TIE come in a row, and one decision mostly serves them all. */
+  private precedent: Destination | undefined;
+  private precedentDecision: Decision | undefined;
 
   constructor(
     private readonly node: LocalNode,
@@ -68,9 +80,23 @@ export class Decider {
     // Traffic for an unused part of our own prefix must not follow the default back to where it came from.
     if (local) return local.aggregate ? { route: DISCARD_ROUTE, advert: undefined } : NOTHING;
 
+    if (isDefault || prefix === this.node.config.fabricPrefix)
+      return this.decideSummary(prefix, this.offers('direct', destination));
+    if (!this.precedent || !isOfferedAlike(destination, this.precedent)) {
+      this.precedent = destination;
+      this.precedentDecision = this.decideSpecific(destination);
+    }
+    return this.precedentDecision;
+  }
+
+  /** To be called when anything may have changed since the last decision. */
+  forgetPrecedent(): void {
+    this.precedent = undefined;
+  }
+
+  private decideSpecific(destination: Destination): Decision | undefined {
     const direct = this.offers('direct', destination);
-    if (isDefault || prefix === this.node.config.fabricPrefix) return this.decideSummary(prefix, direct);
-    if (direct.length > 0) return this.choose(prefix, direct);
+    if (direct.length > 0) return this.choose(destination.prefix, direct);
     if (this.offers('fallen', destination).length > 0) return this.unreachable('fallen-leaf');
     return this.offers('sideways', destination).length + this.offers('negative', destination).length > 0
       ? undefined

@@ -83,6 +83,10 @@ export class Destinations {
     this.stale.push(destination);
   }
 
+  markAllStale(): void {
+    for (const destination of this.table.values()) this.markStale(destination);
+  }
+
   markStaleOn(node: FabricNode): void {
     for (const { destinations } of node.prefixTies.values())
       for (const each of destinations) this.markStale(each);

@@ -1,49 +1,36 @@
-/**
- * From the database to routes (RFC 9692 sections 6.4 to 6.6), in two stages that pass on only differences.
- *
- * A change of adjacencies or Node TIEs runs SPF, which gives each node a path. The prefixes on nodes whose
- * path changed, and those in a changed Prefix TIE, become stale, and each stale prefix is decided anew.
- * Negative prefixes come last, because they inherit from the prefixes that cover them.
- */
-import { DEFAULT_PREFIX, type Prefix, prefixLength } from '../../net/prefix.ts';
+/** Runs the stages of the route computation as events call for them, and hands their results on. */
+import { DEFAULT_PREFIX, type Prefix } from '../../net/prefix.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import type { Timer } from '../../protocol/host.ts';
-import { type RouteSink, sameRoute } from '../../protocol/routes.ts';
+import type { RouteSink } from '../../protocol/routes.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle } from '../../protocol/throttle.ts';
-import { ELEMENT_OF_TYPE, isNodeTie, isNorth, type TieKey } from '../flooding/tie.ts';
+import type { TieKey } from '../flooding/tie.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { LocalPrefixes } from '../origination/local-prefixes.ts';
-import type { SouthAdvert } from '../origination/prefix-ties.ts';
 import { RoutingStatistics } from '../statistics/routing.ts';
-import type { PrefixTIEElement, TIEElement, TIEID } from '../wire/schema.generated.ts';
-import { Decider, type Decision } from './decision.ts';
-import { type Destination, Destinations, routeTypeOf } from './destinations.ts';
-import { Heirs } from './heirs.ts';
-import { Paths } from './paths.ts';
+import type { TIEElement, TIEID } from '../wire/schema.generated.ts';
+import { type Outcomes, RouteComputation } from './computation.ts';
+import type { Destinations } from './destinations.ts';
 import { SPF, type SpfResult } from './spf.ts';
-import { type Survey, surveyOf } from './survey.ts';
-import { Topology } from './topology.ts';
+import type { Survey } from './survey.ts';
+import type { Topology } from './topology.ts';
 
-export interface RoutingObserver {
-  advertiseSouth(prefix: Prefix, advert: SouthAdvert | undefined): void;
+export interface RoutingObserver extends Pick<Outcomes, 'advertiseSouth'> {
   surveyed(survey: Survey): void;
 }
 
 const SPF_RATE = { burst: 32, intervalMs: 20 };
-const PREFIXES_PER_SLICE = 4096;
 /** A default that is only late, as at every start, should not set off a rescue. */
 const RESCUE_DELAY_MS = 1000;
 
 export class Routing {
-  readonly topology = new Topology();
-  readonly destinations = new Destinations();
+  readonly topology: Topology;
+  readonly destinations: Destinations;
   readonly statistics: RoutingStatistics;
   spfRuns = 0;
 
-  private readonly paths = new Paths();
-  private readonly heirs = new Heirs();
-  private readonly decider: Decider;
+  private readonly computation: RouteComputation;
   private readonly rescue: Timer;
   private readonly spf: Throttle;
   private readonly deciding: SlicedWork;
@@ -53,20 +40,28 @@ export class Routing {
 
   constructor(
     private readonly node: LocalNode,
-    private readonly local: LocalPrefixes,
+    local: LocalPrefixes,
     /** Guidance puts itself here while it is on. */
     public sink: RouteSink,
     private readonly observer: RoutingObserver,
   ) {
     this.statistics = new RoutingStatistics(node.host.clock);
-    this.decider = new Decider(node, local, this.paths, this.destinations);
+    this.computation = new RouteComputation(node, local, {
+      routeChanged: (prefix, before, after) => {
+        this.statistics.routeReplaced(before, after);
+        this.sink.set(prefix, after);
+      },
+      advertiseSouth: (prefix, advert) => observer.advertiseSouth(prefix, advert),
+    });
+    this.topology = this.computation.topology;
+    this.destinations = this.computation.destinations;
     this.rescue = node.host.clock.timer(() => this.setRescuing(true));
     this.spf = new Throttle(node.host.clock, SPF_RATE, () => this.startSpf());
     this.deciding = new SlicedWork(node.host.clock, () => this.decideStale());
   }
 
   get survey(): Survey {
-    return this.decider.survey;
+    return this.computation.decider.survey;
   }
 
   get isBusy(): boolean {
@@ -92,48 +87,26 @@ export class Routing {
 
   /** For a change of settings that may touch any route. */
   reconsider(): void {
-    for (const [, destination] of this.destinations.table) this.destinations.markStale(destination);
+    this.destinations.markAllStale();
     this.pathsChanged = true;
     this.deciding.request();
   }
 
   tieChanged(key: TieKey, id: TIEID, element: TIEElement | undefined): void {
-    const originator = this.topology.obtain(id.originator);
-    const routeType = routeTypeOf(id);
-    if (isNodeTie(id)) {
-      this.topology.setNodeTie(originator, key, isNorth(id) ? 'north' : 'south', element?.node);
-      return this.update();
-    }
-    if (routeType !== undefined) {
-      const prefixes = element?.[ELEMENT_OF_TYPE[id.tietype]!] as PrefixTIEElement | undefined;
-      this.destinations.setPrefixTie(originator, key, id, routeType, prefixes);
-      this.deciding.request();
-    }
-    this.topology.release(originator);
+    const stage = this.computation.tieChanged(key, id, element);
+    if (stage === 'graph') this.update();
+    if (stage === 'prefixes') this.deciding.request();
   }
 
   localChanged(prefix: Prefix): void {
-    const { destinations } = this;
-    // Even if nobody else offers it, it may need a discard route, be advertised as the default, or cover an heir.
-    const matters = this.local.get(prefix)?.aggregate || prefixLength(prefix) === 0 || this.heirs.size > 0;
-    const destination = matters ? destinations.obtain(prefix) : destinations.table.get(prefix);
-    if (!destination) return;
-    destinations.markStale(destination);
-    this.deciding.request();
+    if (this.computation.localChanged(prefix)) this.deciding.request();
   }
 
   private startSpf(): void {
     const { node, topology } = this;
     this.statistics.spfStarted();
-    topology.sync();
-    const survey = surveyOf(node, topology, this.decider.survey);
-    const firstHops = survey.neighbors.map(({ node, bundle }) => ({
-      node: node.index,
-      cost: bundle.cost,
-      descends: bundle.direction === 'south',
-    }));
-    const ring = survey.ring.map(({ node }) => node.index);
-    const input = { graph: topology.store.graph, firstHops, ring, allPaths: node.config.allPaths };
+    const { survey, input } = this.computation.buildGraph();
+    const { firstHops, ring } = input;
     // One hop, or a small graph, is computed in less time than the trip to the pool takes.
     const inPlace =
       (ring.length === 0 && !firstHops.some(({ descends }) => descends)) ||
@@ -150,20 +123,9 @@ export class Routing {
   }
 
   private applySpf(survey: Survey, result: SpfResult): void {
-    const { destinations, topology } = this;
-    const before = this.survey;
     this.spfRuns++;
-    this.decider.survey = survey;
-    this.paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
-    topology.retireUnused();
+    this.computation.applySpf(survey, result);
     this.statistics.spfEnded();
-
-    // Whether a peer shares a union of paths can change while each of the paths stays as it was.
-    if (before.partialPeers.length > 0 || survey.partialPeers.length > 0)
-      destinations.contested.forEach((each) => destinations.markStale(each));
-    for (const healer of [...before.healers, ...survey.healers]) destinations.markStaleOn(healer);
-    if (before.offersDefault !== survey.offersDefault) this.reconsider();
-    for (const prefix of Object.values(DEFAULT_PREFIX)) destinations.markStale(destinations.obtain(prefix));
     this.pathsChanged = true;
     this.deciding.request();
     this.observer.surveyed(survey);
@@ -172,25 +134,9 @@ export class Routing {
   private *decideStale(): Generator<void> {
     const together = this.pathsChanged;
     this.pathsChanged = false;
-    const { destinations, decider, heirs } = this;
-    const { fabricPrefix } = this.node.config;
-    if (fabricPrefix) destinations.markStale(destinations.obtain(fabricPrefix));
-
-    const stale = destinations.takeStale();
-    let decided = 0;
-    for (const destination of stale) {
-      destination.stale = false;
-      const decision = decider.decide(destination);
-      if (destination.isHeir !== !decision) heirs.set(destination, !decision);
-      if (decision) this.carryOut(destination, decision);
-      if (++decided % PREFIXES_PER_SLICE > 0) continue;
-      if (!together) this.sink.commit();
+    for (const mayTakeEffect of this.computation.decideStale()) {
+      if (mayTakeEffect && !together) this.sink.commit();
       yield;
-    }
-    for (const heir of heirs.affectedBy(stale)) {
-      // One that has become stale meanwhile may be no heir any more.
-      if (!heir.stale) this.carryOut(heir, decider.inherit(heir));
-      if (++decided % PREFIXES_PER_SLICE === 0) yield;
     }
     this.sink.commit();
     this.considerRescue();
@@ -207,23 +153,13 @@ export class Routing {
     );
     const owesDefault = offersDefault && isReliedOn && this.node.config.originatesDefault;
     if (!owesDefault || !withholds) this.setRescuing(false);
-    else if (!this.decider.rescuing && !this.rescue.running) this.rescue.start(RESCUE_DELAY_MS);
+    else if (!this.computation.decider.rescuing && !this.rescue.running) this.rescue.start(RESCUE_DELAY_MS);
   }
 
   private setRescuing(rescuing: boolean): void {
     this.rescue.stop();
-    if (rescuing === this.decider.rescuing) return;
-    this.decider.rescuing = rescuing;
+    if (rescuing === this.computation.decider.rescuing) return;
+    this.computation.decider.rescuing = rescuing;
     this.reconsider();
-  }
-
-  private carryOut(destination: Destination, { route, advert }: Decision): void {
-    if (!sameRoute(destination.route, route)) {
-      this.statistics.routeReplaced(destination.route, route);
-      this.sink.set(destination.prefix, (destination.route = route));
-    }
-    if (destination.advert !== advert)
-      this.observer.advertiseSouth(destination.prefix, (destination.advert = advert));
-    this.destinations.release(destination);
   }
 }

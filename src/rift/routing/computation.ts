@@ -1,0 +1,148 @@
+/**
+ * From the database to routes (RFC 9692 sections 6.4 to 6.6), in stages that pass on only differences. It has no
+ * timer and no thread: its owner decides when each stage runs.
+ *
+ * A change of adjacencies or Node TIEs calls for SPF, which gives each node a path. The prefixes on nodes whose
+ * path changed, and those in a changed Prefix TIE, become stale, and each stale prefix is decided anew.
+ * Negative prefixes come last, because they inherit from the prefixes that cover them.
+ */
+import { DEFAULT_PREFIX, type Prefix, prefixLength } from '../../net/prefix.ts';
+import { type Route, sameRoute } from '../../protocol/routes.ts';
+import { ELEMENT_OF_TYPE, isNodeTie, isNorth, type TieKey } from '../flooding/tie.ts';
+import type { LocalNode } from '../local-node.ts';
+import type { LocalPrefixes } from '../origination/local-prefixes.ts';
+import type { SouthAdvert } from '../origination/prefix-ties.ts';
+import type { PrefixTIEElement, TIEElement, TIEID } from '../wire/schema.generated.ts';
+import { Decider, type Decision } from './decision.ts';
+import { type Destination, Destinations, routeTypeOf } from './destinations.ts';
+import { Heirs } from './heirs.ts';
+import { Paths } from './paths.ts';
+import type { SpfInput, SpfResult } from './spf.ts';
+import { type Survey, surveyOf } from './survey.ts';
+import { Topology } from './topology.ts';
+
+export interface Outcomes {
+  routeChanged(prefix: Prefix, before: Route | undefined, after: Route | undefined): void;
+  advertiseSouth(prefix: Prefix, advert: SouthAdvert | undefined): void;
+}
+
+export interface SpfJob {
+  readonly survey: Survey;
+  readonly input: SpfInput;
+}
+
+const PREFIXES_PER_SLICE = 4096;
+
+export class RouteComputation {
+  readonly topology = new Topology();
+  readonly destinations = new Destinations();
+  readonly decider: Decider;
+  private readonly paths = new Paths();
+  private readonly heirs = new Heirs();
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly local: LocalPrefixes,
+    private readonly outcomes: Outcomes,
+  ) {
+    this.decider = new Decider(node, local, this.paths, this.destinations);
+  }
+
+  /** Tells which stage has work because of it. */
+  tieChanged(key: TieKey, id: TIEID, element: TIEElement | undefined): 'graph' | 'prefixes' | undefined {
+    const originator = this.topology.obtain(id.originator);
+    if (isNodeTie(id)) {
+      this.topology.setNodeTie(originator, key, isNorth(id) ? 'north' : 'south', element?.node);
+      return 'graph';
+    }
+    const routeType = routeTypeOf(id);
+    if (routeType !== undefined) {
+      const prefixes = element?.[ELEMENT_OF_TYPE[id.tietype]!] as PrefixTIEElement | undefined;
+      this.destinations.setPrefixTie(originator, key, id, routeType, prefixes);
+    }
+    this.topology.release(originator);
+    return routeType === undefined ? undefined : 'prefixes';
+  }
+
+  /** Tells whether a prefix became stale. */
+  localChanged(prefix: Prefix): boolean {
+    const { destinations } = this;
+    // Even if nobody else offers it, it may need a discard route, be advertised as the default, or cover an heir.
+    const matters = this.local.get(prefix)?.aggregate || prefixLength(prefix) === 0 || this.heirs.size > 0;
+    const destination = matters ? destinations.obtain(prefix) : destinations.table.get(prefix);
+    if (destination) destinations.markStale(destination);
+    return destination !== undefined;
+  }
+
+  /** The first stage. The graph then rests until `applySpf`. */
+  buildGraph(): SpfJob {
+    const { node, topology } = this;
+    topology.sync();
+    const survey = surveyOf(node, topology, this.decider.survey);
+    const firstHops = survey.neighbors.map(({ node, bundle }) => ({
+      node: node.index,
+      cost: bundle.cost,
+      descends: bundle.direction === 'south',
+    }));
+    const ring = survey.ring.map(({ node }) => node.index);
+    return {
+      survey,
+      input: { graph: topology.store.graph, firstHops, ring, allPaths: node.config.allPaths },
+    };
+  }
+
+  applySpf(survey: Survey, result: SpfResult): void {
+    const { destinations, topology } = this;
+    const before = this.decider.survey;
+    this.decider.survey = survey;
+    this.paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
+    topology.retireUnused();
+
+    // Whether a peer shares a union of paths can change while each of the paths stays as it was.
+    if (before.partialPeers.length > 0 || survey.partialPeers.length > 0)
+      destinations.contested.forEach((each) => destinations.markStale(each));
+    for (const healer of [...before.healers, ...survey.healers]) destinations.markStaleOn(healer);
+    if (before.offersDefault !== survey.offersDefault) destinations.markAllStale();
+    for (const prefix of Object.values(DEFAULT_PREFIX)) destinations.markStale(destinations.obtain(prefix));
+  }
+
+  /** The last stage. Between slices it yields whether the routes so far may take effect without the rest. */
+  *decideStale(): Generator<boolean> {
+    const { destinations, decider, heirs } = this;
+    const { fabricPrefix } = this.node.config;
+    if (fabricPrefix) destinations.markStale(destinations.obtain(fabricPrefix));
+
+    const stale = destinations.takeStale();
+    for (let first = 0; first < stale.length; first += PREFIXES_PER_SLICE) {
+      if (first > 0) yield true;
+      this.decideSlice(stale, first, Math.min(stale.length, first + PREFIXES_PER_SLICE));
+    }
+    let inherited = 0;
+    for (const heir of heirs.affectedBy(stale)) {
+      // One that has become stale meanwhile may be no heir any more.
+      if (!heir.stale) this.carryOut(heir, decider.inherit(heir));
+      if (++inherited % PREFIXES_PER_SLICE === 0) yield false;
+    }
+  }
+
+  private decideSlice(stale: readonly Destination[], first: number, end: number): void {
+    const { decider, heirs } = this;
+    decider.forgetPrecedent();
+    for (let position = first; position < end; position++) {
+      const destination = stale[position]!;
+      destination.stale = false;
+      const decision = decider.decide(destination);
+      if (destination.isHeir !== !decision) heirs.set(destination, !decision);
+      if (decision) this.carryOut(destination, decision);
+    }
+  }
+
+  private carryOut(destination: Destination, { route, advert }: Decision): void {
+    const before = destination.route;
+    if (!sameRoute(before, route))
+      this.outcomes.routeChanged(destination.prefix, before, (destination.route = route));
+    if (destination.advert !== advert)
+      this.outcomes.advertiseSouth(destination.prefix, (destination.advert = advert));
+    this.destinations.release(destination);
+  }
+}
