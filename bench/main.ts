@@ -1,40 +1,84 @@
-import { Command, InvalidArgumentError } from 'commander';
+// npm run bench. See docs/performance.md.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Argument, Command } from 'commander';
+import { describeMachine } from '../src/cli/lab/machine.ts';
+import { countOption } from '../src/cli/lab/shape.ts';
 import { runCommand } from '../src/cli/run.ts';
-import { benchBfd } from './bfd.ts';
-import { benchFailover } from './failover.ts';
-import { benchI2rs } from './i2rs.ts';
-import { benchRead } from './read.ts';
+import { messageOf } from '../src/text/failure.ts';
+import { printable } from '../src/text/printable.ts';
+import { resultChart } from './report/chart.ts';
+import { judge, type Result } from './report/result.ts';
+import { resultText } from './report/table.ts';
+import { progress, type Suite, type SuiteOptions } from './suite.ts';
+import { bfd } from './suites/bfd.ts';
+import { decode } from './suites/decode.ts';
+import { fabric } from './suites/fabric.ts';
+import { growth } from './suites/growth.ts';
+import { i2rs } from './suites/i2rs.ts';
+import { kernelRate } from './suites/kernel-rate.ts';
+import { large } from './suites/large.ts';
+import { read } from './suites/read.ts';
+import { redistribution } from './suites/redistribution.ts';
+import { simulator } from './suites/simulator.ts';
 
-function rounds(text: string): number {
-  if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('It must be a whole number from 1 to 9999.');
+const SUITES: Record<string, Suite> = {
+  fabric,
+  large,
+  redistribution,
+  'kernel-rate': kernelRate,
+  decode,
+  growth,
+  bfd,
+  read,
+  i2rs,
+  simulator,
+};
+
+async function run(
+  chosen: string[],
+  { json, out, ...options }: SuiteOptions & { json?: true; out: string },
+): Promise<void> {
+  const names = chosen.length > 0 ? chosen : Object.keys(SUITES);
+  const report = {
+    machine: describeMachine(),
+    results: [] as Result[],
+    failures: {} as Record<string, string>,
+  };
+  mkdirSync(out, { recursive: true });
+  if (!json) console.log(report.machine);
+  for (const [index, name] of names.entries()) {
+    progress(`\n[${index + 1}/${names.length}] ${name}`);
+    try {
+      for (const result of (await SUITES[name]!(options)).map(judge)) {
+        report.results.push(result);
+        writeFileSync(join(out, `${result.id}.svg`), resultChart(result));
+        if (!json) console.log(`\n${resultText(result)}`);
+      }
+    } catch (error) {
+      report.failures[name] = messageOf(error);
+      progress(`${name} failed: ${printable(messageOf(error))}`);
+    }
+    writeFileSync(join(out, 'results.json'), `${JSON.stringify(report, null, 2)}\n`);
+  }
+  if (json) console.log(JSON.stringify(report, null, 2));
+  const missed = report.results
+    .filter(({ targets }) => targets.some(({ met }) => met === false))
+    .map(({ id }) => id);
+  progress(
+    `\nThe charts and results.json are in ${out}.${missed.length > 0 ? ` Missed: ${missed.join(', ')}.` : ''}`,
+  );
+  if (missed.length + Object.keys(report.failures).length > 0) process.exitCode = 1;
 }
 
-const program = new Command('bench').description('Measures riftd beside the peers that are installed.');
-
-function failureCommand(name: string, failure: string, isDefault = false): Command {
-  return program
-    .command(name, { isDefault })
-    .description(`ten switches, a leaf's uplink ${failure}: to the last kernel change anywhere`)
-    .option('--rounds <n>', 'failures after the first one', rounds, 10)
+await runCommand(
+  new Command('bench')
+    .description('Measures riftd beside the peers that are installed.')
+    .addArgument(new Argument('[suites...]', 'by default all').choices(Object.keys(SUITES)))
+    .addOption(countOption('--starts <n>', 'fresh starts of each daemon', 3))
+    .addOption(countOption('--rounds <n>', 'failures or reads after the first, in each start', 4))
     .option('--no-peers', 'measure only riftd')
-    .option('--json', 'print JSON, with every sample');
-}
-
-failureCommand('failover', 'goes down', true).action(benchFailover);
-failureCommand('bfd', 'silently drops packets, under BFD at 3 x 50 ms').action(benchBfd);
-
-program
-  .command('read')
-  .description('how long a LIE waits for its answer while a database of 100,000 prefixes is read')
-  .option('--rounds <n>', 'reads in each format', rounds, 10)
-  .action(benchRead);
-
-program
-  .command('i2rs')
-  .description('routes into the kernel by route-add, beside ip -batch, and what a protection switch writes')
-  .option('--rounds <n>', 'loads of each kind', rounds, 3)
-  .option('--no-large', 'leave out the million routes and the protection switch')
-  .action(benchI2rs);
-
-await runCommand(program);
+    .option('--json', 'print JSON, with every sample')
+    .option('--out <folder>', 'where the charts and the JSON are written', 'bench-results')
+    .action(run),
+);

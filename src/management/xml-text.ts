@@ -1,5 +1,6 @@
 /** Writes lazy state as XML (RFC 7950 section 7), a piece at a time. A module's name serves as its prefix. */
 import type { StateNode, StateValue } from '../protocol/state.ts';
+import { escapeXml } from '../text/markup.ts';
 import { splitName } from '../yang/schema-node.ts';
 import { schemaRoot, type SchemaNode } from '../yang/schema.ts';
 import { alternativesOf } from '../yang/values.ts';
@@ -9,20 +10,6 @@ import { frameOf, isList, isNode, PieceWriter } from './view.ts';
 /** RFC 6243 section 6. */
 const DEFAULT_TAG = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"';
 const NAMESPACES = new Map(schemaRoot.table.modules.map(({ name, namespace }) => [name, namespace]));
-
-const SPECIAL = /[&<>"]|[^\t\n\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
-const ESCAPES: Readonly<Record<string, string>> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&quot;',
-  '\r': '&#13;',
-};
-
-/** For content or an attribute. A character that XML cannot carry becomes U+FFFD. */
-export function escapeXml(text: string): string {
-  return text.replace(SPECIAL, (character) => ESCAPES[character] ?? '\ufffd');
-}
 
 /** A node's element, or one for each entry of a list, with its namespace. The root has no element. */
 export function* xmlText(

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { escapeXml } from '../../src/text/markup.ts';
 import { answerQuery } from '../../src/management/answer.ts';
-import { escapeXml, xmlOfPath } from '../../src/management/xml-text.ts';
+import { xmlOfPath } from '../../src/management/xml-text.ts';
 import { parseXml } from '../../src/text/xml.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
 import { withoutSecrets } from '../../src/yang/secrets.ts';

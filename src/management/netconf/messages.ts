@@ -1,4 +1,5 @@
 /** The envelopes: hello, rpc, rpc-reply and notification (RFC 6241 sections 4 and 8.1, RFC 5277). */
+import { escapeXml } from '../../text/markup.ts';
 import { decodeText } from '../../text/decode.ts';
 import { BadInput } from '../../text/failure.ts';
 import { formatTime } from '../../text/time.ts';
@@ -6,7 +7,7 @@ import { parseXml, type XmlElement } from '../../text/xml.ts';
 import { schemaRoot } from '../../yang/schema.ts';
 import { ManagementError } from '../error.ts';
 import type { Notification } from '../service.ts';
-import { escapeXml, xmlOf } from '../xml-text.ts';
+import { xmlOf } from '../xml-text.ts';
 import { BASE_1_0, BASE_1_1, CAPABILITIES } from './capabilities.ts';
 import { attributeOf } from './elements.ts';
 import { BASE, NOTIFICATION } from './namespaces.ts';

@@ -1,11 +1,12 @@
 /** Refusals as `<rpc-error>` (RFC 6241 section 4.3 and appendix A). */
+import { escapeXml } from '../../text/markup.ts';
 import type { Path } from '../../protocol/operations.ts';
 import { printable } from '../../text/printable.ts';
 import type { XmlElement } from '../../text/xml.ts';
 import { schemaRoot } from '../../yang/schema.ts';
 import { type ErrorTag, ManagementError } from '../error.ts';
 import { keyLeavesOf } from '../path.ts';
-import { escapeXml, xmlOfPath } from '../xml-text.ts';
+import { xmlOfPath } from '../xml-text.ts';
 
 type ErrorInfo = Partial<Record<'bad-attribute' | 'bad-element' | 'bad-namespace' | 'session-id', string>>;
 

@@ -1,8 +1,8 @@
 /** `<get-schema>` (RFC 6022 section 3.1). */
 import { readFile } from 'node:fs/promises';
+import { escapeXml } from '../../text/markup.ts';
 import { normalizeText } from '../../text/decode.ts';
 import type { XmlElement } from '../../text/xml.ts';
-import { escapeXml } from '../xml-text.ts';
 import { servedSchemas } from './monitoring.ts';
 import { MONITORING } from './namespaces.ts';
 import { Parameters } from './parameters.ts';

@@ -1,12 +1,13 @@
 /** One request and its response: media types, bodies, and answers that stream (RFC 8040 section 5). */
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { escapeXml } from '../../text/markup.ts';
 import type { StateNode, StateValue } from '../../protocol/state.ts';
 import { MEBIBYTE } from '../../text/decode.ts';
 import { splitName } from '../../yang/schema-node.ts';
 import type { Client } from '../config/transactions.ts';
 import type { Service } from '../service.ts';
 import { isList, isNode } from '../view.ts';
-import { escapeXml, xmlOfPath } from '../xml-text.ts';
+import { xmlOfPath } from '../xml-text.ts';
 import { RestconfError } from './errors.ts';
 import { type Parameters, readParameters } from './parameters.ts';
 

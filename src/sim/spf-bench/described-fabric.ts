@@ -75,9 +75,10 @@ export function nodeTies(
   node: DescribedNode,
   direction: number,
   neighbors = [...node.neighbors],
+  firstNumber = 1,
 ): Uint8Array[] {
   return Array.from(chunks(neighbors, PER_TIE.neighbors), (some, index) =>
-    encodeTie(node, direction, index + 1, { node: nodeElement(node, some) }),
+    encodeTie(node, direction, firstNumber + index, { node: nodeElement(node, some) }),
   );
 }
 

@@ -1,16 +1,14 @@
 /** How long a LIE waits for its answer while a large database is read. The method is in docs/performance.md. */
-import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as delay } from 'node:timers/promises';
-import { guardLab } from '../src/cli/lab/interruption.ts';
-import { Lab, type NodeOptions } from '../src/lab/lab.ts';
-import type { LabNode } from '../src/lab/node.ts';
-import { parseDocument } from '../src/text/document.ts';
-import { Failure } from '../src/text/failure.ts';
-import { formatTable } from '../src/text/table.ts';
-import { topologyFrom } from '../src/topology/read.ts';
-import { describeMachine } from '../src/cli/lab/machine.ts';
-import { summarize } from '../src/text/statistics.ts';
+import { guardLab } from '../../src/cli/lab/interruption.ts';
+import { Lab, type NodeOptions } from '../../src/lab/lab.ts';
+import type { LabNode } from '../../src/lab/node.ts';
+import { parseDocument } from '../../src/text/document.ts';
+import { Failure } from '../../src/text/failure.ts';
+import { topologyFrom } from '../../src/topology/read.ts';
+import { script } from '../program.ts';
+import type { Suite } from '../suite.ts';
 
 const PREFIXES = 100_000;
 const PROBED_LINKS = 25;
@@ -40,14 +38,14 @@ function buildLab(): Promise<Lab> {
 
 /** Gives the number of the leaf's prefixes in the answer. */
 async function readDatabase(spine: LabNode, format: string): Promise<number> {
-  const script = 'curl -sS --noproxy "*" --unix-socket "$RIFTD_SOCKET" -H "$1" "$2" | grep -o /32 | wc -l';
+  const count = 'curl -sS --noproxy "*" --unix-socket "$RIFTD_SOCKET" -H "$1" "$2" | grep -o /32 | wc -l';
   return Number(
-    await spine.output(['sh', '-c', script, 'sh', `Accept: application/yang-data+${format}`, DATABASE]),
+    await spine.output(['sh', '-c', count, 'sh', `Accept: application/yang-data+${format}`, DATABASE]),
   );
 }
 
-export async function benchRead({ rounds }: { rounds: number }): Promise<void> {
-  const phases: { name: string; start: number; end: number; reads: number }[] = [];
+export const read: Suite = async ({ rounds }) => {
+  const phases: { name: string; start: number; end: number }[] = [];
   const probes: number[][] = [];
   await guardLab(buildLab, async (lab) => {
     const [spine, prober] = [lab.node('spine'), lab.node('prober')];
@@ -56,14 +54,7 @@ export async function benchRead({ rounds }: { rounds: number }): Promise<void> {
       return routes < PREFIXES ? [`the spine has ${routes} routes`] : [];
     };
     await lab.waitUntil('the prefixes to arrive', missing, { seconds: 180, intervalMs: 2000 });
-    const script = join(import.meta.dirname, 'lie-prober.ts');
-    const probing = prober.spawn([
-      process.execPath,
-      '--import',
-      import.meta.resolve('tsx'),
-      script,
-      ...prober.ports.keys(),
-    ]);
+    const probing = prober.spawn(script('lie-prober', ...prober.ports.keys()));
     probing.stderr!.pipe(process.stderr);
     createInterface(probing.stdout!).on('line', (line) => probes.push(line.split(' ').map(Number)));
     await lab.waitUntil('probes to be answered', () => (probes.length > 500 ? [] : ['too few were']));
@@ -75,7 +66,7 @@ export async function benchRead({ rounds }: { rounds: number }): Promise<void> {
         const count = await readDatabase(spine, format);
         if (count < PREFIXES) throw new Failure(`the database in ${format} had only ${count} prefixes`);
       }
-      phases.push({ name: format ?? 'nothing', start, end: Date.now(), reads: format ? rounds : 0 });
+      phases.push({ name: `reading ${format?.toUpperCase() ?? 'nothing'}`, start, end: Date.now() });
     }
     await lab.waitUntil('the last answers', () =>
       probes.at(-1)![0]! > phases.at(-1)!.end ? [] : ['none came'],
@@ -83,13 +74,20 @@ export async function benchRead({ rounds }: { rounds: number }): Promise<void> {
     await lab.down();
   });
 
-  const rows = phases.map(({ name, start, end, reads }) => {
-    const waits = probes.filter(([time]) => time! >= start && time! < end).map(([, wait]) => wait!);
-    const { median, most } = summarize(waits);
-    const each = reads ? `${((end - start) / reads).toFixed(0)} ms` : '';
-    return [name, each, String(waits.length), `${median.toFixed(1)} ms`, `${most.toFixed(1)} ms`];
-  });
-  console.log(
-    `${describeMachine()}\n\n${formatTable(['READING', 'ONE READ', 'LIES', 'MEDIAN WAIT', 'WORST WAIT'], rows)}`,
-  );
-}
+  const series = phases.map(({ name, start, end }) => ({
+    name,
+    samples: probes.filter(([time]) => time! >= start && time! < end).map(([, wait]) => wait!),
+  }));
+  const worst = Math.max(...series.slice(1).flatMap(({ samples }) => samples));
+  const title = 'A database of 100,000 prefixes is read';
+  return [
+    { id: 'read', title: `${title}: the wait for a LIE`, unit: 'ms', series },
+    {
+      id: 'read-worst',
+      title: `${title}: the worst wait`,
+      unit: 'ms',
+      series: [{ name: 'riftd', samples: [worst] }],
+      targets: [{ limit: 50 }],
+    },
+  ];
+};

@@ -3,8 +3,8 @@
  * Prints the time of each probe and the milliseconds that its answer took, until its input ends.
  */
 import { createSocket } from 'node:dgram';
-import { writeEnvelope } from '../src/rift/wire/envelope.ts';
-import { encodePacket } from '../src/rift/wire/packet.ts';
+import { writeEnvelope } from '../../src/rift/wire/envelope.ts';
+import { encodePacket } from '../../src/rift/wire/packet.ts';
 
 const GROUP = 'ff02::a1f7';
 const PORT = 914;
