@@ -12,7 +12,7 @@ import { inLab } from '../suite.ts';
 import { FEEDER, type FedSize, fedTopology, MEASURED, victim } from './fabric.ts';
 
 const QUIET_MS = 1000;
-const PATIENCE = { seconds: 600, intervalMs: 200 };
+const PATIENCE = { seconds: 180, intervalMs: 200 };
 
 export class FedDaemon {
   readonly node: LabNode;

@@ -60,7 +60,8 @@ export function answerHello(pdu: Buffer, self: SystemId, address: Bytes): Buffer
   ]);
 }
 
-export const isLsp = (pdu: Buffer): boolean => pdu[4] === PDU.lsp;
+/** A router sends these only over an adjacency that is up. */
+export const isFlooding = (pdu: Buffer): boolean => pdu[4] !== PDU.hello;
 
 /** The LSP ID and the sequence number. */
 export const versionOf = (lsp: Buffer): string => lsp.toString('hex', 12, 24);

@@ -9,9 +9,10 @@ function isisConfig({ systemId }: TopologyNode, interfaces: string[]): string[] 
   const dotted = systemId.toString(16).padStart(12, '0').replace(/..../g, '$&.');
   return [
     'router isis fabric',
+    // First, or the default of 30 s holds back its own LSP.
+    ' lsp-gen-interval 1',
     ` net 49.0001.${dotted}00`,
     ' is-type level-2-only',
-    ' lsp-gen-interval 1',
     ' spf-delay-ietf init-delay 0 short-delay 50 long-delay 200 holddown 500 time-to-learn 100',
     ...interfaces.flatMap((name) => [
       `interface ${name}`,

@@ -6,7 +6,7 @@ import { waitUntil } from '../../src/lab/wait.ts';
 import { neighborsOver } from '../../src/topology/levels.ts';
 import type { TopologyNode } from '../../src/topology/topology.ts';
 import { FEEDER, MEASURED, topologyToFeed, victim } from '../feed/fabric.ts';
-import { acknowledgedVersions, answerHello, isLsp, lspsOf, versionOf } from '../feed/isis-pdus.ts';
+import { acknowledgedVersions, answerHello, isFlooding, lspsOf, versionOf } from '../feed/isis-pdus.ts';
 import { millisecondsSince1970, obey } from './orders.ts';
 
 const LLC = Buffer.from([0xfe, 0xfe, 0x03]);
@@ -38,14 +38,15 @@ relay.stdout.on('readable', () => {
     const pdu = record.subarray(2 + LLC.length, 2 + record.readUInt16BE());
     const hello = answerHello(pdu, idOf.get(FEEDER)!, address);
     if (hello) send(hello);
-    isAdjacent ||= isLsp(pdu);
+    isAdjacent ||= isFlooding(pdu);
     for (const version of acknowledgedVersions(pdu)) unacknowledged.delete(version);
   }
 });
 
 function lspsFor({ name, systemId, prefixes }: TopologyNode, isLinked: boolean): Buffer[] {
   const linked = isLinked ? neighbors.get(name)!.map((each) => idOf.get(each)!) : [];
-  return lspsOf(systemId, linked, prefixes, sequence);
+  // FRR does not check that a link is confirmed from both ends, so a lost leaf drops its prefixes too.
+  return lspsOf(systemId, linked, isLinked ? prefixes : [], sequence);
 }
 
 function describeLeaf(round: number, isLinked: boolean): number {
