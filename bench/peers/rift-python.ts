@@ -1,9 +1,11 @@
 /** An unmodified rift-python in a node of a lab, set up as docs/interoperability.md says. */
-import { readFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { NodeOptions } from '../../src/lab/lab.ts';
 import type { LabNode } from '../../src/lab/node.ts';
+import { waitUntil } from '../../src/lab/wait.ts';
 import { formatPrefix, prefixFamily } from '../../src/net/prefix.ts';
+import { Failure } from '../../src/text/failure.ts';
 import type { TopologyNode } from '../../src/topology/topology.ts';
 import { sourceOf } from '../program.ts';
 import { type Contender, writeLines } from './contender.ts';
@@ -18,6 +20,7 @@ done`;
 export interface PeerSettings {
   file?: object;
   node?: object;
+  logLevel?: string;
 }
 
 function peerConfig(node: TopologyNode, interfaces: string[], settings: PeerSettings): object {
@@ -51,7 +54,11 @@ export function riftPythonNode(
   return {
     command({ files, interfaces }) {
       writeLines(files, 'peer.yaml', [JSON.stringify(peerConfig(node, interfaces, settings))]);
-      return ['sh', '-c', `${SET_TTL}\nexec ${command} --log-level warning peer.yaml`];
+      return [
+        'sh',
+        '-c',
+        `${SET_TTL}\nexec ${command} --log-level ${settings.logLevel ?? 'warning'} peer.yaml`,
+      ];
     },
   };
 }
@@ -60,19 +67,28 @@ export function riftPythonNode(
 const WITH_SPF_TIMES = `env PYTHONUSERBASE="$PWD/python" sh -c '
   site=$(python3 -m site --user-site); mkdir -p "$site"; cp "$0" "$site"; exec "$@"'`;
 
+/** It takes in a fabric, and computes only for `timeRiftPythonSpf`. */
 export const RIFT_PYTHON: Contender = {
   name: 'rift-python',
   missing: () => (process.env.RIFT_PYTHON ? undefined : 'RIFT_PYTHON, the command that starts it'),
   labOptions: () => ({
     node: (node) =>
-      riftPythonNode(`${WITH_SPF_TIMES} '${sourceOf('usercustomize.py')}' ${process.env.RIFT_PYTHON}`, node),
+      riftPythonNode(`${WITH_SPF_TIMES} '${sourceOf('usercustomize.py')}' ${process.env.RIFT_PYTHON}`, node, {
+        logLevel: 'critical',
+      }),
     // It routes IPv4 only through IPv4 neighbors.
     link: () => ({ addressing: 'dual-stack' }),
   }),
 };
 
-export function lastRiftPythonSpfMs({ files }: LabNode): Promise<number> {
-  return readFile(join(files.directory, 'spf-times'), 'ascii').then((times) =>
-    Number(times.trim().split('\n').at(-1)),
-  );
+/** Has it run SPF on what it knows, which must give so many prefixes a next hop. */
+export async function timeRiftPythonSpf(node: LabNode, expected: number): Promise<number[]> {
+  const file = join(node.files.directory, 'spf.json');
+  process.kill(node.pids.at(-1)!, 'SIGUSR1');
+  await waitUntil("rift-python's SPF", () => (existsSync(file) ? [] : ['it has not ended']), {
+    seconds: 120,
+  });
+  const { times, prefixes } = JSON.parse(readFileSync(file, 'ascii'));
+  if (prefixes !== expected) throw new Failure(`rift-python reached ${prefixes} of ${expected} prefixes`);
+  return times;
 }

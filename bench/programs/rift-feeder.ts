@@ -94,6 +94,13 @@ obey({
     ties.forEach(flood);
     return sentAt;
   },
+  delivered() {
+    const backlog = (): string[] =>
+      [...rift.flooder.exchanges.values()].flatMap(({ queues }) =>
+        queues.backlog > 0 ? `${queues.backlog} TIEs are left` : [],
+      );
+    return waitUntil('acknowledgements', backlog, { seconds: 180 });
+  },
   lose: (round) => describeLeaf(round, false),
   restore: (round) => describeLeaf(round, true),
   gap: () => longestLieGap,

@@ -1,24 +1,39 @@
-"""Python loads this before rift-python, which does not time its SPF. It notes each southbound run in spf-times."""
+"""Python loads this before rift-python, which neither times its SPF nor keeps up with a large fabric while it runs it.
+
+SPF is held back until SIGUSR1. It then runs south a few times, with no RIB, and the outcome goes to spf.json.
+"""
+import json
+import os
+import signal
 import sys
 import threading
 import time
 
+ROUNDS = 3
+nodes = set()
 
-def time_spf():
+
+def hold_back_spf():
     while not hasattr(sys.modules.get("node"), "Node"):
         time.sleep(0.01)
-    node = sys.modules["node"].Node
-    untimed = node.spf_run_direction
+    sys.modules["node"].Node.trigger_spf = lambda node, _reason: nodes.add(node)
+    sys.modules["node"].Node.spf_install_routes_in_rib = lambda _node, _direction: None
 
-    def timed(self, direction, special_for_neg_disagg):
+
+def time_spf(_signal, _frame):
+    (node,) = nodes
+    south = sys.modules["constants"].DIR_SOUTH
+    times = []
+    for _ in range(ROUNDS):
         start = time.perf_counter()
-        untimed(self, direction, special_for_neg_disagg)
-        elapsed = 1000 * (time.perf_counter() - start)
-        if direction == sys.modules["constants"].DIR_SOUTH and not special_for_neg_disagg:
-            with open("spf-times", "a", encoding="ascii") as times:
-                print(elapsed, file=times)
+        node.spf_run_direction(south, special_for_neg_disagg=False)
+        times.append(1000 * (time.perf_counter() - start))
+    reached = node._spf_destinations[south, False].items()
+    prefixes = sum(1 for key, found in reached if not isinstance(key, int) and found.ipv4_next_hops)
+    with open("spf.draft", "w", encoding="ascii") as draft:
+        json.dump({"times": times, "prefixes": prefixes}, draft)
+    os.rename("spf.draft", "spf.json")
 
-    node.spf_run_direction = timed
 
-
-threading.Thread(target=time_spf, daemon=True).start()
+signal.signal(signal.SIGUSR1, time_spf)
+threading.Thread(target=hold_back_spf, daemon=True).start()

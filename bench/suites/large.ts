@@ -5,55 +5,72 @@ import { FedDaemon } from '../feed/fed-daemon.ts';
 import { timeFullSpf } from '../feed/spf-report.ts';
 import { type Contender, RIFTD } from '../peers/contender.ts';
 import { FRR_ISIS, lastFrrSpfMs } from '../peers/frr-isis.ts';
-import { lastRiftPythonSpfMs, RIFT_PYTHON } from '../peers/rift-python.ts';
+import { RIFT_PYTHON, timeRiftPythonSpf } from '../peers/rift-python.ts';
 import type { Measurement } from '../report/result.ts';
 import { inTurns, present, progress, seriesOf, type Suite, type SuiteOptions } from '../suite.ts';
 
+const SPF_ROUNDS = 30;
+
+interface Times {
+  losses: number[];
+  spf: number[];
+}
+
 interface Fed extends Contender {
   readonly protocol: 'rift' | 'isis';
-  /** A peer computes everything anew when a leaf is lost. riftd does not, so its full run is timed by itself. */
-  readonly lastSpfMs?: (node: LabNode) => Promise<number>;
+  time(fed: FedDaemon, size: FedSize, rounds: number): Promise<Times>;
+}
+
+async function loseLeaves(
+  fed: FedDaemon,
+  rounds: number,
+  lastSpfMs?: (node: LabNode) => Promise<number>,
+): Promise<Times> {
+  await fed.load();
+  const times: Times = { losses: [], spf: [] };
+  for (let round = 0; round <= rounds; round++) {
+    times.losses.push(await fed.loseLeaf(round));
+    if (lastSpfMs) times.spf.push(await lastSpfMs(fed.node));
+    await fed.restoreLeaf(round);
+  }
+  return times;
 }
 
 const CONTENDERS: Fed[] = [
-  { ...RIFTD, protocol: 'rift' },
-  { ...FRR_ISIS, protocol: 'isis', lastSpfMs: lastFrrSpfMs },
-  { ...RIFT_PYTHON, protocol: 'rift', lastSpfMs: lastRiftPythonSpfMs },
+  {
+    ...RIFTD,
+    protocol: 'rift',
+    // It computes only what has changed, so its full run is timed by itself.
+    async time(fed, size, rounds) {
+      const { losses } = await loseLeaves(fed, rounds);
+      return { losses, spf: (await timeFullSpf(size, SPF_ROUNDS)).samples.map(({ together }) => together) };
+    },
+  },
+  { ...FRR_ISIS, protocol: 'isis', time: (fed, _, rounds) => loseLeaves(fed, rounds, lastFrrSpfMs) },
+  {
+    ...RIFT_PYTHON,
+    protocol: 'rift',
+    async time({ feeder, node }, { leaves, prefixesPerLeaf }) {
+      await feeder.ask('feed');
+      await feeder.ask('delivered');
+      return { losses: [], spf: await timeRiftPythonSpf(node, leaves * prefixesPerLeaf) };
+    },
+  },
 ];
-const SPF_ROUNDS = 30;
-
-function loseLeaves(
-  contender: Fed,
-  size: FedSize,
-  rounds: number,
-): Promise<{ losses: number[]; spf: number[] }> {
-  return FedDaemon.run(contender, contender.protocol, size, async (fed) => {
-    await fed.load();
-    const [losses, spf]: [number[], number[]] = [[], []];
-    for (let round = 0; round <= rounds; round++) {
-      losses.push(await fed.loseLeaf(round));
-      if (contender.lastSpfMs) spf.push(await contender.lastSpfMs(fed.node));
-      await fed.restoreLeaf(round);
-    }
-    return { losses, spf };
-  });
-}
 
 async function measure(contenders: Fed[], leaves: number, options: SuiteOptions): Promise<Measurement[]> {
   const size = { leaves, prefixesPerLeaf: 10 };
   const fabric = `${leaves.toLocaleString('en')} leaves`;
   progress(`  ${fabric}`);
-  const { samples } = await timeFullSpf(size, SPF_ROUNDS);
-  const all = await inTurns(contenders, 1, (contender) => loseLeaves(contender, size, options.rounds));
+  const all = await inTurns(contenders, 1, (contender) =>
+    FedDaemon.run(contender, contender.protocol, size, (fed) => contender.time(fed, size, options.rounds)),
+  );
   return [
     {
       id: `spf-${leaves}`,
       title: `${fabric}: full SPF with prefixes attached`,
       unit: 'ms',
-      series: [
-        { name: RIFTD.name, samples: samples.map(({ together }) => together) },
-        ...seriesOf(all, ({ spf }) => spf),
-      ],
+      series: seriesOf(all, ({ spf }) => spf),
       targets: [
         { against: FRR_ISIS.name, ratio: 25 },
         { against: RIFT_PYTHON.name, ratio: 150 },

@@ -35,7 +35,7 @@ function receivedOffer({ ztp }: RiftInstance, port: RiftInterface): StateNode | 
 /** What the neighbor's Node TIE gives for its way to us. */
 function advertisedCost({ node, routing }: RiftInstance, { systemId }: Neighbor): number | undefined {
   const described = routing.topology.get(systemId);
-  return (described?.north ?? described?.south)?.neighbors.get(node.config.systemId)?.cost;
+  return (described?.north ?? described?.south)?.linkTo(routing.topology.get(node.config.systemId))?.cost;
 }
 
 /** Of all parallel links. */

@@ -1,19 +1,15 @@
 /** Weights for the default route, from the Bandwidth Adjusted Distance (RFC 9692 section 6.8.7.1). */
 import type { NextHop } from '../../protocol/forwarding.ts';
 import type { Bundle } from '../adjacency.ts';
-import type { NodeView } from './node-view.ts';
+import { type NodeView, northLinks } from './node-view.ts';
 
 const MOST_BANDWIDTH = 0xffff_ffff;
 const HEAVIEST = 255;
 
 /** M_N_u of a parent. */
-export function magnitudeOf(
-  bundle: Bundle,
-  { level, neighbors }: NodeView,
-  oversubscription: number,
-): number {
+export function magnitudeOf(bundle: Bundle, view: NodeView, oversubscription: number): number {
   let total = bundle.bandwidth * oversubscription;
-  for (const link of neighbors.values()) if (link.level > level) total += link.bandwidth;
+  for (const link of northLinks(view)) total += link.bandwidth;
   return 32 - Math.clz32(Math.max(1, Math.min(total, MOST_BANDWIDTH)) - 1);
 }
 

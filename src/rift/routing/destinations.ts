@@ -16,11 +16,14 @@ import {
 import type { FabricNode } from './topology.ts';
 
 export interface PrefixTie {
+  readonly key: TieKey;
   readonly id: TIEID;
   readonly node: FabricNode;
   /** A `RouteType`: the lowest is preferred. */
   readonly routeType: number;
   readonly destinations: Destination[];
+  /** In its node's list. */
+  position: number;
 }
 
 /** The offers of a prefix form a chain. */
@@ -63,6 +66,7 @@ export class Destinations {
   readonly table = new PrefixTable<Destination>();
   /** Those with more than one offer. */
   readonly contested = new Set<Destination>();
+  private readonly ties = new Map<TieKey, PrefixTie>();
   private stale: Destination[] = [];
 
   obtain(prefix: Prefix): Destination {
@@ -88,8 +92,8 @@ export class Destinations {
   }
 
   markStaleOn(node: FabricNode): void {
-    for (const { destinations } of node.prefixTies.values())
-      for (const each of destinations) this.markStale(each);
+    if (!node.prefixTies) return;
+    for (const { destinations } of node.prefixTies) for (const each of destinations) this.markStale(each);
   }
 
   takeStale(): Destination[] {
@@ -105,13 +109,20 @@ export class Destinations {
     routeType: number,
     element: PrefixTIEElement | undefined,
   ): void {
-    const before = node.prefixTies.get(key);
-    if (before) for (const destination of before.destinations) this.removeOffers(destination, before);
-    node.prefixTies.delete(key);
+    const before = this.ties.get(key);
+    if (before) this.removeTie(before);
     if (!element?.prefixes.length) return;
 
-    const tie: PrefixTie = { id, node, routeType, destinations: [] };
-    node.prefixTies.set(key, tie);
+    const tie: PrefixTie = {
+      key,
+      id,
+      node,
+      routeType,
+      destinations: [],
+      position: node.prefixTies?.length ?? 0,
+    };
+    this.ties.set(key, tie);
+    if (!node.prefixTies?.push(tie)) node.prefixTies = [tie];
     // Most prefixes of a TIE have equal attributes, and then share one object.
     let attributes = element.prefixes[0]![1];
     for (const [wirePrefix, given] of element.prefixes) {
@@ -124,6 +135,14 @@ export class Destinations {
       tie.destinations.push(destination);
       this.markStale(destination);
     }
+  }
+
+  private removeTie(tie: PrefixTie): void {
+    for (const destination of tie.destinations) this.removeOffers(destination, tie);
+    this.ties.delete(tie.key);
+    const siblings = tie.node.prefixTies!;
+    const last = siblings.pop()!;
+    if (last !== tie) siblings[(last.position = tie.position)] = last;
   }
 
   private removeOffers(destination: Destination, tie: PrefixTie): void {

@@ -2,7 +2,7 @@
 import type { Graph } from './spf.ts';
 
 export interface GraphLink {
-  readonly target: number;
+  readonly node: { readonly index: number };
   readonly cost: number;
 }
 
@@ -68,10 +68,10 @@ export class GraphStore {
     }
     this.linkCount[node] = links.length;
     const first = this.firstLink[node]!;
-    links.forEach(({ target, cost }, i) => {
-      this.linkTarget[first + i] = target;
-      this.linkCost[first + i] = cost;
-    });
+    for (let i = 0; i < links.length; i++) {
+      this.linkTarget[first + i] = links[i]!.node.index;
+      this.linkCost[first + i] = links[i]!.cost;
+    }
   }
 
   /** Closes the gaps that moved lists left behind, and leaves as much room again as is in use. */

@@ -7,7 +7,7 @@ import { type NextHop, type NextHopSet, nextHopSet } from '../../protocol/forwar
 import { type Direction, gatewayOf } from '../adjacency.ts';
 import { reweighted } from './bandwidth.ts';
 import type { SpfResult } from './spf.ts';
-import type { Confirmed, Peer, Survey } from './survey.ts';
+import type { Confirmed, Survey } from './survey.ts';
 import type { FabricNode } from './topology.ts';
 
 /** A neighbor, and the links to it. */
@@ -77,16 +77,25 @@ class Generations<Value> {
 }
 
 function hopsOf({ bundle }: Confirmed, family: Family): NextHop[] {
-  return bundle.adjacencies.flatMap((adjacency) => {
+  const hops: NextHop[] = [];
+  for (const adjacency of bundle.adjacencies) {
     const gateway = gatewayOf(adjacency, family);
-    return gateway ? [{ linkIndex: adjacency.port.link.index, gateway, weight: 1 }] : [];
-  });
+    if (gateway) hops.push({ linkIndex: adjacency.port.link.index, gateway, weight: 1 });
+  }
+  return hops;
+}
+
+function sameHops(a: readonly NextHop[], b: readonly NextHop[]): boolean {
+  return (
+    a.length === b.length &&
+    a.every((hop, i) => hop.linkIndex === b[i]!.linkIndex && hop.gateway === b[i]!.gateway)
+  );
 }
 
 export class Paths {
-  private readonly gateways = new Generations<Gateway>();
+  private gateways = new Map<FabricNode, Gateway>();
   private readonly hopSets = new Generations<HopSet>();
-  private partialPeers: readonly Peer[] = [];
+  private partialPeers: Survey['partialPeers'] = [];
   private lastGatewayId = 0;
 
   /** Gives each node its path, and reports those whose path changed. */
@@ -96,10 +105,11 @@ export class Paths {
     nodes: readonly (FabricNode | undefined)[],
     changed: (node: FabricNode) => void,
   ): void {
-    this.gateways.next();
     this.hopSets.next();
     this.partialPeers = survey.partialPeers;
     const gateways = survey.neighbors.map((neighbor) => this.gatewayTo(neighbor));
+    this.gateways = new Map(gateways.map((gateway) => [gateway.node, gateway]));
+    let path: Path | undefined;
     const sets = new Array<HopSet | undefined>(result.hopSets.length);
 
     for (let index = 0; index < result.distance.length; index++) {
@@ -115,7 +125,9 @@ export class Paths {
       if (via === node.path?.via && distance === (node.path?.distance ?? 0) && fallen === node.fallen)
         continue;
       node.fallen = fallen;
-      node.path = via && { distance, via };
+      // Nodes that stand together mostly have equal paths, and then share one.
+      node.path =
+        via && (path?.via === via && path.distance === distance ? path : (path = { distance, via }));
       changed(node);
     }
   }
@@ -133,20 +145,19 @@ export class Paths {
       view: { overloaded },
     } = neighbor;
     const hops = { 4: hopsOf(neighbor, 4), 6: hopsOf(neighbor, 6) };
-    const key = [
-      node.systemId,
-      node.index,
-      direction,
-      overloaded,
-      ...FAMILIES.map((family) => nextHopSet(hops[family]).key),
-    ].join('|');
-    return this.gateways.obtain(key, () => ({ id: ++this.lastGatewayId, node, direction, overloaded, hops }));
+    const known = this.gateways.get(node);
+    const isSame =
+      known?.direction === direction &&
+      known.overloaded === overloaded &&
+      sameHops(known.hops[4], hops[4]) &&
+      sameHops(known.hops[6], hops[6]);
+    return isSame ? known : { id: ++this.lastGatewayId, node, direction, overloaded, hops };
   }
 
   private hopSetOf(gateways: Gateway[]): HopSet {
     const unshared =
       gateways[0]!.direction === 'south' &&
-      this.partialPeers.some(({ children }) => !gateways.some(({ node }) => children.has(node)));
+      this.partialPeers.some((children) => !gateways.some(({ node }) => children.has(node)));
     const ids = gateways.map(({ id }) => id).sort((a, b) => a - b);
     return this.hopSets.obtain(`${ids.join()}${unshared ? '!' : ''}`, () => new HopSet(gateways, unshared));
   }

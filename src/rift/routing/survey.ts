@@ -4,7 +4,7 @@ import { type Bundle, bundlesOf, type Direction } from '../adjacency.ts';
 import type { Parent } from '../flooding/repeaters.ts';
 import type { LocalNode } from '../local-node.ts';
 import { magnitudeOf } from './bandwidth.ts';
-import { confirms, hasNorthLinks, isUsableMetric, type NodeView } from './node-view.ts';
+import { confirms, isUsableMetric, type NodeView, northLinks } from './node-view.ts';
 import type { FabricNode, Topology } from './topology.ts';
 
 /** A neighbor whose Node TIEs confirm the adjacency. */
@@ -15,10 +15,10 @@ export interface Confirmed {
 }
 
 /** A node of our level with which we share a child; south reflection shows it to us (RFC 9692 section 6.5.1). */
-export interface Peer {
+interface Peer {
   readonly view: NodeView;
   /** Those of our children that it has too. */
-  readonly children: Set<FabricNode>;
+  readonly children: FabricNode[];
 }
 
 export interface Survey {
@@ -31,8 +31,8 @@ export interface Survey {
   readonly healers: ReadonlySet<FabricNode>;
   /** M_N_u of each parent that is not overloaded (section 6.8.7.1). */
   readonly magnitudes: ReadonlyMap<FabricNode, number>;
-  /** The peers that lack one of our children. */
-  readonly partialPeers: readonly Peer[];
+  /** For each peer that lacks one of our children, those that it has. */
+  readonly partialPeers: readonly ReadonlySet<FabricNode>[];
   readonly samePlaneTops: readonly SystemId[];
   /** Section 6.3.8: this node may originate a default. */
   readonly offersDefault: boolean;
@@ -44,6 +44,7 @@ export interface Survey {
 
 function confirmedNeighbors(local: LocalNode, level: number, topology: Topology): Confirmed[] {
   const confirmed: Confirmed[] = [];
+  const self = topology.get(local.config.systemId);
   for (const bundle of bundlesOf(local.adjacencies).values()) {
     const node = topology.get(bundle.systemId);
     if (!node || !isUsableMetric(bundle.cost)) continue;
@@ -52,30 +53,27 @@ function confirmedNeighbors(local: LocalNode, level: number, topology: Topology)
       bundle.direction === 'south' ||
       (bundle.direction === 'east-west' && (local.isTopOfFabric || local.isLeaf));
     const view = sendsNorthTies ? node.north : node.south;
-    if (confirms(view, bundle.level, local.config.systemId, level)) confirmed.push({ node, bundle, view });
+    if (confirms(view, bundle.level, self, level)) confirmed.push({ node, bundle, view });
   }
   return confirmed;
 }
 
 /** `unheard` tells that a child names a parent whose own account has not reached us. */
 function findPeers(
-  self: SystemId,
+  self: FabricNode | undefined,
   level: number,
   children: readonly Confirmed[],
-  topology: Topology,
-): { peers: Map<SystemId, Peer>; unheard: boolean } {
-  const peers = new Map<SystemId, Peer>();
+): { peers: Map<FabricNode, Peer>; unheard: boolean } {
+  const peers = new Map<FabricNode, Peer>();
   let unheard = false;
   for (const { node: child, view: childView } of children) {
-    childView.neighbors.forEach((link, systemId) => {
-      if (link.level !== level || systemId === self) return;
-      const view = topology.get(systemId)?.south;
+    for (const link of childView.links) {
+      if (link.level !== level || link.node === self) continue;
+      const view = link.node.south;
       unheard ||= !view;
-      if (!confirms(view, level, child.systemId, childView.level)) return;
-      const peer = peers.get(systemId) ?? { view, children: new Set() };
-      peers.set(systemId, peer);
-      peer.children.add(child);
-    });
+      if (!confirms(view, level, child, childView.level)) continue;
+      if (!peers.get(link.node)?.children.push(child)) peers.set(link.node, { view, children: [child] });
+    }
   }
   return { peers, unheard };
 }
@@ -93,7 +91,7 @@ export const EMPTY_SURVEY: Survey = {
   isReliedOn: false,
 };
 
-const leadsNorth = ({ view }: { view: NodeView }): boolean => !view.overloaded && hasNorthLinks(view);
+const leadsNorth = ({ view }: { view: NodeView }): boolean => !view.overloaded && northLinks(view).length > 0;
 
 export function surveyOf(local: LocalNode, topology: Topology, previous: Survey): Survey {
   const { level } = local;
@@ -105,7 +103,7 @@ export function surveyOf(local: LocalNode, topology: Topology, previous: Survey)
   const neighbors = local.isTopOfFabric ? children : confirmed;
   // Unconfirmed ones count, since our Node TIEs list them and the neighbors judge by those.
   const hasParents = [...local.adjacencies].some(({ direction }) => direction === 'north');
-  const { peers, unheard } = findPeers(local.config.systemId, level, children, topology);
+  const { peers, unheard } = findPeers(topology.get(local.config.systemId), level, children);
 
   const offersDefault = !local.overloaded && neighbors.some(({ bundle }) => bundle.direction !== 'north');
   const peersWithNorth = [...peers.values()].filter(leadsNorth);
@@ -121,12 +119,13 @@ export function surveyOf(local: LocalNode, topology: Topology, previous: Survey)
         .filter(({ view }) => !view.overloaded)
         .map(({ node, bundle, view }) => [node, magnitudeOf(bundle, view, local.config.oversubscription)]),
     ),
-    partialPeers: [...peers.values()].filter((peer) => peer.children.size < children.length),
-    samePlaneTops: local.isTopOfFabric ? [...peers.keys()].sort() : [],
+    partialPeers: [...peers.values()]
+      .filter((peer) => peer.children.length < children.length)
+      .map((peer) => new Set(peer.children)),
+    samePlaneTops: local.isTopOfFabric ? Array.from(peers.keys(), ({ systemId }) => systemId).sort() : [],
     offersDefault,
     isLastResort: offersDefault && peersWithNorth.length === 0 && isSure,
-    isReliedOn:
-      hasParents || children.some(({ node }) => !peersWithNorth.some((peer) => peer.children.has(node))),
+    isReliedOn: hasParents || new Set(peersWithNorth.flatMap((peer) => peer.children)).size < children.length,
   };
 }
 
@@ -135,6 +134,6 @@ export function parentsOf({ neighbors }: Survey): Parent[] {
     .filter(({ bundle }) => bundle.direction === 'north')
     .map(({ node, view }) => ({
       systemId: node.systemId,
-      grandparents: [...view.neighbors].filter(([, { level }]) => level > view.level).map(([id]) => id),
+      grandparents: northLinks(view).map((link) => link.node.systemId),
     }));
 }

@@ -3,12 +3,21 @@ import type { SystemId } from '../../net/system-id.ts';
 import type { TieKey } from '../flooding/tie.ts';
 import type { NodeTIEElement } from '../wire/schema.generated.ts';
 import type { PrefixTie } from './destinations.ts';
-import { type GraphLink, GraphStore } from './graph-store.ts';
+import { GraphStore } from './graph-store.ts';
 import { confirms, joinViews, type NodeView, viewOf } from './node-view.ts';
 import type { Path } from './paths.ts';
 
 type Side = 'north' | 'south';
 
+interface NodeTie {
+  readonly key: TieKey;
+  readonly side: Side;
+  readonly view: NodeView;
+}
+
+const NO_TIES: readonly never[] = [];
+
+/** Links lead straight to these, so that a computation never looks up a system ID. */
 export class FabricNode {
   /** Its place in the graph, from the next `sync` on. */
   index = -1;
@@ -19,10 +28,24 @@ export class FabricNode {
   path: Path | undefined;
   /** Only a way over the top's ring leads to it (RFC 9692 section 6.5.2.3). */
   fallen = false;
-  readonly nodeTies = new Map<TieKey, { side: Side; view: NodeView }>();
-  readonly prefixTies = new Map<TieKey, PrefixTie>();
+  /** The oldest first. */
+  nodeTies: readonly NodeTie[] = NO_TIES;
+  prefixTies: PrefixTie[] | undefined;
+  /** How many Node TIEs name it as a neighbor. */
+  mentions = 0;
+  /** Its position in the last list of links that was made, which finds repeats without a search. */
+  lastListedAt = 0;
+  /** It waits for `sync`: with new Node TIEs, or to have its links in the graph written again. */
+  hasChanged = false;
+  needsLinking = false;
 
   constructor(readonly systemId: SystemId) {}
+
+  viewFrom(side: Side): NodeView | undefined {
+    const ties = this.nodeTies;
+    if (ties.length !== 1) return joinViews(ties.filter((tie) => tie.side === side).map((tie) => tie.view));
+    return ties[0]!.side === side && ties[0]!.view.links.length > 0 ? ties[0]!.view : undefined;
+  }
 }
 
 export class Topology {
@@ -31,61 +54,47 @@ export class Topology {
   readonly indexed: (FabricNode | undefined)[] = [];
   private readonly nodes = new Map<SystemId, FabricNode>();
   /** The graph rests while the pool reads it, so changes wait here. */
-  private readonly changed = new Set<FabricNode>();
+  private changed: FabricNode[] = [];
+  private unlinked: FabricNode[] = [];
   private readonly emptied: FabricNode[] = [];
 
   get(systemId: SystemId): FabricNode | undefined {
     return this.nodes.get(systemId);
   }
 
-  obtain(systemId: SystemId): FabricNode {
+  readonly obtain = (systemId: SystemId): FabricNode => {
     let node = this.nodes.get(systemId);
     if (!node) this.nodes.set(systemId, (node = new FabricNode(systemId)));
     return node;
-  }
+  };
 
-  /** Forgets a node once its last TIE is gone. */
+  /** Forgets a node once no TIE is from it or names it. */
   release(node: FabricNode): void {
-    const unused = node.index < 0 && !this.changed.has(node) && node.prefixTies.size === 0;
+    const unused = node.index < 0 && !node.hasChanged && node.mentions === 0 && !node.prefixTies?.length;
     if (unused) this.nodes.delete(node.systemId);
   }
 
   setNodeTie(node: FabricNode, key: TieKey, side: Side, element: NodeTIEElement | undefined): void {
-    node.nodeTies.delete(key);
-    if (element) node.nodeTies.set(key, { side, view: viewOf(element) });
-    this.changed.add(node);
+    if (!node.hasChanged) this.changed.push(node);
+    node.hasChanged = true;
+    const before = node.nodeTies.find((tie) => tie.key === key)?.view;
+    const view = element && viewOf(element, this.obtain);
+    node.nodeTies = node.nodeTies.filter((tie) => tie.key !== key).concat(view ? [{ key, side, view }] : []);
+    for (const link of view?.links ?? []) link.node.mentions++;
+    for (const link of before?.links ?? []) if (--link.node.mentions === 0) this.release(link.node);
   }
 
   /** Brings the views and the graph up to date, touching only the changed nodes and those that lead to them. */
   sync(): void {
-    const relink = new Set(this.changed);
-    for (const node of this.changed) {
-      this.addPredecessors(node, relink);
-      const ties = [...node.nodeTies.values()];
-      const join = (side: Side): NodeView | undefined =>
-        joinViews(ties.filter((tie) => tie.side === side).map((tie) => tie.view));
-      node.north = join('north');
-      node.south = join('south');
-      this.addPredecessors(node, relink);
-      if (node.index < 0) this.indexed[(node.index = this.store.addNode())] = node;
-      if (ties.length === 0) this.emptied.push(node);
-    }
-    for (const node of relink) {
-      if (node.index >= 0)
-        this.store.setNode(
-          node.index,
-          node.north?.level ?? 0,
-          node.north?.overloaded ?? false,
-          this.linksOf(node),
-        );
-    }
-    this.changed.clear();
+    for (const node of this.changed) this.describe(node);
+    for (const node of this.unlinked) this.link(node);
+    [this.changed, this.unlinked] = [[], []];
   }
 
   /** Once SPF has taken their paths away, frees the places of the nodes that have no Node TIE left. */
   retireUnused(): void {
     for (const node of this.emptied.splice(0)) {
-      if (this.changed.has(node)) continue;
+      if (node.hasChanged) continue;
       this.store.removeNode(node.index);
       this.indexed[node.index] = undefined;
       node.index = -1;
@@ -93,24 +102,38 @@ export class Topology {
     }
   }
 
-  private addPredecessors({ north }: FabricNode, found: Set<FabricNode>): void {
-    north?.neighbors.forEach(({ level }, systemId) => {
-      const predecessor = level >= north.level ? this.nodes.get(systemId) : undefined;
-      if (predecessor) found.add(predecessor);
-    });
+  private describe(node: FabricNode): void {
+    node.hasChanged = false;
+    this.unlink(node);
+    this.unlinkPredecessors(node.north);
+    node.north = node.viewFrom('north');
+    node.south = node.viewFrom('south');
+    this.unlinkPredecessors(node.north);
+    if (node.index < 0) this.indexed[(node.index = this.store.addNode())] = node;
+    if (node.nodeTies.length === 0) this.emptied.push(node);
+  }
+
+  private unlink(node: FabricNode): void {
+    if (!node.needsLinking) this.unlinked.push(node);
+    node.needsLinking = true;
+  }
+
+  private unlinkPredecessors(view: NodeView | undefined): void {
+    if (view) for (const { node, level } of view.links) if (level >= view.level) this.unlink(node);
   }
 
   /**
    * RFC 9692 section 6.4.2 speaks of South Node TIEs here, but those never reach a node further north.
    * The North ones list the same links.
    */
-  private linksOf({ systemId, north }: FabricNode): GraphLink[] {
-    const links: GraphLink[] = [];
-    north?.neighbors.forEach(({ level, cost }, neighborId) => {
-      const neighbor = level <= north.level ? this.nodes.get(neighborId) : undefined;
-      if (confirms(neighbor?.north, level, systemId, north.level))
-        links.push({ target: neighbor!.index, cost });
-    });
-    return links;
+  private link(node: FabricNode): void {
+    const { index, north } = node;
+    node.needsLinking = false;
+    if (index < 0) return;
+    const confirmed = north?.links.filter(
+      ({ node: neighbor, level }) =>
+        level <= north.level && confirms(neighbor.north, level, node, north.level),
+    );
+    this.store.setNode(index, north?.level ?? 0, north?.overloaded ?? false, confirmed ?? NO_TIES);
   }
 }

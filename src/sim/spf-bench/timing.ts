@@ -30,8 +30,8 @@ export class TimedNode {
   }
 
   /** From nothing. */
-  full(): Run {
-    return this.run(this.fabric.databaseOf(this.described), true);
+  full(afterLoading?: () => void): Run {
+    return this.run(this.fabric.databaseOf(this.described), true, afterLoading);
   }
 
   /** The farthest node below loses its first link. With none below, it is a parent that loses its link to us. */
@@ -66,7 +66,7 @@ export class TimedNode {
     return run;
   }
 
-  private run(ties: readonly Uint8Array[], needsSpf = false): Run {
+  private run(ties: readonly Uint8Array[], needsSpf = false, afterLoading?: () => void): Run {
     const { computation } = this.lone;
     let lapStart = performance.now();
     const lap = (): number => -lapStart + (lapStart = performance.now());
@@ -74,6 +74,8 @@ export class TimedNode {
     this.changedRoutes = 0;
     for (const tie of ties) needsSpf = this.lone.receive(tie) === 'graph' || needsSpf;
     run.ties = lap();
+    afterLoading?.();
+    lap();
     if (needsSpf) {
       const { survey, input } = computation.buildGraph();
       run.graph = lap();
