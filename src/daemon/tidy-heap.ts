@@ -2,8 +2,8 @@
  * V8 lets some 10 MB of garbage gather in each thread before it collects any, so a small daemon would swell by
  * half over hours. This collects sooner, at quiet moments. A large heap is left to V8, which needs no long pause.
  */
-import { getHeapSpaceStatistics } from 'node:v8';
-import { garbageCollector } from '../linux/garbage.ts';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 const INTERVAL_MS = 10_000;
 const MIB = 2 ** 20;
@@ -17,6 +17,11 @@ function tenuredBytes(): number {
   return tenured.reduce((sum, space) => sum + space.space_used_size, 0);
 }
 
+function collector(): () => void {
+  setFlagsFromString('--expose-gc');
+  return runInNewContext('gc') as () => void;
+}
+
 /** For the calling thread. */
 export function keepHeapTidy(): void {
   let collect: (() => void) | undefined;
@@ -28,7 +33,7 @@ export function keepHeapTidy(): void {
     const held = tenuredBytes();
     least = Math.min(least, held);
     if (utilization > QUIET || held < least + TOLERATED_GARBAGE || held > LARGEST_HEAP) return;
-    (collect ??= garbageCollector())();
+    (collect ??= collector())();
     least = tenuredBytes();
   }, INTERVAL_MS).unref();
 }

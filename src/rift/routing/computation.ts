@@ -112,29 +112,31 @@ export class RouteComputation {
     const { fabricPrefix } = this.node.config;
     if (fabricPrefix) destinations.markStale(destinations.obtain(fabricPrefix));
 
-    const stale = destinations.takeStale();
-    for (let first = 0; first < stale.length; first += PREFIXES_PER_SLICE) {
-      if (first > 0) yield true;
-      this.decideSlice(stale, first, Math.min(stale.length, first + PREFIXES_PER_SLICE));
-    }
+    const nearHeirs: Destination[] = [];
+    for (let next = destinations.takeStale(); (next = this.decideSlice(next, nearHeirs));) yield true;
     let inherited = 0;
-    for (const heir of heirs.affectedBy(stale)) {
+    for (const heir of heirs.affectedBy(nearHeirs)) {
       // One that has become stale meanwhile may be no heir any more.
       if (!heir.stale) this.carryOut(heir, decider.inherit(heir));
       if (++inherited % PREFIXES_PER_SLICE === 0) yield false;
     }
   }
 
-  private decideSlice(stale: readonly Destination[], first: number, end: number): void {
+  /** Gives the rest of the chain. What is decided while there are heirs goes into `nearHeirs`. */
+  private decideSlice(next: Destination | undefined, nearHeirs: Destination[]): Destination | undefined {
     const { decider, heirs } = this;
     decider.forgetPrecedent();
-    for (let position = first; position < end; position++) {
-      const destination = stale[position]!;
+    for (let left = PREFIXES_PER_SLICE; next && left > 0; left--) {
+      const destination = next;
+      next = destination.nextStale;
+      destination.nextStale = undefined;
       destination.stale = false;
       const decision = decider.decide(destination);
       if (destination.isHeir !== !decision) heirs.set(destination, !decision);
       if (decision) this.carryOut(destination, decision);
+      if (heirs.size > 0) nearHeirs.push(destination);
     }
+    return next;
   }
 
   private carryOut(destination: Destination, { route, advert }: Decision): void {

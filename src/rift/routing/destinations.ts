@@ -39,6 +39,8 @@ export class Destination {
   advert: SouthAdvert | undefined;
   /** It is waiting to be decided anew. */
   stale = false;
+  /** The stale ones form a chain: a list would cost more to grow than they do to decide. */
+  nextStale: Destination | undefined;
   /** Its route depends on the prefixes that cover it. */
   isHeir = false;
 
@@ -67,7 +69,8 @@ export class Destinations {
   /** Those with more than one offer. */
   readonly contested = new Set<Destination>();
   private readonly ties = new Map<TieKey, PrefixTie>();
-  private stale: Destination[] = [];
+  private firstStale: Destination | undefined;
+  private lastStale: Destination | undefined;
 
   obtain(prefix: Prefix): Destination {
     let destination = this.table.get(prefix);
@@ -84,7 +87,9 @@ export class Destinations {
   markStale(destination: Destination): void {
     if (destination.stale) return;
     destination.stale = true;
-    this.stale.push(destination);
+    if (this.lastStale) this.lastStale.nextStale = destination;
+    else this.firstStale = destination;
+    this.lastStale = destination;
   }
 
   markAllStale(): void {
@@ -96,9 +101,10 @@ export class Destinations {
     for (const { destinations } of node.prefixTies) for (const each of destinations) this.markStale(each);
   }
 
-  takeStale(): Destination[] {
-    const taken = this.stale;
-    this.stale = [];
+  /** Gives the first of the chain. */
+  takeStale(): Destination | undefined {
+    const taken = this.firstStale;
+    this.firstStale = this.lastStale = undefined;
     return taken;
   }
 

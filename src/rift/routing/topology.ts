@@ -74,9 +74,13 @@ export class Topology {
     if (unused) this.nodes.delete(node.systemId);
   }
 
-  setNodeTie(node: FabricNode, key: TieKey, side: Side, element: NodeTIEElement | undefined): void {
+  markChanged(node: FabricNode): void {
     if (!node.hasChanged) this.changed.push(node);
     node.hasChanged = true;
+  }
+
+  setNodeTie(node: FabricNode, key: TieKey, side: Side, element: NodeTIEElement | undefined): void {
+    this.markChanged(node);
     const before = node.nodeTies.find((tie) => tie.key === key)?.view;
     const view = element && viewOf(element, this.obtain);
     node.nodeTies = node.nodeTies.filter((tie) => tie.key !== key).concat(view ? [{ key, side, view }] : []);

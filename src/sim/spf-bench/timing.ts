@@ -30,8 +30,19 @@ export class TimedNode {
   }
 
   /** From nothing. */
-  full(afterLoading?: () => void): Run {
-    return this.run(this.fabric.databaseOf(this.described), true, afterLoading);
+  full(): Run {
+    return this.run(this.fabric.databaseOf(this.described), true);
+  }
+
+  /** With the TIEs in place, as a daemon has them, but with every link, path and route made anew. */
+  fullAgain(): Run {
+    const { node, computation } = this.lone;
+    const adjacencies = [...node.adjacencies];
+    node.adjacencies.clear();
+    this.run([], true);
+    for (const adjacency of adjacencies) node.adjacencies.add(adjacency);
+    for (const each of computation.topology.indexed) if (each) computation.topology.markChanged(each);
+    return this.run([], true);
   }
 
   /** The farthest node below loses its first link. With none below, it is a parent that loses its link to us. */
@@ -66,7 +77,7 @@ export class TimedNode {
     return run;
   }
 
-  private run(ties: readonly Uint8Array[], needsSpf = false, afterLoading?: () => void): Run {
+  private run(ties: readonly Uint8Array[], needsSpf = false): Run {
     const { computation } = this.lone;
     let lapStart = performance.now();
     const lap = (): number => -lapStart + (lapStart = performance.now());
@@ -74,8 +85,6 @@ export class TimedNode {
     this.changedRoutes = 0;
     for (const tie of ties) needsSpf = this.lone.receive(tie) === 'graph' || needsSpf;
     run.ties = lap();
-    afterLoading?.();
-    lap();
     if (needsSpf) {
       const { survey, input } = computation.buildGraph();
       run.graph = lap();

@@ -1,6 +1,5 @@
 /** What the threads of `riftlab bench spf` run. Each is given the topology when it starts. */
 import { workerData } from 'node:worker_threads';
-import { garbageCollector } from '../../linux/garbage.ts';
 import type { Topology } from '../../topology/topology.ts';
 import { DescribedFabric } from './described-fabric.ts';
 import { type Run, TimedNode, type Work } from './timing.ts';
@@ -10,24 +9,29 @@ export interface NodeTask {
   readonly rounds: number;
 }
 
-/** The first of each is from code that has not run before. */
+/** The first run of each, and then those of the steady state. */
 export type NodeRuns = Record<Work, Run[]>;
+
+/** For V8 to compile what is hot. */
+const WARM_UP_MS = 500;
 
 const fabric = new DescribedFabric(workerData as Topology);
 const timedNode = (name: string): TimedNode => new TimedNode(fabric, fabric.nodes.get(name)!);
 
+/** Nothing, for work that the node never has. */
+function repeated(first: Run | undefined, again: () => Run, rounds: number): Run[] {
+  if (!first) return [];
+  for (const end = performance.now() + WARM_UP_MS; performance.now() < end;) again();
+  return [first, ...Array.from({ length: rounds }, again)];
+}
+
 export function timeNode({ name, rounds }: NodeTask): NodeRuns {
-  const runs: NodeRuns = { full: [], 'link-lost': [], 'prefix-lost': [] };
-  // A daemon has its TIEs long before, and not the garbage of earlier rounds.
-  const collect = garbageCollector();
-  let node!: TimedNode;
-  for (let round = 0; round <= rounds; round++) runs.full.push((node = timedNode(name)).full(collect));
-  for (let round = 0; round <= rounds; round++) {
-    const [linkLost, prefixLost] = [node.linkLost(), node.prefixLost()];
-    if (linkLost) runs['link-lost'].push(linkLost);
-    if (prefixLost) runs['prefix-lost'].push(prefixLost);
-  }
-  return runs;
+  const node = timedNode(name);
+  return {
+    full: repeated(node.full(), () => node.fullAgain(), rounds),
+    'link-lost': repeated(node.linkLost(), () => node.linkLost()!, rounds),
+    'prefix-lost': repeated(node.prefixLost(), () => node.prefixLost()!, rounds),
+  };
 }
 
 export default function computeNodes(names: readonly string[]): Run[] {
