@@ -16,6 +16,7 @@ import { decode } from './suites/decode.ts';
 import { fabric } from './suites/fabric.ts';
 import { growth } from './suites/growth.ts';
 import { i2rs } from './suites/i2rs.ts';
+import { idle } from './suites/idle.ts';
 import { kernelRate } from './suites/kernel-rate.ts';
 import { large } from './suites/large.ts';
 import { read } from './suites/read.ts';
@@ -24,6 +25,7 @@ import { simulator } from './suites/simulator.ts';
 
 const SUITES: Record<string, Suite> = {
   fabric,
+  idle,
   large,
   redistribution,
   'kernel-rate': kernelRate,

@@ -1,6 +1,5 @@
-/** Ten switches start, lose a link, and sit idle. The method is in docs/performance.md. */
+/** Ten switches start, and lose a link. The method is in docs/performance.md. */
 import { createInterface } from 'node:readline';
-import { setTimeout as pause } from 'node:timers/promises';
 import { timeFailover } from '../../src/lab/failover.ts';
 import type { Lab } from '../../src/lab/lab.ts';
 import { nodeAddress } from '../../src/lab/plan.ts';
@@ -9,20 +8,15 @@ import { BIRD_BGP } from '../peers/bird-bgp.ts';
 import { type Contender, RIFTD } from '../peers/contender.ts';
 import { FRR_BGP } from '../peers/frr-bgp.ts';
 import { inLab, inTurns, present, seriesOf, type Suite } from '../suite.ts';
-import { cpuMillisecondsOf, megabytesOf } from '../usage.ts';
 import { everyPath, FABRIC, failureMeasurements, faultsAfterCut, UPLINK } from './ten-switches.ts';
 
 /** Long enough for a daemon's back-off to return to rest. */
 const QUIET_MS = 1000;
-/** Two rounds of TIDEs. */
-const IDLE_MS = 10_000;
 const PING_INTERVAL = '0.05';
 
 interface Life {
   start: number;
   failures: number[];
-  memory: number;
-  idleCpu: number;
 }
 
 /** Every leaf pings every other from before the start, and stops at the first answer. */
@@ -34,11 +28,9 @@ async function timeStart(lab: Lab): Promise<number> {
   for (const [from, to] of pairs) {
     for (const family of FAMILIES) {
       const ends = ['-I', nodeAddress(from, family)!, nodeAddress(to, family)!];
-      const ping = lab
-        .node(from.name)
-        .spawn(['stdbuf', '-oL', 'ping', '-nD', '-i', PING_INTERVAL, ...ends], {
-          stdio: ['ignore', 'pipe', 'ignore'],
-        });
+      const ping = lab.node(from.name).spawn(['stdbuf', '-oL', 'ping', '-nD', '-i', PING_INTERVAL, ...ends], {
+        stdio: ['ignore', 'pipe', 'ignore'],
+      });
       const lines = createInterface(ping.stdout!).once('line', () => pinging++);
       lines.on('line', function heard(line) {
         const stamp = /^\[([\d.]+)\] \d+ bytes from/.exec(line)?.[1];
@@ -69,15 +61,7 @@ function live(contender: Contender, rounds: number): Promise<Life> {
       await lab.restore(...UPLINK);
       await everyPath(lab);
     }
-    const spine = lab.node(UPLINK[1]);
-    const before = cpuMillisecondsOf(spine);
-    await pause(IDLE_MS);
-    return {
-      start,
-      failures,
-      idleCpu: (100 * (cpuMillisecondsOf(spine) - before)) / IDLE_MS,
-      memory: megabytesOf(spine, 'Pss'),
-    };
+    return { start, failures };
   });
 }
 
@@ -92,20 +76,6 @@ export const fabric: Suite = async (options) => {
       unit: 'ms',
       series: seriesOf(all, ({ start }) => start),
       targets: [{ against: FRR_BGP.name, ratio: 1 }],
-    },
-    {
-      id: 'memory',
-      title: "Ten switches: a spine's memory, PSS",
-      unit: 'MB',
-      series: seriesOf(all, ({ memory }) => memory),
-      targets: [{ limit: 35 }],
-    },
-    {
-      id: 'idle',
-      title: 'Ten switches: an idle spine',
-      unit: '% of a core',
-      series: seriesOf(all, ({ idleCpu }) => idleCpu),
-      targets: [{ limit: 0.5 }],
     },
   ];
 };

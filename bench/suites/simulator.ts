@@ -1,31 +1,36 @@
 /** A cold start in the simulator. The method is in docs/performance.md. */
 import { convergedFabric, forwardingTables } from '../../src/sim/converge.ts';
 import { Failure } from '../../src/text/failure.ts';
-import { type ClosShape, closTopology, LARGE_PODS } from '../../src/topology/clos.ts';
+import { closTopology, LARGE_PODS } from '../../src/topology/clos.ts';
 import { shortestPathFaults } from '../../src/topology/shortest-paths.ts';
-import type { Suite } from '../suite.ts';
+import type { Measurement } from '../report/result.ts';
+import { progress, type Suite } from '../suite.ts';
 
-/** 32 PoDs of 36 switches, and four planes of 32. */
-const SHAPE: ClosShape = { ...LARGE_PODS, tops: 128, planes: 4, prefixesPerLeaf: 10, ipv4Only: true };
+/** Each has 1,280 switches in four planes. A top node holds the whole fabric, so their number decides the work. */
+const SHAPES = [
+  { pods: 35, tops: 20 },
+  { pods: 32, tops: 128 },
+];
 /** Leaves whose prefixes are followed from each other, one in each PoD. */
 const FOLLOWED = /^leaf\d+-1$/;
 
-export const simulator: Suite = async () => {
-  const topology = closTopology(SHAPE);
+function coldStart(shape: (typeof SHAPES)[number]): Measurement {
+  const topology = closTopology({ ...LARGE_PODS, ...shape, planes: 4, prefixesPerLeaf: 10, ipv4Only: true });
+  const title = `A cold start of ${topology.nodes.length.toLocaleString('en')} simulated switches, ${shape.tops} at the top`;
+  progress(`  ${title}`);
   const start = performance.now();
   const fabric = convergedFabric(topology);
   const seconds = (performance.now() - start) / 1000;
   const nodes = topology.nodes.map((node) => (FOLLOWED.test(node.name) ? node : { ...node, prefixes: [] }));
   const [fault] = shortestPathFaults({ ...topology, nodes }, forwardingTables(fabric));
   if (fault) throw new Failure(fault);
-  const title = `A cold start of ${topology.nodes.length.toLocaleString('en')} switches in the simulator`;
-  return [
-    {
-      id: 'simulator',
-      title,
-      unit: 's',
-      series: [{ name: 'riftd', samples: [seconds] }],
-      targets: [{ limit: 60 }],
-    },
-  ];
-};
+  return {
+    id: `simulator-${shape.tops}`,
+    title,
+    unit: 's',
+    series: [{ name: 'riftd', samples: [seconds] }],
+    targets: [{ limit: 60 }],
+  };
+}
+
+export const simulator: Suite = async () => SHAPES.map(coldStart);

@@ -3,7 +3,7 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 
 /** Watchers count their own ticks and read no clock, so a pause of the whole process is not a hang. */
-export const TICK_MS = 200;
+export const TICK_MS = 500;
 /** With a LIE a second, this leaves a new worker most of a second of the 3 s hold time. */
 const LONGEST_SLEEP_MS = 1000;
 

@@ -16,7 +16,7 @@ const LATE_MS = 1000;
 
 export interface SupervisorListener {
   readonly log: Logger & { write(line: LogLine): void };
-  /** Called several times a second while routing works. */
+  /** Called twice a second while routing works. */
   well(): void;
   unwell(trouble: string): void;
 }

@@ -24,6 +24,8 @@ function collector(): () => void {
 
 /** For the calling thread. */
 export function keepHeapTidy(): void {
+  // Code that has not run for a few collections would be dropped, and the next failure would wait for the compiler.
+  setFlagsFromString('--no-flush-bytecode');
   let collect: (() => void) | undefined;
   let least = 0;
   let lastLook = performance.eventLoopUtilization();

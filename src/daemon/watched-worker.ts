@@ -6,6 +6,9 @@ import { createPulse, type Pulse, type PulseWatcher, TICK_MS, watchPulse } from 
 /** A thread that takes longer to end is inside a system call, where nothing but the end of the process reaches it. */
 const LONGEST_END_MS = 2000;
 
+/** A quarter of V8's own. Loading a large table takes less memory, and less time, as fewer pages are touched. */
+const YOUNG_MB = 12;
+
 export interface WorkerData<Settings = undefined> {
   readonly pulse: Pulse;
   readonly settings: Settings;
@@ -24,7 +27,10 @@ export class WatchedWorker<Sent, Received> {
   constructor(file: URL, settings: unknown, receive: (message: Received) => void) {
     this.failed = new Promise((resolve) => (this.#fail = resolve));
     let cause: string | undefined;
-    this.#worker = new Worker(file, { workerData: { pulse: this.#pulse, settings } })
+    this.#worker = new Worker(file, {
+      workerData: { pulse: this.#pulse, settings },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MB },
+    })
       .on('message', receive)
       .on('error', (error) => (cause = messageOf(error)))
       .on('exit', (status) => {

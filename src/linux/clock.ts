@@ -4,6 +4,8 @@ import { Durations } from '../protocol/monitoring.ts';
 /** Node takes any longer delay for 1 ms. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
+const LONG_WAIT_MS = 200;
+
 export class SystemClock implements Clock {
   /** Of the timers that run anyway, so that measuring the event loop never wakes it. */
   readonly lateness = new Durations();
@@ -29,7 +31,9 @@ export class SystemClock implements Clock {
     };
     const arm = (): void => {
       if (this.stopped) return;
-      const remaining = Math.max(1, Math.ceil(deadline - this.now()));
+      const left = Math.ceil(deadline - this.now());
+      // A long wait gets a millisecond more, which costs less than waking twice.
+      const remaining = Math.max(1, left > LONG_WAIT_MS ? left + 1 : left);
       timeout = setTimeout(wake, Math.min(remaining, LONGEST_TIMEOUT_MS));
       this.timeouts.add(timeout);
     };

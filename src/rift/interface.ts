@@ -30,8 +30,6 @@ export interface AdjacencyObserver {
 }
 
 const LIES_PER_HOLDTIME = 3;
-/** Ticks come up to this much early, so that nodes do not fall into step. */
-const TICK_JITTER = 0.1;
 /** Junk brings a new reason with every LIE, and must not fill the log. */
 const REJECTIONS_LOGGED_A_MINUTE = 10;
 const MINUTE_MS = 60_000;
@@ -195,7 +193,7 @@ export class RiftInterface implements Port {
 
   private onTick(): void {
     const seconds = Math.min(DEFAULT_LIE_TX_INTERVAL, this.settings.holdtime / LIES_PER_HOLDTIME);
-    this.tick.start(seconds * 1000 * (1 - TICK_JITTER * this.node.host.random()));
+    this.tick.start(this.node.untilTick(seconds * 1000));
     if (this.socketFault !== undefined || this.transport.families.length === 0) this.openFamilies();
     this.transport.nonces.advanceIfDue();
     this.lie.push('TimerTick');

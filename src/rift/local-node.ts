@@ -25,6 +25,9 @@ export const HIERARCHY_ON_WIRE: Readonly<Record<Hierarchy, number>> = {
 /** Names are for people; this many characters keep LIEs and Node TIEs small. */
 const LONGEST_NAME = 64;
 
+/** A node's ticks come up to this much early, so that nodes do not fall into step. */
+const TICK_JITTER = 0.1;
+
 export function shortName(name: string): string {
   return [...name].slice(0, LONGEST_NAME).join('');
 }
@@ -44,6 +47,7 @@ export class LocalNode {
   /** `urgent` is for a nonce that guards against replay. */
   checkpointChanged: (urgent: boolean) => void = () => {};
   readonly overload: OverloadFlag;
+  private readonly pace: number;
   readonly neighborRecords = new NeighborRecords();
 
   constructor(
@@ -51,6 +55,7 @@ export class LocalNode {
     public config: RiftConfig,
     overloadExpired: () => void,
   ) {
+    this.pace = 1 - TICK_JITTER * host.random();
     this.overload = new OverloadFlag(host.clock, overloadExpired);
     this.overload.configure(config.overload);
     this.level = this.configuredLevel;
@@ -92,6 +97,12 @@ export class LocalNode {
       flood_reduction: this.config.floodReduction,
       hierarchy_indications: hierarchy && HIERARCHY_ON_WIRE[hierarchy],
     };
+  }
+
+  /** The time until the next tick, at most `intervalMs`. Ticks of one interval fall together, and cost one waking. */
+  untilTick(intervalMs: number): number {
+    const period = Math.floor(intervalMs * this.pace);
+    return period - (this.host.clock.now() % period);
   }
 
   /** Takes up a checkpoint, unless it is another node's or of another level. */

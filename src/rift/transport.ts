@@ -17,7 +17,7 @@ import {
 } from './sockets.ts';
 import { type Envelope, readEnvelope, writeEnvelope } from './wire/envelope.ts';
 import { MalformedPacket } from './wire/malformed.ts';
-import { decodePacket, encodePacket } from './wire/packet.ts';
+import { decodePacket, encodeForSending } from './wire/packet.ts';
 import { type LIEPacket, type ProtocolPacket, UNDEFINED_NONCE } from './wire/schema.generated.ts';
 
 export type PacketKind = 'lie' | 'tie' | 'tide' | 'tire';
@@ -110,7 +110,7 @@ export class Transport {
 
   sendLie(lie: LIEPacket): void {
     const { sendGroup, liePort } = this.node.config;
-    const payload = this.seal('lie', encodePacket(this.node.packet({ lie })));
+    const payload = this.seal('lie', encodeForSending(this.node.packet({ lie })));
     for (const [family, sockets] of this.sockets) sockets.lie.send(payload, sendGroup[family], liePort);
     if (this.sockets.size === 0) return;
     this.port.statistics.liesSent += this.sockets.size;

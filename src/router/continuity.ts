@@ -106,7 +106,7 @@ export class Continuity {
     });
     this.store.save(Object.fromEntries(entries));
     this.saveAt = Infinity;
-    if (entries.length > 0) this.saver.start(REFRESH_MS);
+    if (entries.length > 0) this.saver.start(this.router.instances()[0]!.instance.node.untilTick(REFRESH_MS));
   }
 
   private poll(): void {

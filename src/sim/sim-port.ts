@@ -4,6 +4,17 @@ import type { Link, UdpOptions, UdpSocket } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import type { Frame, Plug, Segment } from './segment.ts';
 
+const SLAB_SIZE = 256 * 1024;
+let slab = Buffer.alloc(0);
+let slabUsed = 0;
+
+/** Frames live for a moment, so many share one buffer. */
+function copyOf(payload: Uint8Array): Uint8Array {
+  if (slabUsed + payload.length > slab.length) [slab, slabUsed] = [Buffer.allocUnsafeSlow(SLAB_SIZE), 0];
+  slab.set(payload, slabUsed);
+  return slab.subarray(slabUsed, (slabUsed += payload.length));
+}
+
 export class SimPort implements Plug {
   private readonly sockets = new Set<UdpOptions>();
 
@@ -35,10 +46,7 @@ export class SimPort implements Plug {
       refusals: 0,
       send: (payload, destination, toPort) => {
         if (!this.sockets.has(options)) return;
-        this.segment?.send(
-          { payload: Buffer.from(payload), source, destination, hopLimit, port: toPort },
-          this,
-        );
+        this.segment?.send({ payload: copyOf(payload), source, destination, hopLimit, port: toPort }, this);
       },
       close: () => this.sockets.delete(options),
     };

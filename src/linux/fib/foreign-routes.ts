@@ -23,7 +23,7 @@ function note(metrics: Map<Prefix, number>, { prefix, metric, multipath }: Kerne
 
 /** Other owners' prefixes, which are kept only while somebody watches. */
 export class ForeignPrefixes implements ForeignRoutes {
-  private readonly metrics = new Map<Prefix, number>();
+  private metrics = new Map<Prefix, number>();
   private readonly listeners = new Set<Listener>();
   /** Listeners that hear nothing until an audit has told them what exists. */
   private readonly newcomers = new Set<Listener>();
@@ -85,12 +85,16 @@ export class ForeignPrefixes implements ForeignRoutes {
   *endAudit(): Generator<void> {
     const { audit, metrics } = this;
     if (!audit) return;
+    // As at every start: there is nothing to compare, and a large table is not worth copying.
+    const isAllNew = metrics.size === 0 && audit.overtaken.size === 0;
+    if (isAllNew) this.metrics = audit.found;
     let steps = 0;
     for (const prefixes of [metrics.keys(), audit.found.keys()]) {
       for (const prefix of prefixes) {
+        if (isAllNew) this.announce(prefix, true);
+        else if (!audit.overtaken.has(prefix)) this.correct(prefix, audit.found.get(prefix));
         if (++steps % PREFIXES_PER_STEP === 0) yield;
         if (this.audit !== audit) return;
-        if (!audit.overtaken.has(prefix)) this.correct(prefix, audit.found.get(prefix));
       }
     }
     this.audit = undefined;

@@ -22,6 +22,8 @@ import { KernelTable } from './table.ts';
 
 /** Each rewrite or deletion of a group waits for the kernel's readers to let go of it. */
 const GROUPS_PER_SLICE = 64;
+/** Those deletions hold the kernel's lock meanwhile, so they wait until a failover is over. */
+const COLLECTION_DELAY_MS = 50;
 const RETRY_MS = { first: 100, longest: 5000 };
 
 export interface WriterOptions {
@@ -54,6 +56,8 @@ export class FibWriter {
   private nexthopsInDoubt = false;
   private scheduled = false;
   private sweepIsDue = false;
+  private collectionIsDue = false;
+  private readonly collector: Timer;
   private readonly retryTimer: Timer;
   private retryMs = RETRY_MS.first;
 
@@ -87,6 +91,10 @@ export class FibWriter {
       settings: this.mpls,
       reports,
       updated: () => this.schedule(),
+    });
+    this.collector = clock.timer(() => {
+      this.collectionIsDue = true;
+      this.schedule();
     });
     this.retryTimer = clock.timer(() => {
       this.reports.logRefusals();
@@ -182,10 +190,12 @@ export class FibWriter {
       rules.hasUnwritten ||
       labels.hasUnwritten ||
       routes.some((each) => each.hasUnwritten);
-    if (!busy) this.collectNexthops();
+    if (!busy && this.collectionIsDue) this.collectNexthops();
     this.scheduled = false;
-    if (busy || nexthops.hasUnused) this.schedule();
-    else this.paths.collect();
+    this.collectionIsDue &&= nexthops.hasUnused;
+    if (busy || this.collectionIsDue) this.schedule();
+    else if (!nexthops.hasUnused) this.paths.collect();
+    else if (!this.collector.running) this.collector.start(COLLECTION_DELAY_MS);
     this.planRetry();
     if (!this.scheduled) this.announceSettling();
   };

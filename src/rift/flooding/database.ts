@@ -30,7 +30,8 @@ export class Database {
   refused = 0;
   private refusedAt = -Infinity;
   private readonly ties = new Map<TieKey, Tie>();
-  private keys: TieKey[] = [];
+  /** The same, by key. */
+  private ordered: Tie[] = [];
   private readonly sweeper: Timer;
   private sweepAt = Infinity;
 
@@ -72,9 +73,9 @@ export class Database {
   /** The TIEs from a key on, in order. The database may change while they are read. */
   *from(first: TieKey = '' as TieKey): Generator<Tie> {
     let position = this.positionOf(first);
-    for (let key = this.keys[position]; key !== undefined; key = this.keys[position]) {
-      yield this.ties.get(key)!;
-      position = this.keys[position] === key ? position + 1 : this.positionOf(`${key}\0`);
+    for (let tie = this.ordered[position]; tie; tie = this.ordered[position]) {
+      yield tie;
+      position = this.ordered[position] === tie ? position + 1 : this.positionOf(`${tie.key}\0`);
     }
   }
 
@@ -82,7 +83,8 @@ export class Database {
   store(tie: Tie, element?: TIEElement): void {
     const held = this.ties.get(tie.key);
     this.bytes += costOf(tie.content) - (held ? costOf(held.content) : 0);
-    if (!held) this.keys.splice(this.positionOf(tie.key), 0, tie.key);
+    if (held) this.ordered[this.positionOf(tie.key)] = tie;
+    else this.ordered.splice(this.positionOf(tie.key), 0, tie);
     this.ties.set(tie.key, tie);
     this.sweepBy(this.removalTime(tie));
     if (element) this.contentChanged(tie, element);
@@ -98,10 +100,10 @@ export class Database {
 
   /** The position of the first key that is not below this one. */
   private positionOf(key: string): number {
-    let [low, high] = [0, this.keys.length];
+    let [low, high] = [0, this.ordered.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (this.keys[middle]! < key) low = middle + 1;
+      if (this.ordered[middle]!.key < key) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -136,6 +138,7 @@ export class Database {
       this.bytes -= costOf(tie.content);
       if (!this.isOwn(tie.header.tieid)) this.contentChanged(tie, undefined);
     }
-    if (this.keys.length > this.ties.size) this.keys = this.keys.filter((key) => this.ties.has(key));
+    if (this.ordered.length > this.ties.size)
+      this.ordered = this.ordered.filter(({ key }) => this.ties.has(key));
   }
 }

@@ -184,16 +184,23 @@ export class Exchange {
     const keys = headers.map(({ header }) => keyOf(header.tieid));
     if (keys.some((key, i) => key < (keys[i - 1] ?? startKey))) return false;
 
+    // The walk finds what is held of most headers, which saves looking each up.
+    const held = new Array<Tie | undefined>(keys.length);
     let [listed, hasRestarted] = [0, false];
     for (const tie of this.database.from(startKey)) {
       if (tie.key > endKey) break;
       while (listed < keys.length && keys[listed]! < tie.key) listed++;
-      if (keys[listed] === tie.key || tie.key === startKey) continue;
+      if (keys[listed] === tie.key) held[listed] = tie;
+      if (held[listed] || tie.key === startKey) continue;
       this.answer(tie, "the neighbor's TIDE lacks it");
       hasRestarted ||= this.isNeighborsOwnNodeTie(tie);
     }
     if (hasRestarted) this.helpRestart();
-    headers.forEach((version, i) => this.compareListed(keys[i]!, version));
+    headers.forEach((version, i) => {
+      const key = keys[i]!;
+      const wasPassed = key > endKey || key === keys[i - 1];
+      this.compareListed(key, version, wasPassed ? this.database.get(key) : held[i]);
+    });
     this.resync?.heardTide(tide);
     return true;
   }
@@ -228,9 +235,8 @@ export class Exchange {
     return floods(neighbor, this.self, id, originatorLevel);
   }
 
-  private compareListed(key: TieKey, version: TIEHeaderWithLifeTime): void {
+  private compareListed(key: TieKey, version: TIEHeaderWithLifeTime, held: Tie | undefined): void {
     if (!isLegal(version.header.tieid)) return;
-    const held = this.database.get(key);
     const order = held ? compareVersions(held, version, this.node.host.clock.now()) : -1;
     if (order > 0) this.answer(held!, "the neighbor's TIDE lacks it");
     // A parent also lists headers that it has from the north without their TIEs, so ours wait for a TIRE.
@@ -247,12 +253,14 @@ export class Exchange {
     held?: Tie,
   ): void {
     const { tieid: id } = header;
-    if (!held && !this.admits(key, id)) return;
-    if (this.database.isOwn(id)) return this.context.bumpOwnTie(header);
-    if (!isNorth(id) || this.adjacency.direction !== 'north') return this.request(header);
+    const isOwn = this.database.isOwn(id);
+    const onlyHeader = isNorth(id) && this.adjacency.direction === 'north' && !isOwn;
     // North TIEs never come south, so only the header can tell the originator (section 6.3.10). The RFC
     // passes on only those that we hold, which strands a TIE that a restarted originator no longer has.
-    if (lifetime === 0 || !(held || this.context.liesSouth(id.originator))) return;
+    if (onlyHeader && (lifetime === 0 || !(held || this.context.liesSouth(id.originator)))) return;
+    if (!held && !this.admits(key, id)) return;
+    if (isOwn) return this.context.bumpOwnTie(header);
+    if (!onlyHeader) return this.request(header);
     const expiresAt = this.node.host.clock.now() + lifetime * 1000;
     this.database.store({ key, header, expiresAt, content: undefined, originatorLevel: undefined });
     this.context.passHeadersSouth();

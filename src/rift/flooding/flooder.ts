@@ -10,7 +10,7 @@ import type { Database } from './database.ts';
 import { Exchange, type ExchangeContext } from './exchange.ts';
 import { InrushMeter } from './inrush.ts';
 import { Reduction } from './reduction.ts';
-import { ELEMENT_OF_TYPE, isLegal, isNodeTie, type Tie, type TieVersion } from './tie.ts';
+import { ELEMENT_OF_TYPE, isLegal, isNodeTie, isNorth, type Tie, type TieVersion } from './tie.ts';
 
 const NO_LEVEL = 'its packet header has no level';
 
@@ -107,6 +107,8 @@ export class Flooder {
       const { direction, neighbor, statistics } = exchange.adjacency;
       if (withheld && direction === 'north') statistics.withheld++;
       if (direction === 'north' ? withheld : onlyNorth) continue;
+      // Out of scope in any case, and comparing system IDs for each of many children is slow.
+      if (direction === 'south' && isNorth(tie.header.tieid)) continue;
       if (neighbor.systemId !== from?.neighbor.systemId && neighbor.systemId !== tie.header.tieid.originator)
         exchange.offer(tie, 'it is a new version');
     }

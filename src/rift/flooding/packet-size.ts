@@ -30,7 +30,9 @@ const EMPTY_TIDE_SIZE = packetSize({ tide: { start_range: MAX_TIE_ID, end_range:
 export const TIE_ELEMENT_ROOM = DEFAULT_MTU_SIZE - packetSize({ tie: { header: ANY_HEADER, element: {} } });
 
 /** Without its optional fields, every header has the same size. */
-export function compactHeader({ header, remaining_lifetime }: TIEHeaderWithLifeTime): TIEHeaderWithLifeTime {
+export function compactHeader(version: TIEHeaderWithLifeTime): TIEHeaderWithLifeTime {
+  const { header, remaining_lifetime } = version;
+  if (header.origination_time === undefined && header.origination_lifetime === undefined) return version;
   return { header: { tieid: header.tieid, seq_nr: header.seq_nr }, remaining_lifetime };
 }
 

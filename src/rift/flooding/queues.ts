@@ -4,7 +4,7 @@ import { SlicedWork } from '../../protocol/sliced-work.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { QueueReason } from '../statistics/neighbors.ts';
-import { encodePacket } from '../wire/packet.ts';
+import { encodeForSending } from '../wire/packet.ts';
 import type { TIEHeader, TIEHeaderWithLifeTime } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
 import { compactHeader, headersPerPacket } from './packet-size.ts';
@@ -14,6 +14,8 @@ import { expiring, isNodeTie, keyOf, lifetimeOf, type Tie, type TieKey } from '.
 const WINDOW = 64;
 const FIRST_RETRANSMISSION_MS = 250;
 const LONGEST_RETRANSMISSION_MS = 2000;
+/** A few acknowledgements wait this long, so that they do not compete with the news of a failure. */
+const FEW_REPLIES = { count: WINDOW / 4, waitMs: 25 };
 /** The pace for a parent that says that we send too quickly (section 6.3.5). */
 const SLOW = { ties: 10, intervalMs: 20 };
 
@@ -29,6 +31,8 @@ export class FloodQueues {
   private readonly sender: SlicedWork;
   private readonly retransmitter: Timer;
   private readonly pause: Timer;
+  private readonly replier: Timer;
+  private hasRequests = false;
   private retransmissionMs = FIRST_RETRANSMISSION_MS;
 
   constructor(
@@ -38,6 +42,7 @@ export class FloodQueues {
   ) {
     this.sender = new SlicedWork(node.host.clock, () => this.send());
     this.retransmitter = node.host.clock.timer(() => this.retransmit());
+    this.replier = node.host.clock.timer(() => this.sendReplies());
     this.pause = node.host.clock.timer(() => this.sender.request());
   }
 
@@ -49,6 +54,7 @@ export class FloodQueues {
   stop(): void {
     this.sender.stop();
     this.pause.stop();
+    this.replier.stop();
     this.retransmitter.stop();
   }
 
@@ -62,12 +68,14 @@ export class FloodQueues {
   acknowledge(key: TieKey, version: TIEHeaderWithLifeTime): void {
     this.clear(key);
     this.replies.set(key, version);
-    this.sender.request();
+    if (this.repliesAreDue) this.sender.request();
+    else if (!this.replier.running) this.replier.start(FEW_REPLIES.waitMs);
   }
 
   /** A request is sent once; the next TIDE repeats it if need be. */
   request(header: TIEHeader): void {
     this.adjacency.statistics.requests.sent++;
+    this.hasRequests = true;
     // Lifetime 0 makes the neighbor's copy the newer (section 6.3.3.1.3.1).
     this.acknowledge(keyOf(header.tieid), { header, remaining_lifetime: 0 });
   }
@@ -84,12 +92,17 @@ export class FloodQueues {
 
   /** The neighbor has the TIE. */
   delivered(key: TieKey): void {
+    if (this.backlog === 0) return;
     this.nodeTies.delete(key);
     this.otherTies.delete(key);
     if (!this.unacknowledged.delete(key)) return;
     this.retransmissionMs = FIRST_RETRANSMISSION_MS;
     if (this.unacknowledged.size === 0) this.retransmitter.stop();
     if (this.backlog > this.unacknowledged.size) this.sender.request();
+  }
+
+  private get repliesAreDue(): boolean {
+    return this.hasRequests || this.replies.size >= FEW_REPLIES.count;
   }
 
   private clear(key: TieKey): void {
@@ -107,7 +120,7 @@ export class FloodQueues {
   }
 
   private send(): void {
-    this.sendReplies();
+    if (this.repliesAreDue) this.sendReplies();
     // The wider window keeps room for Node TIEs when prefixes have filled their own.
     this.sendTies(this.nodeTies, 2 * WINDOW);
     const { direction, neighbor } = this.adjacency;
@@ -122,6 +135,8 @@ export class FloodQueues {
   }
 
   private sendReplies(): void {
+    this.hasRequests = false;
+    this.replier.stop();
     if (this.replies.size === 0) return;
     const { port, neighbor, statistics } = this.adjacency;
     const now = this.node.host.clock.now();
@@ -130,7 +145,7 @@ export class FloodQueues {
     const perPacket = headersPerPacket(port);
     for (let start = 0; start < replies.length; start += perPacket) {
       const tire = { headers: replies.slice(start, start + perPacket).map(compactHeader) };
-      const body = encodePacket(this.node.packet({ tire }));
+      const body = encodeForSending(this.node.packet({ tire }));
       port.transport.flood(neighbor, 'tire', body);
       statistics.packetSent('tire', body.length, expiring(replies[start]!, now));
     }

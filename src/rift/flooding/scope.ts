@@ -10,17 +10,18 @@ export interface End {
   readonly level: number;
 }
 
+const isFrom = ({ systemId }: End, id: TIEID): boolean => id.originator === systemId;
+
 /** Whether a TIE is flooded from one end to the other. `originatorLevel` matters for South Node TIEs only. */
 export function floods(from: End, to: End, id: TIEID, originatorLevel: number | undefined): boolean {
   const direction = directionOf(to.level, from.level);
-  const own = id.originator === from.systemId;
   const atTop = from.level === TOP_OF_FABRIC_LEVEL;
 
   // Between leaves, each floods its own TIEs and no others (section 6.8.9).
-  if (direction === 'east-west' && from.level === LEAF_LEVEL) return own;
+  if (direction === 'east-west' && from.level === LEAF_LEVEL) return isFrom(from, id);
   if (isNorth(id)) return direction === 'north' || (direction === 'east-west' && atTop);
-  if (direction === 'east-west') return !atTop && (own || isNodeTie(id));
-  if (!isNodeTie(id)) return direction === 'south' ? own : id.originator === to.systemId;
+  if (direction === 'east-west') return !atTop && (isNodeTie(id) || isFrom(from, id));
+  if (!isNodeTie(id)) return isFrom(direction === 'south' ? from : to, id);
   if (originatorLevel === undefined) return false;
   return direction === 'south' ? originatorLevel === from.level : originatorLevel > from.level;
 }

@@ -3,7 +3,7 @@ import type { Timer } from '../../protocol/host.ts';
 import { Throttle } from '../../protocol/throttle.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
-import { encodePacket } from '../wire/packet.ts';
+import { encodeForSending } from '../wire/packet.ts';
 import type { TIEHeaderWithLifeTime, TIEID } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
 import { compactHeader, headersPerPacket } from './packet-size.ts';
@@ -62,11 +62,11 @@ export class TideSender {
     const headers: TIEHeaderWithLifeTime[] = [];
     for (const tie of this.database.from(keyOf(start))) {
       if (headers.length === perPacket || tie.key > MAX_TIE_KEY) break;
-      if (lifetimeOf(tie, now) > 0 && this.isListed(tie)) headers.push(compactHeader(versionOf(tie, now)));
+      if (this.isListed(tie) && lifetimeOf(tie, now) > 0) headers.push(compactHeader(versionOf(tie, now)));
     }
     const end = headers[perPacket - 1]?.header.tieid;
     const tide = { start_range: start, end_range: end ?? MAX_TIE_ID, headers };
-    const body = encodePacket(this.node.packet({ tide }));
+    const body = encodeForSending(this.node.packet({ tide }));
     port.transport.flood(neighbor, 'tide', body);
     statistics.packetSent(
       'tide',

@@ -18,7 +18,7 @@ import type { LocalNode } from '../local-node.ts';
 import type { SavedSequence } from '../restart/checkpoint.ts';
 import { currentSigner } from '../security.ts';
 import { withOriginHeader } from '../wire/envelope.ts';
-import { encodePacket } from '../wire/packet.ts';
+import { encodeForSending } from '../wire/packet.ts';
 import {
   PURGE_LIFETIME,
   type TIEElement,
@@ -209,7 +209,7 @@ export class OwnTies {
       header,
       expiresAt: host.clock.now() + (source ? config.tieLifetime : PURGE_LIFETIME) * 1000,
       content: withOriginHeader(
-        encodePacket(this.node.packet({ tie: { header, element } })),
+        encodeForSending(this.node.packet({ tie: { header, element } })),
         currentSigner(config.tieSecurity, host.clock.wallTime()),
       ),
       originatorLevel: level,

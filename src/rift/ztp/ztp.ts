@@ -51,10 +51,10 @@ export class Ztp {
     });
     this.holdDown = clock.timer(() => this.machine.push('HoldDownExpired'));
     this.shortTic = clock.timer(() => {
-      this.shortTic.start(SHORT_TIC_MS);
+      this.shortTic.start(node.untilTick(SHORT_TIC_MS));
       this.machine.push('ShortTic');
     });
-    this.shortTic.start(SHORT_TIC_MS);
+    this.shortTic.start(node.untilTick(SHORT_TIC_MS));
   }
 
   get state(): ZtpState {

@@ -5,11 +5,14 @@ import { seededRandom } from '../../../src/sim/random.ts';
 import { prefixList, Puppet } from '../../support/puppet.ts';
 import { cut, FIGURE_2, fabricOf, restore, running, tableOf, tap, tiesOf } from '../../support/sim.ts';
 
+const ACKNOWLEDGEMENT_MS = 25;
+
 /** A spine between two puppets. */
 function sandwich(spec = {}) {
   const fabric = fabricOf({ spine: { level: 1, ...spec } }).start();
   const child = new Puppet(fabric, 'spine', 0, 900n).connect().describe('North');
   const parent = new Puppet(fabric, 'spine', 2, 901n).connect();
+  fabric.clock.advance(ACKNOWLEDGEMENT_MS);
   return { fabric, child, parent, id: child.id('North', 'Prefix') };
 }
 
@@ -25,13 +28,21 @@ const hasRoute = (fabric, length: number) =>
   fabric.node('spine').host.routes.has(ipv4Prefix(10 << 24, length));
 
 describe('a TIE', () => {
-  test('is acknowledged, used and flooded on at once', () => {
+  test('is used and flooded on at once, and acknowledged soon', () => {
     const { fabric, child, parent, id } = sandwich();
     child.take('tire');
     child.tie(id, 4n, offering('10.0.0.0/8'));
-    expect(child.take('tire')[0].tire.headers).toMatchObject([version(id, 4n)]);
     expect(copiesOf(parent, id)).toHaveLength(1);
     expect(hasRoute(fabric, 8)).toBe(true);
+    fabric.clock.advance(ACKNOWLEDGEMENT_MS);
+    expect(child.take('tire')[0].tire.headers).toMatchObject([version(id, 4n)]);
+  });
+
+  test('among many is acknowledged before the sender must wait', () => {
+    const { child, id } = sandwich();
+    child.take('tire');
+    for (let number = 1; number <= 16; number++) child.tie({ ...id, tie_nr: number }, 1n, offering());
+    expect(child.take('tire').flatMap(({ tire }) => tire.headers)).toHaveLength(16);
   });
 
   test('keeps the fields that we do not know', () => {

@@ -183,7 +183,7 @@ describe('flood repeaters', () => {
     const spines = ['s1', 's2', 's3', 's4'];
     const nodes = Object.fromEntries(spines.map((name) => [name, { level: 1 }]));
     const fabric = running(
-      { top: { level: 2 }, other: { level: 2 }, ...nodes, leaf: { level: 0 } },
+      { top: { level: 2 }, other: { level: 2 }, third: { level: 2 }, ...nodes, leaf: { level: 0 } },
       `top,leaf-${spines}`,
     );
     const isRepeater = (name: string) => interfaceOf(fabric, name, 2).lie.neighbor.lie.you_are_flood_repeater;
@@ -198,8 +198,9 @@ describe('flood repeaters', () => {
         return PERFECT_MEDIUM(frame, from);
       });
     }
-    // A relieved spine becomes the only way to another top node.
-    fabric.connect(['other', spines.find((name) => !before.get(name))]);
+    // A relieved spine becomes the only way to two more top nodes, which ranks it first whatever the shuffle.
+    const relieved = spines.find((name) => !before.get(name));
+    for (const top of ['other', 'third']) fabric.connect([top, relieved]);
     fabric.settle();
     expect(changes.join(' ')).toMatch(/^(promoted )+relieved( relieved)*$/);
   });
