@@ -21,7 +21,7 @@ import { kernelRate } from './suites/kernel-rate.ts';
 import { large } from './suites/large.ts';
 import { read } from './suites/read.ts';
 import { redistribution } from './suites/redistribution.ts';
-import { simulator } from './suites/simulator.ts';
+import { simulator, wideSimulator } from './suites/simulator.ts';
 
 const SUITES: Record<string, Suite> = {
   fabric,
@@ -35,6 +35,7 @@ const SUITES: Record<string, Suite> = {
   read,
   i2rs,
   simulator,
+  'simulator-wide': wideSimulator,
 };
 
 async function run(

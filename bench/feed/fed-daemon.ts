@@ -20,7 +20,7 @@ export class FedDaemon {
   private watch: ChangeWatch | undefined;
 
   private constructor(
-    private readonly lab: Lab,
+    readonly lab: Lab,
     private readonly topology: Topology,
     readonly feeder: Program,
   ) {

@@ -2,7 +2,6 @@
 import { createLinuxHost } from '../../src/linux/host.ts';
 import { DEFAULT_KERNEL } from '../../src/linux/kernel-settings.ts';
 import { waitUntil } from '../../src/lab/wait.ts';
-import type { Host } from '../../src/protocol/host.ts';
 import { keyOf, type Tie } from '../../src/rift/flooding/tie.ts';
 import { RiftInstance } from '../../src/rift/instance.ts';
 import { withOriginHeader } from '../../src/rift/wire/envelope.ts';
@@ -36,22 +35,7 @@ const ties = [
 
 const { notifier, bfd, compute } = new SimHost(new VirtualClock(), Math.random);
 const journal = { load: () => new Map(), save: ignore };
-const linux = createLinuxHost({ log: SILENT_LOG, kernel: DEFAULT_KERNEL, journal, notifier, bfd, compute });
-let lastLieAt: number | undefined;
-let longestLieGap = 0;
-const host: Host = {
-  ...linux,
-  openUdp: (options) =>
-    linux.openUdp({
-      ...options,
-      receive(datagram) {
-        const now = performance.now();
-        if (options.urgent)
-          [longestLieGap, lastLieAt] = [Math.max(longestLieGap, now - (lastLieAt ?? now)), now];
-        options.receive(datagram);
-      },
-    }),
-};
+const host = createLinuxHost({ log: SILENT_LOG, kernel: DEFAULT_KERNEL, journal, notifier, bfd, compute });
 
 const usual = riftConfigOf(self);
 // A peer in a long computation must not lose us, and has no use for our TIDEs.
@@ -103,5 +87,4 @@ obey({
   },
   lose: (round) => describeLeaf(round, false),
   restore: (round) => describeLeaf(round, true),
-  gap: () => longestLieGap,
 });

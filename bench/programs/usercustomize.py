@@ -1,6 +1,6 @@
 """Python loads this before rift-python, which neither times its SPF nor keeps up with a large fabric while it runs it.
 
-SPF is held back until SIGUSR1. It then runs south a few times, with no RIB, and the outcome goes to spf.json.
+It sends no TIDEs, and SPF is held back until SIGUSR1. It then runs south a few times, with no RIB, and the outcome goes to spf.json.
 """
 import json
 import os
@@ -17,6 +17,7 @@ def hold_back_spf():
     while not hasattr(sys.modules.get("node"), "Node"):
         time.sleep(0.01)
     sys.modules["node"].Node.trigger_spf = lambda node, _reason: nodes.add(node)
+    sys.modules["node"].Node.send_tides = lambda _node: None
     sys.modules["node"].Node.spf_install_routes_in_rib = lambda _node, _direction: None
 
 

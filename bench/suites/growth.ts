@@ -1,7 +1,11 @@
 /** Ten times the leaves, and ten times the prefixes. The method is in docs/performance.md. */
+import { createInterface } from 'node:readline';
+import type { LabNode } from '../../src/lab/node.ts';
+import { requirePrograms } from '../../src/lab/programs.ts';
+import { DEFAULT_RIFT } from '../../src/rift/config.ts';
 import { DEFAULT_LIE_TX_INTERVAL } from '../../src/rift/wire/schema.generated.ts';
 import { summarize } from '../../src/text/statistics.ts';
-import type { FedSize } from '../feed/fabric.ts';
+import { FEEDER, type FedSize, MEASURED } from '../feed/fabric.ts';
 import { FedDaemon } from '../feed/fed-daemon.ts';
 import { timeFullSpf } from '../feed/spf-report.ts';
 import { RIFTD } from '../peers/contender.ts';
@@ -24,15 +28,39 @@ const SPF_ROUNDS = 5;
 /** As for a LIE that answers a new neighbor. */
 const LIE_ALLOWANCE_MS = 50;
 
+/** By the kernel's stamps, as the feeder may be busy too. */
+function watchLies(node: LabNode): number[] {
+  const times: number[] = [];
+  const tcpdump = node.spawn([
+    'tcpdump',
+    '-nlqtt',
+    '-Z',
+    'root',
+    '-Q',
+    'in',
+    '-i',
+    MEASURED,
+    `udp dst port ${DEFAULT_RIFT.liePort}`,
+  ]);
+  createInterface(tcpdump.stdout!).on('line', (line) => times.push(1000 * parseFloat(line)));
+  return times;
+}
+
 function load(size: FedSize): Promise<{ load: number; memory: number; gap: number }> {
-  return FedDaemon.run(RIFTD, 'rift', size, async (fed) => ({
-    load: await fed.load(),
-    memory: megabytesOf(fed.node, 'VmHWM'),
-    gap: await fed.feeder.ask<number>('gap'),
-  }));
+  return FedDaemon.run(RIFTD, 'rift', size, async (fed) => {
+    const lies = watchLies(fed.lab.node(FEEDER));
+    const nextLie = (after = Date.now()): Promise<void> =>
+      fed.lab.waitUntil('a LIE', () => (lies.at(-1)! > after ? [] : ['none came']));
+    await nextLie();
+    const load = await fed.load();
+    await nextLie();
+    const gap = Math.max(...lies.slice(1).map((time, index) => time - lies[index]!));
+    return { load, memory: megabytesOf(fed.node, 'VmHWM'), gap };
+  });
 }
 
 export const growth: Suite = async ({ starts }) => {
+  requirePrograms('tcpdump');
   const measurements: Measurement[] = [];
   for (const [what, sizes] of Object.entries(GROWTHS)) {
     const named = sizes.map((size) => {

@@ -26,6 +26,7 @@ const PACKAGES = {
   nsenter: 'util-linux',
   unshare: 'util-linux',
   nft: 'nftables',
+  tcpdump: 'tcpdump',
 };
 
 export function requirePrograms(...programs: (keyof typeof PACKAGES)[]): void {

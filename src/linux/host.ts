@@ -74,6 +74,7 @@ export function createLinuxHost({
       forwarding: fib.writer.table(MAIN_TABLE),
       steering: linuxSteering(fib.writer, links),
       sweepUnclaimed: () => fib.writer.sweepUnclaimed(),
+      mayStall: () => fib.writer.isLoading,
       foreignRoutes: fib.foreign,
       bfd,
       random: Math.random,

@@ -1,12 +1,13 @@
 import { type Address, addressFamily, type Family } from './address.ts';
 import { type Prefix, prefixAddress, prefixFamily, prefixLength, prefixOf } from './prefix.ts';
+import { PrefixMap } from './prefix-map.ts';
 
 /**
  * A map from prefixes with longest-match lookup. Exact access is the hot path, so this is one hash
  * table, probed at each prefix length in use; a fabric uses only a handful.
  */
 export class PrefixTable<Value> {
-  private readonly entries = new Map<Prefix, Value>();
+  private readonly entries = new PrefixMap<Value>();
   private readonly countByLength = { 4: new Uint32Array(33), 6: new Uint32Array(129) };
 
   get size(): number {
@@ -14,13 +15,11 @@ export class PrefixTable<Value> {
   }
 
   get(prefix: Prefix): Value | undefined {
-    // Many tables are empty, and asking one would still hash the prefix.
-    return this.entries.size === 0 ? undefined : this.entries.get(prefix);
+    return this.entries.get(prefix);
   }
 
   set(prefix: Prefix, value: Value): void {
-    const sizeBefore = this.entries.size;
-    if (this.entries.set(prefix, value).size > sizeBefore) this.count(prefix, 1);
+    if (this.entries.set(prefix, value)) this.count(prefix, 1);
   }
 
   delete(prefix: Prefix): void {
@@ -36,7 +35,7 @@ export class PrefixTable<Value> {
   }
 
   [Symbol.iterator](): IterableIterator<[Prefix, Value]> {
-    return this.entries.entries();
+    return this.entries[Symbol.iterator]();
   }
 
   /** The length of the longest prefix of a family, or -1. */

@@ -18,6 +18,8 @@ export interface Host {
   readonly steering: Steering;
   /** A Host starts with what an earlier run left in its tables. This removes what has not been asked for since. */
   sweepUnclaimed(): void;
+  /** True during a bulk load, when the kernel may hold the thread for half a second to grow its table. */
+  mayStall(): boolean;
   readonly foreignRoutes: ForeignRoutes;
   readonly bfd: Bfd;
   /** Uniform in [0, 1). */

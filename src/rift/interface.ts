@@ -30,6 +30,8 @@ export interface AdjacencyObserver {
 }
 
 const LIES_PER_HOLDTIME = 3;
+/** While the thread may stall, LIEs leave so many times as often, and so are not late when it does. */
+const HASTE = 4;
 /** Junk brings a new reason with every LIE, and must not fill the log. */
 const REJECTIONS_LOGGED_A_MINUTE = 10;
 const MINUTE_MS = 60_000;
@@ -193,7 +195,7 @@ export class RiftInterface implements Port {
 
   private onTick(): void {
     const seconds = Math.min(DEFAULT_LIE_TX_INTERVAL, this.settings.holdtime / LIES_PER_HOLDTIME);
-    this.tick.start(this.node.untilTick(seconds * 1000));
+    this.tick.start(this.node.untilTick((seconds * 1000) / (this.node.host.mayStall() ? HASTE : 1)));
     if (this.socketFault !== undefined || this.transport.families.length === 0) this.openFamilies();
     this.transport.nonces.advanceIfDue();
     this.lie.push('TimerTick');

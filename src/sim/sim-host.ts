@@ -70,6 +70,10 @@ export class SimHost implements Host {
     },
   };
 
+  mayStall(): boolean {
+    return false;
+  }
+
   sweepUnclaimed(): void {
     if (this.steering.sweepUnclaimed()) this.routesChangedAt = this.clock.now();
   }

@@ -1,5 +1,6 @@
 /** Our routes in one table: what each should be, what the kernel has of it, and the writes that close the gap. */
 import { formatPrefix, type Prefix } from '../../net/prefix.ts';
+import { PrefixMap } from '../../net/prefix-map.ts';
 import { DISCARD, type InstallState, type NextHopSet, specialSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
 import type { Paths } from '../encapsulation/paths.ts';
@@ -25,7 +26,7 @@ const OCCUPIED = 'another program has a route to this prefix with the same metri
 export class Routes {
   /** The routes that need a device as well. */
   readonly decapsulated = new Set<Prefix>();
-  private readonly routes = new Map<Prefix, Route>();
+  private readonly routes = new PrefixMap<Route>();
   /** Stacks, so that the answer to a failure overtakes a bulk load. */
   private readonly additions: Route[] = [];
   private readonly removals: Route[] = [];

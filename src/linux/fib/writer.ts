@@ -24,6 +24,8 @@ import { KernelTable } from './table.ts';
 const GROUPS_PER_SLICE = 64;
 /** Those deletions hold the kernel's lock meanwhile, so they wait until a failover is over. */
 const COLLECTION_DELAY_MS = 50;
+/** A bulk load: so many routes were added in one batch, so recently. */
+const BULK = { routes: 100, withinMs: 2000 };
 const RETRY_MS = { first: 100, longest: 5000 };
 
 export interface WriterOptions {
@@ -56,6 +58,7 @@ export class FibWriter {
   private nexthopsInDoubt = false;
   private scheduled = false;
   private sweepIsDue = false;
+  private bulkAt = -Infinity;
   private collectionIsDue = false;
   private readonly collector: Timer;
   private readonly retryTimer: Timer;
@@ -106,6 +109,10 @@ export class FibWriter {
     const inherited = listRoutes(channel, protocol);
     for (const route of inherited) this.table(route.table).routes.adopt(route);
     if (inherited.length > 0) log.info({ routes: inherited.length }, 'adopted the routes of an earlier run');
+  }
+
+  get isLoading(): boolean {
+    return this.options.clock.now() - this.bulkAt < BULK.withinMs;
   }
 
   /** Follows the updates that wait. */
@@ -230,8 +237,10 @@ export class FibWriter {
 
   /** One batch. Removals wait for additions and rules, which may be what covers for them. */
   private writeRoutes(): void {
-    let room = this.options.channel.batchSize;
+    const { channel, clock } = this.options;
+    let room = channel.batchSize;
     for (const routes of this.routes) room -= routes.writeAdditions(room);
+    if (channel.batchSize - room >= BULK.routes) this.bulkAt = clock.now();
     if (room === 0 || this.updated.length > 0) return;
     if (this.rules.hasUnwritten) this.rules.write();
     for (const routes of this.routes) room -= routes.writeRemovals(room);

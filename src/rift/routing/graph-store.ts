@@ -51,24 +51,31 @@ export class GraphStore {
 
   /** No link may lead to it any more. */
   removeNode(node: number): void {
-    this.setNode(node, 0, false, []);
+    this.setNode(node, 0, false, [], 0);
     this.freeNodes.push(node);
   }
 
-  setNode(node: number, level: number, overloaded: boolean, links: readonly GraphLink[]): void {
+  /** Takes the first `count` of the links. */
+  setNode(
+    node: number,
+    level: number,
+    overloaded: boolean,
+    links: readonly GraphLink[],
+    count: number,
+  ): void {
     this.level[node] = level;
     this.overloaded[node] = Number(overloaded);
-    const fitsInPlace = links.length <= this.linkCount[node]!;
-    this.links += links.length - this.linkCount[node]!;
+    const fitsInPlace = count <= this.linkCount[node]!;
+    this.links += count - this.linkCount[node]!;
     if (!fitsInPlace) {
       this.linkCount[node] = 0;
-      if (this.linksEnd + links.length > this.linkTarget.length) this.compact();
+      if (this.linksEnd + count > this.linkTarget.length) this.compact();
       this.firstLink[node] = this.linksEnd;
-      this.linksEnd += links.length;
+      this.linksEnd += count;
     }
-    this.linkCount[node] = links.length;
+    this.linkCount[node] = count;
     const first = this.firstLink[node]!;
-    for (let i = 0; i < links.length; i++) {
+    for (let i = 0; i < count; i++) {
       this.linkTarget[first + i] = links[i]!.node.index;
       this.linkCost[first + i] = links[i]!.cost;
     }

@@ -4,7 +4,7 @@ import type { TieKey } from '../flooding/tie.ts';
 import type { NodeTIEElement } from '../wire/schema.generated.ts';
 import type { PrefixTie } from './destinations.ts';
 import { GraphStore } from './graph-store.ts';
-import { confirms, joinViews, type NodeView, viewOf } from './node-view.ts';
+import { confirms, joinViews, type NodeView, type ViewedLink, viewOf } from './node-view.ts';
 import type { Path } from './paths.ts';
 
 type Side = 'north' | 'south';
@@ -15,7 +15,7 @@ interface NodeTie {
   readonly view: NodeView;
 }
 
-const NO_TIES: readonly never[] = [];
+const NONE: readonly never[] = [];
 
 /** Links lead straight to these, so that a computation never looks up a system ID. */
 export class FabricNode {
@@ -29,7 +29,7 @@ export class FabricNode {
   /** Only a way over the top's ring leads to it (RFC 9692 section 6.5.2.3). */
   fallen = false;
   /** The oldest first. */
-  nodeTies: readonly NodeTie[] = NO_TIES;
+  nodeTies: readonly NodeTie[] = NONE;
   prefixTies: PrefixTie[] | undefined;
   /** How many Node TIEs name it as a neighbor. */
   mentions = 0;
@@ -57,6 +57,8 @@ export class Topology {
   private changed: FabricNode[] = [];
   private unlinked: FabricNode[] = [];
   private readonly emptied: FabricNode[] = [];
+  /** Reused for every node. */
+  private readonly confirmed: ViewedLink[] = [];
 
   get(systemId: SystemId): FabricNode | undefined {
     return this.nodes.get(systemId);
@@ -134,10 +136,12 @@ export class Topology {
     const { index, north } = node;
     node.needsLinking = false;
     if (index < 0) return;
-    const confirmed = north?.links.filter(
-      ({ node: neighbor, level }) =>
-        level <= north.level && confirms(neighbor.north, level, node, north.level),
-    );
-    this.store.setNode(index, north?.level ?? 0, north?.overloaded ?? false, confirmed ?? NO_TIES);
+    const { confirmed } = this;
+    let count = 0;
+    for (const link of north?.links ?? NONE) {
+      if (link.level <= north!.level && confirms(link.node.north, link.level, node, north!.level))
+        confirmed[count++] = link;
+    }
+    this.store.setNode(index, north?.level ?? 0, north?.overloaded ?? false, confirmed, count);
   }
 }

@@ -240,3 +240,16 @@ test('two nodes with one system ID are reported', () => {
   fabric.start().clock.advance(120_000);
   expect(errors).toContain('another node seems to have our system ID');
 });
+
+test('LIEs come more often while the host may stall, and then return to their pace', () => {
+  const { fabric, child } = sandwich();
+  const liesInTenSeconds = (mayStall: boolean) => {
+    fabric.node('spine').host.mayStall = () => mayStall;
+    fabric.clock.advance(1000);
+    child.take('lie');
+    fabric.clock.advance(10_000);
+    return child.take('lie').length;
+  };
+  expect(liesInTenSeconds(true)).toBeGreaterThanOrEqual(40);
+  expect(liesInTenSeconds(false)).toBeLessThanOrEqual(12);
+});
