@@ -197,11 +197,12 @@ export class FibWriter {
       rules.hasUnwritten ||
       labels.hasUnwritten ||
       routes.some((each) => each.hasUnwritten);
-    if (!busy && this.collectionIsDue) this.collectNexthops();
+    const collects = !busy && this.collectionIsDue;
+    if (collects) this.collectNexthops();
     this.scheduled = false;
-    this.collectionIsDue &&= nexthops.hasUnused;
+    if (collects) this.collectionIsDue = nexthops.hasUnused;
     if (busy || this.collectionIsDue) this.schedule();
-    else if (!nexthops.hasUnused) this.paths.collect();
+    else if (collects) this.paths.collect();
     else if (!this.collector.running) this.collector.start(COLLECTION_DELAY_MS);
     this.planRetry();
     if (!this.scheduled) this.announceSettling();
