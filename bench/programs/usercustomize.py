@@ -1,6 +1,7 @@
 """Python loads this before rift-python, which neither times its SPF nor keeps up with a large fabric while it runs it.
 
-It sends no TIDEs, and SPF is held back until SIGUSR1. It then runs south a few times, with no RIB, and the outcome goes to spf.json.
+It sends no TIDEs and each acknowledgement once, and SPF is held back until SIGUSR1. That then runs south a few times,
+with no RIB, and the outcome goes to spf.json.
 """
 import json
 import os
@@ -19,6 +20,10 @@ def hold_back_spf():
     sys.modules["node"].Node.trigger_spf = lambda node, _reason: nodes.add(node)
     sys.modules["node"].Node.send_tides = lambda _node: None
     sys.modules["node"].Node.spf_install_routes_in_rib = lambda _node, _direction: None
+    queues = sys.modules["msg_queues"]
+    queues._TICK_INTERVAL = 0.02
+    service = queues._TIEAckQueue.service_queue
+    queues._TIEAckQueue.service_queue = lambda queue: (service(queue), queue.clear())
 
 
 def time_spf(_signal, _frame):
