@@ -10,8 +10,10 @@ import { addNexthop, GATEWAY, routeAdd, withRouter } from '../i2rs-client.ts';
 import { bulkPrefixes, checkBulkRoutes, prefixCount } from '../kernel.ts';
 import type { Series } from '../report/result.ts';
 import { inTurns, present, seriesOf, type Suite } from '../suite.ts';
+import { cpuMillisecondsOf } from '../usage.ts';
 
 const [ROUTES, MANY_ROUTES] = [100_000, 1_000_000];
+const QUIET_MS = 500;
 const BY_GATEWAY = { 'nexthop-base': { 'ipv4-address': GATEWAY.primary } };
 
 /** From starting the command until the kernel holds them all. */
@@ -70,7 +72,12 @@ async function protection(lab: Lab, router: LabNode): Promise<Series[]> {
       const found = await router.output(['ip', '-batch', '-'], lookups.join(''));
       return found.split(`dev ${link} `).length > lookups.length ? [] : [`not all traffic takes ${link}`];
     });
-    await watch.quiet(500);
+    // The RIB catches up after the kernel, and with no event.
+    await lab.waitUntil('riftd to rest', async () => {
+      const before = cpuMillisecondsOf(router);
+      await watch.quiet(QUIET_MS);
+      return cpuMillisecondsOf(router) - before < QUIET_MS / 10 ? [] : ['it still works'];
+    });
     const writes = watch.take().filter(({ kind, text }) => kind === 'change' && / group |\/24 /.test(text));
     series.unshift({ name: `primary ${change}`, samples: [writes.length] });
   }
