@@ -34,6 +34,7 @@ export const SERVED: SchemaSource = {
     'riftd-guided',
     'riftd-management',
     'riftd-monitoring',
+    'riftd-explain',
     'ietf-datastores',
     'ietf-yang-library',
     'ietf-restconf-monitoring',

@@ -3,6 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
 import { withKernelState } from '../linux/kernel-statistics.ts';
 import { KeyChainState } from '../protocol/key-chain-state.ts';
+import { isExplaining } from '../router/explain.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
 import { BfdThread } from './bfd-thread.ts';
@@ -16,7 +17,7 @@ import {
   type FromWorker,
   type Start,
 } from './messages.ts';
-import { collectMetrics, diagnose, isDiagnosis } from './monitoring.ts';
+import { collectMetrics, diagnose, explainOnLinux, isDiagnosis } from './monitoring.ts';
 import { ComputationPool } from './pool.ts';
 import { beat } from './pulse.ts';
 import { StateReads } from './state-reads.ts';
@@ -126,8 +127,12 @@ const HANDLERS: Handlers = {
     reads.configuration = configuration;
     await host.interfaces.reconfigure(settings.interfaces);
   },
-  invoke: (invocation) =>
-    isDiagnosis(invocation) ? diagnose(current()) : current().router.invoke(invocation),
+  invoke(invocation) {
+    if (isDiagnosis(invocation)) return diagnose(current());
+    return isExplaining(invocation)
+      ? explainOnLinux(current(), invocation)
+      : current().router.invoke(invocation);
+  },
   metrics: () => collectMetrics(current()),
   hearNotifications: (heard) => void (notifier.isHeard = heard),
   readPage: ({ reader, query, ownState }) => current().reads.nextPage(reader, query, ownState),

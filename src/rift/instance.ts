@@ -57,6 +57,7 @@ export class RiftInstance implements Monitored {
   readonly flooder: Flooder;
   readonly routing: Routing;
   readonly keyValues: KeyValueStore;
+  readonly localPrefixes: LocalPrefixes;
   /** Only while it is on. */
   guidance: Guidance | undefined;
 
@@ -69,7 +70,6 @@ export class RiftInstance implements Monitored {
   private readonly ownTies: OwnTies;
   private readonly nodeTies: NodeTies;
   private readonly prefixTies: PrefixTies;
-  private readonly localPrefixes: LocalPrefixes;
   private readonly pseudoRandom: number;
 
   constructor(
@@ -134,6 +134,11 @@ export class RiftInstance implements Monitored {
       this.transitions.isResynchronised &&
       ![this.routing, this.prefixTies, this.guidance].some((part) => part?.isBusy)
     );
+  }
+
+  /** Whether only a packet or a link could make it act. */
+  get isIdle(): boolean {
+    return this.ztp.state === 'updating-clients' && !this.ownTies.isIssuing && this.hasCaughtUp;
   }
 
   /** By link index. */

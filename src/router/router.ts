@@ -15,6 +15,7 @@ import { i2rsState } from '../rib/i2rs/model/state.ts';
 import { reconfigureI2rs } from '../rib/i2rs/reconfigure.ts';
 import { activeRoute, type NamedRib, ribsState } from '../rib/model/state.ts';
 import { Rib } from '../rib/rib.ts';
+import { riftExplainer } from '../rift/explain/explainer.ts';
 import { RiftInstance } from '../rift/instance.ts';
 import { invokeRiftAction, isRiftAction } from '../rift/model/actions.ts';
 import { riftState } from '../rift/model/state.ts';
@@ -22,6 +23,7 @@ import { Failure } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
 import { type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
 import { type CheckpointStore, Continuity } from './continuity.ts';
+import { explain, isExplaining } from './explain.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 
 /** Clients' routes bring their own preference. */
@@ -156,6 +158,10 @@ export class Router {
   invoke(invocation: Invocation): StateNode | Promise<StateNode> | undefined {
     const { path } = invocation;
     if (isI2rsOperation(invocation)) return invokeI2rs(this.i2rs, invocation);
+    if (isExplaining(invocation)) {
+      const explainers = new Map(this.rift.map(({ name, instance }) => [name, riftExplainer(instance)]));
+      return explain({ rib: this.rib, links: this.host.links, explainers }, invocation);
+    }
     if (isRiftAction(path)) return invokeRiftAction(this.rift, path);
     if (path.at(-1)!.member === 'active-route')
       return activeRoute(this.namedRibs(), this.host.links, invocation);

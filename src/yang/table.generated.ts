@@ -301,6 +301,7 @@ modules:[
  {name:"riftd-guided",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-guided",implemented:true},
  {name:"riftd-management",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-management",implemented:true},
  {name:"riftd-monitoring",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-monitoring",implemented:true},
+ {name:"riftd-explain",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-explain",implemented:true},
  {name:"ietf-datastores",revision:"2018-02-14",namespace:"urn:ietf:params:xml:ns:yang:ietf-datastores",implemented:true},
  {name:"ietf-yang-library",revision:"2019-01-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-yang-library",implemented:true,deviations:["riftd-restconf-deviations"]},
  {name:"ietf-restconf-monitoring",revision:"2017-01-26",namespace:"urn:ietf:params:xml:ns:yang:ietf-restconf-monitoring",implemented:true,deviations:["riftd-restconf-deviations"]},
@@ -1661,6 +1662,42 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"leaf",member:"problem",type:1},
     {kind:"leaf",member:"cure",type:1},
    ]},
+  ]},
+ ]},
+ {kind:"action",member:"riftd-explain:explain",state:true,children:[
+  {kind:"input",member:"input",choices:[{name:"subject",mandatory:true}],children:[
+   {kind:"leaf",member:"address",type:32,cases:[["subject","address"]]},
+   {kind:"leaf",member:"prefix",type:45,cases:[["subject","prefix"]]},
+   {kind:"leaf",member:"interface",type:1,cases:[["subject","interface"]]},
+   {kind:"leaf",member:"level",type:21,cases:[["subject","level"]]},
+  ]},
+  {kind:"output",member:"output",children:[
+   {kind:"leaf",member:"summary",type:1},
+   {kind:"container",member:"route",children:[
+    {kind:"leaf",member:"prefix",type:45},
+    {kind:"leaf",member:"source",type:1},
+    {kind:"leaf",member:"type",type:1},
+    {kind:"leaf",member:"metric",type:11},
+    {kind:"leaf",member:"preference",type:11},
+    {kind:"leaf",member:"installed",type:3},
+   ]},
+   {kind:"list",member:"offer",children:[
+    {kind:"leaf",member:"originator",type:1},
+    {kind:"leaf",member:"carrier",type:1},
+    {kind:"leaf",member:"chosen",type:3},
+    {kind:"leaf",member:"reason",type:1},
+   ]},
+   {kind:"list",member:"next-hop",children:[
+    {kind:"leaf",member:"interface",type:1},
+    {kind:"leaf",member:"neighbor",type:1},
+    {kind:"leaf",member:"weight",type:47},
+    {kind:"leaf",member:"reason",type:1},
+   ]},
+   {kind:"list",member:"missing-link",children:[
+    {kind:"leaf",member:"upper",type:1},
+    {kind:"leaf",member:"lower",type:1},
+   ]},
+   {kind:"leaf-list",member:"note",type:1},
   ]},
  ]},
  {kind:"container",member:"ietf-yang-library:yang-library",state:true,children:[

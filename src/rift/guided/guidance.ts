@@ -6,7 +6,7 @@
  */
 import type { Prefix } from '../../net/prefix.ts';
 import { PrefixTable } from '../../net/prefix-table.ts';
-import type { RouteSink, WatchRoutes } from '../../protocol/routes.ts';
+import type { Route, RouteSink, WatchRoutes } from '../../protocol/routes.ts';
 import { sameValue } from '../../protocol/same-value.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import type { Bundle } from '../adjacency.ts';
@@ -101,6 +101,10 @@ export class Guidance {
     this.reserved = new ReservedPrefixes(local, watchRoutes, (prefix) => this.reservedChanged(prefix));
     routing.sink = this.routes;
     this.update();
+  }
+
+  routeOf(prefix: Prefix): Route | undefined {
+    return this.routes.get(prefix);
   }
 
   get isBusy(): boolean {

@@ -14,6 +14,9 @@ import type { Survey } from './survey.ts';
  */
 export type Role = 'direct' | 'sideways' | 'negative' | 'fallen';
 
+/** Why an offer is good for nothing. */
+export type Flaw = 'bad-metric' | 'unreached' | 'other-family' | 'wrong-side' | 'overloaded' | 'not-needed';
+
 export function distanceOf({ tie, attributes }: Offer): number {
   return tie.node.path!.distance + attributes.metric;
 }
@@ -31,24 +34,25 @@ function isHostedByOriginator({ tie, attributes }: Offer, prefix: Prefix): boole
   return ownPrefixes && attributes.directly_attached !== false && prefixLength(prefix) > 0;
 }
 
-function roleOf(offer: Offer, prefix: Prefix, survey: Survey): Role | undefined {
+export function roleOf(offer: Offer, prefix: Prefix, survey: Survey): Role | Flaw {
   const { id, node, routeType } = offer.tie;
   const via = node.path?.via;
   if (routeType === RouteType.NegativeSouthPrefix) {
-    return via?.direction === 'north' || survey.healers.has(node) ? 'negative' : undefined;
+    if (via?.direction === 'north' || survey.healers.has(node)) return 'negative';
+    return via ? 'not-needed' : 'unreached';
   }
-  if (!isUsableMetric(offer.attributes.metric)) return undefined;
-  if (!via) return node.fallen && isNorth(id) ? 'fallen' : undefined;
-  if (distanceOf(offer) >= INFINITE_DISTANCE || via.nextHops(prefixFamily(prefix)).hops.length === 0)
-    return undefined;
+  if (!isUsableMetric(offer.attributes.metric)) return 'bad-metric';
+  if (!via) return node.fallen && isNorth(id) ? 'fallen' : 'unreached';
+  if (distanceOf(offer) >= INFINITE_DISTANCE) return 'bad-metric';
+  if (via.nextHops(prefixFamily(prefix)).hops.length === 0) return 'other-family';
 
   // North TIEs attach to what S-SPF reached, which includes a leaf beside us (section 6.8.9).
   const liesSouth = via.direction === 'south' || (via.direction === 'east-west' && survey.isLeaf);
-  if (isNorth(id) || liesSouth) return isNorth(id) && liesSouth ? 'direct' : undefined;
-  if (via.gateways[0]!.overloaded && !isHostedByOriginator(offer, prefix)) return undefined;
+  if (isNorth(id) || liesSouth) return isNorth(id) && liesSouth ? 'direct' : 'wrong-side';
+  if (via.gateways[0]!.overloaded && !isHostedByOriginator(offer, prefix)) return 'overloaded';
   if (via.direction === 'north') return 'direct';
   if (!isSummary(offer, prefix)) return 'sideways';
-  return survey.healers.has(node) ? 'direct' : undefined;
+  return survey.healers.has(node) ? 'direct' : 'not-needed';
 }
 
 export function offersIn(role: Role, { prefix, offers }: Destination, survey: Survey): Offer[] {
