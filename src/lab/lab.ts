@@ -173,6 +173,15 @@ export class Lab {
     await Promise.all(ends.map((end) => this.node(end.node).ip([`link set dev ${end.interface} up`])));
   }
 
+  /** Changes the first end of each, all at about the same time. */
+  async setLinks(links: readonly LabLink[], state: 'up' | 'down'): Promise<void> {
+    const change = async (node: LabNode): Promise<void> => {
+      const ends = links.map(({ ends: [end] }) => end).filter((end) => end.node === node.name);
+      if (ends.length > 0) await node.ip(ends.map((end) => `link set dev ${end.interface} ${state}`));
+    };
+    await Promise.all(this.nodes.map(change));
+  }
+
   /** Every kernel's routes. */
   async routes(): Promise<Routes> {
     return Object.fromEntries(

@@ -44,6 +44,7 @@ export function riftdConfig(node: TopologyNode, interfaces: string[], extra: Ext
       'system-id': formatSystemId(node.systemId),
       'riftd:node-name': [...printable(node.name)].slice(0, LONGEST_NODE_NAME).join(''),
       ...levelSettings(node.level),
+      ...(node.overload && { overload: { overload: true } }),
     },
     'riftd:interface-pattern': (interfaces.length > 0 ? interfaces : [NO_INTERFACE]).map((pattern) => ({
       pattern,

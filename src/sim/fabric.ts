@@ -19,6 +19,8 @@ export interface FabricOptions {
   readonly seed?: number;
   /** Settings beyond what a topology can say. */
   configure?(node: TopologyNode): Partial<RiftConfig> | undefined;
+  /** Changes what an end of one of the topology's links looks like. */
+  describeEnd?(link: number, end: number): Partial<Link>;
 }
 
 export interface Cable {
@@ -40,7 +42,9 @@ export class SimFabric {
       const config = { ...riftConfigOf(node), ...options.configure?.(node) };
       this.nodes.set(node.name, new SimNode(node.name, new SimHost(this.clock, random), config));
     }
-    for (const names of topology.links) this.connect(names);
+    topology.links.forEach((names, link) =>
+      this.connect(names, (_, end) => options.describeEnd?.(link, end) ?? {}),
+    );
   }
 
   node(name: string): SimNode {

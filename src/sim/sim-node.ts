@@ -1,11 +1,12 @@
 import { DEFAULT_INTERFACE, DEFAULT_RIFT, type RiftConfig } from '../rift/config.ts';
 import type { RiftInstance } from '../rift/instance.ts';
+import type { RouterConfig } from '../router/config.ts';
 import type { CheckpointStore } from '../router/continuity.ts';
 import { Router } from '../router/router.ts';
 import type { TopologyNode } from '../topology/topology.ts';
 import type { SimHost } from './sim-host.ts';
 
-export function riftConfigOf({ name, systemId, level, prefixes }: TopologyNode): RiftConfig {
+export function riftConfigOf({ name, systemId, level, prefixes, overload }: TopologyNode): RiftConfig {
   return {
     ...DEFAULT_RIFT,
     name: 'rift',
@@ -15,6 +16,7 @@ export function riftConfigOf({ name, systemId, level, prefixes }: TopologyNode):
     hierarchy: level === 'leaf' ? 'leaf-only' : level === 'top-of-fabric' ? level : undefined,
     interfacePatterns: [{ pattern: '*', settings: DEFAULT_INTERFACE }],
     prefixes: prefixes.map((prefix) => ({ prefix, metric: 1 })),
+    overload: overload ? { since: 'now', seconds: Infinity } : undefined,
   };
 }
 
@@ -36,6 +38,10 @@ export class SimNode {
     return this.router!.rift[0]!.instance;
   }
 
+  private get routerConfig(): RouterConfig {
+    return { rift: [{ protocolName: 'rift', config: this.config }], staticRoutes: [] };
+  }
+
   start(): void {
     if (this.router) return;
     const { clock } = this.host;
@@ -43,9 +49,13 @@ export class SimNode {
       previous: this.saved && { checkpoint: JSON.parse(this.saved.text), ageMs: clock.now() - this.saved.at },
       save: (checkpoint) => (this.saved = { text: JSON.stringify(checkpoint), at: clock.now() }),
     };
-    const config = { rift: [{ protocolName: 'rift', config: this.config }], staticRoutes: [] };
     this.host.steering.adopt();
-    this.router = new Router(this.host, config, this.keepsCheckpoints ? checkpoints : undefined);
+    this.router = new Router(this.host, this.routerConfig, this.keepsCheckpoints ? checkpoints : undefined);
+  }
+
+  reconfigure(config: RiftConfig): void {
+    this.config = config;
+    this.router?.reconfigure(this.routerConfig);
   }
 
   /** Tells the neighbors. */

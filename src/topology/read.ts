@@ -20,7 +20,7 @@ import {
 
 /** `routes` holds a scenario's expected result, and is not read. */
 const FILE_KEYS = ['version', 'nodes', 'links', 'cut', 'routes'];
-const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes'];
+const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes', 'overload', 'incomplete'];
 
 export function readTopology(path: string, remark?: Remark): Topology {
   if (path.endsWith('.gotmpl')) throw new BadInput(`${path}: a Go template cannot be read; render it first`);
@@ -82,7 +82,16 @@ class TopologyReader {
       ...(systemId && { systemId: this.newSystemId(systemId, name) }),
       ...(level && { level: this.level(level) }),
       prefixes: [...new Set(prefixes)],
+      ...(this.flag(fields.get('overload')) && { overload: true }),
+      ...(this.flag(fields.get('incomplete')) && { incomplete: true }),
     };
+  }
+
+  private flag(value: DocumentNode | undefined): boolean {
+    if (!value) return false;
+    const text = this.text(value, 'true or false');
+    if (text !== 'true' && text !== 'false') this.fail(value, `"${text}" is neither true nor false`);
+    return text === 'true';
   }
 
   private newName(value: DocumentNode): string {

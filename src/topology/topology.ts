@@ -11,6 +11,10 @@ export interface TopologyNode {
   /** Without one, the node finds its level by ZTP. */
   level?: number | 'leaf' | 'top-of-fabric';
   prefixes: readonly Prefix[];
+  /** It is drained: it carries no traffic for others. */
+  overload?: boolean;
+  /** It is known only from what its neighbors say, so links and prefixes may be missing. */
+  incomplete?: boolean;
 }
 
 /** The names of the nodes at the two ends. */

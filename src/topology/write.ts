@@ -4,7 +4,7 @@ import { formatSystemId } from '../net/system-id.ts';
 import { FORMAT_VERSION, type Routes, type Topology, type TopologyNode } from './topology.ts';
 
 export type FileFormat = 'yaml' | 'json';
-type Value = string | number | readonly Value[] | { [key: string]: Value };
+type Value = string | number | boolean | readonly Value[] | { [key: string]: Value };
 
 /** Text that no version of YAML takes for anything else. */
 const PLAIN_YAML = /^(?!(?:y|n|yes|no|on|off|true|false|null)$)[a-z][\w-]*$|^[\d.]+\/\d+$/i;
@@ -19,13 +19,15 @@ export function inline(value: Value, format: FileFormat): string {
   return entries.length > 0 ? `{ ${entries.join(', ')} }` : '{}';
 }
 
-function nodeValue({ name, systemId, level, prefixes }: TopologyNode): Value {
+function nodeValue({ name, systemId, level, prefixes, overload, incomplete }: TopologyNode): Value {
   return {
     name,
     // Most readers of JSON would round a larger number.
     systemId: systemId <= Number.MAX_SAFE_INTEGER ? Number(systemId) : formatSystemId(systemId),
     ...(level !== undefined && { level }),
     ...(prefixes.length > 0 && { prefixes: prefixes.map(formatPrefix) }),
+    ...(overload && { overload }),
+    ...(incomplete && { incomplete }),
   };
 }
 

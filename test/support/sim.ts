@@ -38,8 +38,7 @@ export function running(nodes: Record<string, NodeSpec>, links: string) {
 /** Takes effect now if the node runs, and at its next start. */
 export function reconfigure(fabric: SimFabric, name: string, changes: NodeSpec) {
   const node = fabric.node(name);
-  node.config = { ...node.config, ...changes };
-  node.router?.reconfigure({ rift: [{ protocolName: 'rift', config: node.config }], staticRoutes: [] });
+  node.reconfigure({ ...node.config, ...changes });
   return fabric;
 }
 

@@ -50,13 +50,13 @@ export function encodeTie(
 
 /** A neighbor without links is left out. */
 export function nodeElement(
-  { level }: DescribedNode,
+  { level, overload = false }: DescribedNode,
   neighbors: [DescribedNode, number[]][],
 ): NodeTIEElement {
   return {
     level,
     capabilities: { protocol_minor_version: PROTOCOL_MINOR_VERSION },
-    flags: { overload: level === 0 },
+    flags: { overload: overload || level === 0 },
     neighbors: neighbors
       .filter(([, links]) => links.length > 0)
       .map(([neighbor, links]) => [
