@@ -12,6 +12,7 @@ import { judge, type Result } from './report/result.ts';
 import { resultText } from './report/table.ts';
 import { progress, type Suite, type SuiteOptions } from './suite.ts';
 import { bfd } from './suites/bfd.ts';
+import { check } from './suites/check.ts';
 import { decode } from './suites/decode.ts';
 import { fabric } from './suites/fabric.ts';
 import { growth } from './suites/growth.ts';
@@ -36,6 +37,7 @@ const SUITES: Record<string, Suite> = {
   i2rs,
   simulator,
   'simulator-wide': wideSimulator,
+  check,
 };
 
 async function run(

@@ -24,13 +24,18 @@ const ENTRIES = {
   'bfd-worker': 'src/daemon/bfd-worker.ts',
   'pool-worker': 'src/daemon/pool-worker.ts',
   'spf-bench-worker': 'src/sim/spf-bench/worker.ts',
+  'check-worker': 'src/check/worker.ts',
   // Piscina starts its threads from a file of this name, beside its own code.
   worker: 'node_modules/piscina/dist/worker.js',
   riftd: 'src/cli/riftd.ts',
   riftctl: 'src/cli/riftctl.ts',
   riftlab: 'src/cli/riftlab.ts',
   client: 'src/client/index.ts',
+  page: 'src/picture/page/main.ts',
 };
+
+/** The script of the picture's page runs in a browser. */
+const FOR_BROWSERS = { platform: 'browser', target: 'es2022', format: 'iife', splitting: false, banner: {} };
 
 /** A process that started before this build may still load a chunk of the last one. */
 const KEEP_OLD_FILES_MS = 15 * 60_000;
@@ -59,6 +64,7 @@ async function bundle(name, source) {
     // Piscina's optional addon for thread priorities, which we do not set.
     external: ['@napi-rs/nice'],
     logLevel: 'warning',
+    ...(name === 'page' && FOR_BROWSERS),
   });
   inputs.push(...Object.keys(metafile.inputs).map((file) => resolve(ROOT, file)));
   // Chunks go first, so that an entry never names a file that is not there yet.

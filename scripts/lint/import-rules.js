@@ -7,16 +7,17 @@ const SOURCE = resolve(import.meta.dirname, '../../src');
 /** A folder may import from the rows below its own, and never from one beside it. */
 const LAYERS = [
   ['cli'],
+  ['check'],
   ['daemon', 'sim', 'client'],
   ['router', 'linux'],
-  ['rift', 'isis', 'rip', 'bfd', 'rib', 'management', 'lab'],
+  ['rift', 'isis', 'rip', 'bfd', 'rib', 'management', 'lab', 'picture'],
   ['protocol', 'topology', 'capture'],
   ['yang'],
   ['net'],
   ['text'],
 ];
 const ROUTING = ['router', 'rift', 'isis', 'rip', 'bfd', 'rib', 'protocol'];
-const NOT_FOR_ROUTING = ['management', 'lab', 'topology', 'capture'];
+const NOT_FOR_ROUTING = ['management', 'lab', 'picture', 'topology', 'capture'];
 
 const folderOf = (file) => relative(SOURCE, file).split(sep)[0];
 const layerOf = (folder) => LAYERS.findIndex((row) => row.includes(folder));

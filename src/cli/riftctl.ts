@@ -2,10 +2,12 @@ import { Command, Option } from 'commander';
 import { DEFAULT_SOCKET } from '../management/socket-path.ts';
 import type { DecodeOptions } from './decode/decode.ts';
 import { addMonitoringCommands } from './doctor/commands.ts';
+import { addExplainCommand } from './explain/command.ts';
 import { addManagementCommands } from './manage/commands.ts';
 import { Daemon } from './manage/daemon.ts';
 import { addRouteCommands } from './route/commands.ts';
 import { runCommand } from './run.ts';
+import { addTopologyCommand } from './show/topology.ts';
 import { VIEWS } from './show/views.ts';
 import { VERSION } from './version.ts';
 
@@ -30,6 +32,8 @@ for (const [name, view] of Object.entries(VIEWS)) {
     });
 }
 
+addTopologyCommand(show, daemon);
+addExplainCommand(program, daemon);
 addMonitoringCommands(program, daemon);
 addManagementCommands(program, daemon);
 addRouteCommands(program, () => daemon().socket);

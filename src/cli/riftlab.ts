@@ -8,9 +8,18 @@ import { readTopology } from '../topology/read.ts';
 import { formatContainerlab } from '../topology/write-containerlab.ts';
 import { formatRoutes, formatTopology } from '../topology/write.ts';
 import { benchCommand } from './lab/bench.ts';
+import { checkCommand } from './lab/check.ts';
 import { runDemo } from './lab/demo.ts';
+import { explainCommand } from './lab/explain.ts';
 import { bringUp, execute, printStatus, progress } from './lab/running.ts';
 import { withShapeOptions } from './lab/shape.ts';
+import {
+  FILES_HELP,
+  readSituation,
+  readTopologies,
+  type SituationFlags,
+  withSituationOptions,
+} from './lab/situation.ts';
 import { routesTable } from './lab/tables.ts';
 import { runCommand } from './run.ts';
 import { VERSION } from './version.ts';
@@ -54,15 +63,35 @@ withShapeOptions(program.command('generate'), TEN_SWITCHES)
 program
   .command('sim')
   .description('run a topology on a virtual clock, apply its cut, and print the routes')
-  .argument('<file>', 'a topology in YAML or JSON, or a containerlab file')
+  .argument('<files...>', FILES_HELP)
   .option('--json', 'print JSON')
-  .action(async (file: string, { json }: { json?: true }) => {
-    const topology = readTopology(file, progress);
+  .action(async (files: string[], { json }: { json?: true }) => {
+    const topology = readTopologies(files);
     const { convergedRoutes } = await import('../sim/converge.ts');
     console.log((json ? formatRoutes : routesTable)(convergedRoutes(topology)));
   });
 
-program.addCommand(benchCommand());
+program
+  .command('merge')
+  .description('print one topology from the files that several nodes of a live fabric gave')
+  .argument('<files...>', 'from riftctl show topology')
+  .option('--json', 'print JSON, not YAML')
+  .action((files: string[], { json }: { json?: true }) =>
+    console.log(formatTopology(readTopologies(files), json ? 'json' : 'yaml')),
+  );
+
+program.addCommand(checkCommand()).addCommand(explainCommand()).addCommand(benchCommand());
+
+withSituationOptions(labCommand('replay'))
+  .description("apply failures to real daemons, and look for lost traffic in their kernels' tables")
+  .argument('<files...>', FILES_HELP)
+  .option('--keep', 'leave the lab running')
+  .option('--json', 'print JSON')
+  .action(async (files: string[], flags: LabFlags & SituationFlags & { keep?: true; json?: true }) => {
+    const situation = readSituation(files, flags);
+    const { replay } = await import('./lab/replay.ts');
+    await replay(situation, { keepAs: flags.keep && labName(flags), json: flags.json === true });
+  });
 
 labCommand('up')
   .description('start a topology as real daemons, apply its cut, and leave it running')

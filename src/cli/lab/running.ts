@@ -4,33 +4,41 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { ChangeWatch } from '../../lab/change-watch.ts';
 import { Lab } from '../../lab/lab.ts';
+import type { LabLink } from '../../lab/plan.ts';
 import { descendantsOf, identify, signalProcess } from '../../lab/processes.ts';
 import type { CommandLine } from '../../lab/programs.ts';
 import { printable } from '../../text/printable.ts';
-import type { Topology } from '../../topology/topology.ts';
+import { cutLinkIndexes, type Topology } from '../../topology/topology.ts';
 import { abridged, tableOf } from '../show/cells.ts';
 import { guardLab } from './interruption.ts';
 import { survey, waitForDaemons } from './survey.ts';
 
 /** Longer than the time between two LIEs, and than the hold-down of ZTP. */
 const SETTLED_MS = 1200;
+/** A hold-down can be followed by the wait before a node disaggregates in place of its default. */
+const SETTLED_AFTER_FAILURE_MS = 2200;
 
 export const progress = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
 
-/** As in the simulator, the fabric converges whole before the file's `cut` is applied. */
+/** As in the simulator, the fabric converges whole, and then the links fail together. */
+export async function startAndSettle(lab: Lab, failing: readonly LabLink[]): Promise<void> {
+  progress(`Starting ${lab.nodes.length} switches with ${lab.links.length} links.`);
+  await waitForDaemons(lab);
+  const watch = await ChangeWatch.start(lab);
+  await watch.quiet(SETTLED_MS);
+  for (const { ends } of failing) progress(`Cutting the link between ${ends[0].node} and ${ends[1].node}.`);
+  await lab.setLinks(failing, 'down');
+  if (failing.length > 0) await watch.quiet(SETTLED_AFTER_FAILURE_MS);
+  watch.stop();
+}
+
 export async function bringUp(topology: Topology, name: string): Promise<void> {
   const build = (): Promise<Lab> => Lab.up(topology, { name });
   await guardLab(build, async (lab) => {
-    progress(`Starting ${lab.nodes.length} switches with ${lab.links.length} links.`);
-    await waitForDaemons(lab);
-    const watch = await ChangeWatch.start(lab);
-    await watch.quiet(SETTLED_MS);
-    for (const [a, b] of topology.cut) {
-      progress(`Cutting the link between ${a} and ${b}.`);
-      await lab.cut(a, b);
-    }
-    if (topology.cut.length > 0) await watch.quiet(SETTLED_MS);
-    watch.stop();
+    await startAndSettle(
+      lab,
+      cutLinkIndexes(topology).map((index) => lab.links[index]!),
+    );
     await lab.leaveRunning();
     await printStatus(lab, false);
     progress(`The lab "${name}" is up. Explore it with riftlab exec, and end it with riftlab down.`);

@@ -42,7 +42,14 @@ export interface Tie {
   'tie-number': number;
   seq?: string;
   'remaining-lifetime'?: number;
-  node?: { name?: string; level?: number; neighbors?: Neighbor[] };
+  node?: {
+    name?: string;
+    level?: number;
+    neighbors?: (Neighbor & { 'link-id-pair'?: object[] })[];
+    'hierarchy-indications'?: { 'hierarchy-indications'?: string };
+    'overload-flag'?: boolean;
+    'miscabled-links'?: number[];
+  };
   prefixes?: { prefixes?: { prefix: string }[] };
 }
 
