@@ -18,8 +18,9 @@ const RETRANSMISSION_MS = 2500;
 const topology = topologyToFeed();
 const idOf = new Map(topology.nodes.map(({ name, systemId }) => [name, systemId]));
 const neighbors = neighborsOver(topology.nodes, topology.links);
-const address = networkInterfaces()
-  [MEASURED]!.find(({ family }) => family === 'IPv4')!
+const ownAddresses = networkInterfaces()[MEASURED]!;
+const address = ownAddresses
+  .find(({ family }) => family === 'IPv4')!
   .address.split('.')
   .map(Number);
 const relay = spawn(process.argv.at(-1)!, [MEASURED], { stdio: ['pipe', 'pipe', 'inherit'] });
