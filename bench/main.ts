@@ -22,6 +22,7 @@ import { kernelRate } from './suites/kernel-rate.ts';
 import { large } from './suites/large.ts';
 import { read } from './suites/read.ts';
 import { redistribution } from './suites/redistribution.ts';
+import { rip } from './suites/rip.ts';
 import { simulator, wideSimulator } from './suites/simulator.ts';
 
 const SUITES: Record<string, Suite> = {
@@ -38,6 +39,7 @@ const SUITES: Record<string, Suite> = {
   simulator,
   'simulator-wide': wideSimulator,
   check,
+  rip,
 };
 
 async function run(

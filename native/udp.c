@@ -97,6 +97,8 @@ napi_value open_udp(napi_env env, napi_callback_info info) {
 static header describe_received(struct mmsghdr *message) {
   header head = {.length = message->msg_len};
   const endpoint *peer = message->msg_hdr.msg_name;
+  // Both families have the port in the same place.
+  head.port = ntohs(peer->v4.sin_port);
   if (peer->any.sa_family == AF_INET) memcpy(head.source, &peer->v4.sin_addr, 4);
   else memcpy(head.source, &peer->v6.sin6_addr, 16);
   for (struct cmsghdr *c = CMSG_FIRSTHDR(&message->msg_hdr); c; c = CMSG_NXTHDR(&message->msg_hdr, c)) {

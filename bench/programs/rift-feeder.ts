@@ -35,7 +35,16 @@ const ties = [
 
 const { notifier, bfd, compute } = new SimHost(new VirtualClock(), Math.random);
 const journal = { load: () => new Map(), save: ignore };
-const host = createLinuxHost({ log: SILENT_LOG, kernel: DEFAULT_KERNEL, journal, notifier, bfd, compute });
+const counters = { read: () => undefined, write: ignore };
+const host = createLinuxHost({
+  log: SILENT_LOG,
+  kernel: DEFAULT_KERNEL,
+  journal,
+  counters,
+  notifier,
+  bfd,
+  compute,
+});
 
 const usual = riftConfigOf(self);
 // A peer in a long computation must not lose us, and has no use for our TIDEs.

@@ -1,14 +1,20 @@
 /** A design's fabric on the virtual clock, which is damaged and mended again and again. */
 import { planLinks } from '../lab/plan.ts';
 import type { NextHopSet } from '../protocol/forwarding.ts';
-import { SimFabric } from '../sim/fabric.ts';
+import { type FabricOptions, SimFabric } from '../sim/fabric.ts';
 import { comeToRest } from '../sim/rest.ts';
 import { riftConfigOf } from '../sim/sim-node.ts';
+import type { Topology } from '../topology/topology.ts';
 import type { Combination, Design } from './design.ts';
 import { type Forwarding, type Hop, hopsOver } from './forwarding.ts';
 
 /** Mbit/s, as a lab's links report. The weights of next hops depend on it. */
 const LINK_SPEED = 10_000;
+
+export function labEnds(topology: Topology): FabricOptions['describeEnd'] {
+  const planned = planLinks(topology, []);
+  return (link, end) => ({ name: planned[link]!.ends[end]!.interface, speed: LINK_SPEED });
+}
 
 export class Simulation {
   readonly fabric: SimFabric;
@@ -20,10 +26,9 @@ export class Simulation {
 
   constructor(private readonly design: Design) {
     const { topology } = design;
-    const planned = planLinks(topology, []);
     const fabric = (this.fabric = new SimFabric(topology, {
       configure: () => ({ overload: undefined }),
-      describeEnd: (link, end) => ({ name: planned[link]!.ends[end]!.interface, speed: LINK_SPEED }),
+      describeEnd: labEnds(topology),
     }));
     this.links = design.names.map(() => new Map());
     fabric.cables.forEach(({ ends }, link) =>

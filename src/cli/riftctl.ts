@@ -7,6 +7,7 @@ import { addManagementCommands } from './manage/commands.ts';
 import { Daemon } from './manage/daemon.ts';
 import { addRouteCommands } from './route/commands.ts';
 import { runCommand } from './run.ts';
+import { addRipCommand } from './show/rip.ts';
 import { addTopologyCommand } from './show/topology.ts';
 import { VIEWS } from './show/views.ts';
 import { VERSION } from './version.ts';
@@ -32,6 +33,7 @@ for (const [name, view] of Object.entries(VIEWS)) {
     });
 }
 
+addRipCommand(show, daemon);
 addTopologyCommand(show, daemon);
 addExplainCommand(program, daemon);
 addMonitoringCommands(program, daemon);
@@ -41,7 +43,7 @@ addRouteCommands(program, () => daemon().socket);
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 program
   .command('decode')
-  .description('print the RIFT packets of a capture; needs no daemon')
+  .description('print the routing packets of a capture; needs no daemon')
   .argument('<file>', 'pcap or pcapng, or - for standard input')
   .option('--json', 'print every field, as one JSON object a line')
   .option('--config <file>', "check fingerprints with the keys of a daemon's configuration", repeated)

@@ -15,7 +15,7 @@ import { bringUp, execute, printStatus, progress } from './lab/running.ts';
 import { withShapeOptions } from './lab/shape.ts';
 import {
   FILES_HELP,
-  readSituation,
+  readRiftSituation,
   readTopologies,
   type SituationFlags,
   withSituationOptions,
@@ -88,7 +88,7 @@ withSituationOptions(labCommand('replay'))
   .option('--keep', 'leave the lab running')
   .option('--json', 'print JSON')
   .action(async (files: string[], flags: LabFlags & SituationFlags & { keep?: true; json?: true }) => {
-    const situation = readSituation(files, flags);
+    const situation = readRiftSituation(files, flags);
     const { replay } = await import('./lab/replay.ts');
     await replay(situation, { keepAs: flags.keep && labName(flags), json: flags.json === true });
   });

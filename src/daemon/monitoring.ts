@@ -5,7 +5,7 @@ import type { Explanation } from '../protocol/explanation.ts';
 import type { Metric, Monitored } from '../protocol/monitoring.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { StateNode } from '../protocol/state.ts';
-import { monitoredParts, routedLinks } from '../router/monitoring.ts';
+import { monitoredParts } from '../router/monitoring.ts';
 import type { Router } from '../router/router.ts';
 import { printable } from '../text/printable.ts';
 import type { BfdThread } from './bfd-thread.ts';
@@ -42,7 +42,7 @@ export function isDiagnosis({ path }: Invocation): boolean {
 
 export async function diagnose(parts: Parts): Promise<StateNode> {
   const ofParts = (await currentParts(parts)).flatMap((part) => [...part.findings()]);
-  const routed = routedLinks(parts.router);
+  const routed = parts.router.routedLinks();
   const links = [...parts.host.links.all()].filter(({ name }) => routed.has(name));
   return {
     finding: [...sysctlFindings(links), ...ofParts].map(({ check, interface: link, problem, cure }) => ({

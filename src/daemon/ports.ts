@@ -2,18 +2,14 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import type { RiftConfig } from '../rift/config.ts';
+import { DIALECTS } from '../rip/wire/dialects.ts';
 import type { RouterConfig } from '../router/config.ts';
 import { Failure } from '../text/failure.ts';
 
-export async function requirePorts({ rift }: RouterConfig, running?: RouterConfig): Promise<void> {
+export async function requirePorts({ rift, rip = [] }: RouterConfig, running?: RouterConfig): Promise<void> {
   const held = new Set(running?.rift.map(({ config }) => config.liePort));
   for (const { config } of rift) {
-    const lowest = Math.min(config.liePort, ...floodPorts(config));
-    if ((await bindError('udp4', lowest)) === 'EACCES') {
-      throw new Failure(
-        `no permission to use UDP port ${lowest}: run riftd as root, or give it CAP_NET_ADMIN and CAP_NET_BIND_SERVICE`,
-      );
-    }
+    await requirePermission(Math.min(config.liePort, ...floodPorts(config)));
     if (held.has(config.liePort)) continue;
     // A second riftd would take the first one's routes for its own leftovers, and remove them.
     const errors = [await bindError('udp4', config.liePort), await bindError('udp6', config.liePort)];
@@ -23,6 +19,14 @@ export async function requirePorts({ rift }: RouterConfig, running?: RouterConfi
       );
     }
   }
+  for (const { version } of rip) await requirePermission(DIALECTS[version].port);
+}
+
+async function requirePermission(port: number): Promise<void> {
+  if ((await bindError('udp4', port)) !== 'EACCES') return;
+  throw new Failure(
+    `no permission to use UDP port ${port}: run riftd as root, or give it CAP_NET_ADMIN and CAP_NET_BIND_SERVICE`,
+  );
 }
 
 function floodPorts({ interfaces, interfacePatterns }: RiftConfig): Set<number> {

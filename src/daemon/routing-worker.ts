@@ -8,6 +8,7 @@ import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
 import { BfdThread } from './bfd-thread.ts';
 import { CheckpointFile } from './checkpoint-file.ts';
+import { CounterFile } from './counter-file.ts';
 import { linkJournal } from './link-journal.ts';
 import {
   type Argument,
@@ -70,6 +71,7 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
     kernel: settings.kernel,
     journal: linkJournal(stateDirectory, log),
     bfd,
+    counters: new CounterFile(stateDirectory, log),
     compute: pool.compute.bind(pool),
   });
   try {

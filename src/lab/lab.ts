@@ -14,7 +14,8 @@ import {
 } from '../topology/topology.ts';
 import { LabDirectory, labNames, type LabRecord, type NodeRecord } from './directory.ts';
 import { inHub, type Keeper, needsUserNamespace, startHolder, startKeeper } from './namespaces.ts';
-import { LabNode, type NodeFiles, nodeFiles, portsOf } from './node.ts';
+import { LabNode, type NodeFiles, nodeFiles } from './node.ts';
+import type { InterfacesByProtocol } from './other-protocols.ts';
 import {
   hostnameOf,
   hostsPortCommands,
@@ -34,7 +35,7 @@ import {
   requirePrograms,
   startProgram,
 } from './programs.ts';
-import { type ExtraConfig, riftdConfig } from './riftd-config.ts';
+import { type ExtraConfig, interfacesByProtocol, riftdConfig } from './riftd-config.ts';
 import { type Patience, waitUntil } from './wait.ts';
 
 export interface NodeOptions extends ExtraConfig {
@@ -94,12 +95,12 @@ export class Lab {
       const links = planLinks(topology, linkOptions);
       mkdirSync(join(directory.path, 'bin'));
       symlinkSync(ownCommand('riftctl'), join(directory.path, 'bin/riftctl'));
+      const interfaces = interfacesByProtocol(topology, links);
       const nodes = topology.nodes.map(async (node, index): Promise<NodeRecord> => {
-        const interfaces = [...portsOf(node.name, links).keys()];
         const command = prepareDaemon(
           node,
           nodeFiles(directory.path, index),
-          interfaces,
+          interfaces[index]!,
           options.node?.(node),
         );
         return { name: node.name, command, holder: await startHolder(keeper, hostnameOf(node, index)) };
@@ -232,13 +233,19 @@ export class Lab {
 function prepareDaemon(
   node: TopologyNode,
   files: NodeFiles,
-  interfaces: string[],
+  interfaces: InterfacesByProtocol,
   options: NodeOptions = {},
 ): CommandLine {
   mkdirSync(files.directory);
   writeFileSync(files.config, `${JSON.stringify(riftdConfig(node, interfaces, options), null, 2)}\n`);
   const flags = ['--config', files.config, '--socket', files.socket, '--state-dir', files.state];
-  return options.command?.({ files, interfaces }) ?? [process.execPath, ownCommand('riftd'), ...flags];
+  return (
+    options.command?.({ files, interfaces: Object.values(interfaces).flat() }) ?? [
+      process.execPath,
+      ownCommand('riftd'),
+      ...flags,
+    ]
+  );
 }
 
 async function endLab({ keeper, janitor }: Keeper): Promise<void> {

@@ -9,6 +9,7 @@ import {
   isMulticast,
 } from '../net/address.ts';
 import { ipv4Prefix, type Prefix, prefixAddress, prefixFamily, prefixLength } from '../net/prefix.ts';
+import { isMixed, linkProtocols } from '../topology/protocols.ts';
 import type { Topology, TopologyLink, TopologyNode } from '../topology/topology.ts';
 
 /** An unnumbered link has only IPv6 link-local addresses. An `ipv4` link lacks even those. */
@@ -61,10 +62,16 @@ function linkAddresses(addressing: Addressing, linkIndex: number, side: number):
   return { unnumbered: [], ipv4: [ipv4], ipv6: [ipv6], 'dual-stack': [ipv4, ipv6] }[addressing];
 }
 
-export function planLinks(topology: Topology, options: readonly LinkOptions[]): LabLink[] {
+/** RIP cannot do without addresses. */
+export function planLinks(
+  topology: Pick<Topology, 'nodes' | 'links'>,
+  options: readonly LinkOptions[],
+): LabLink[] {
+  const protocols = isMixed(topology.nodes) ? linkProtocols(topology) : [];
   const seen = new Map<string, number>();
   return topology.links.map((link, index) => {
-    const addressing = options[index]?.addressing ?? 'unnumbered';
+    const addressing =
+      options[index]?.addressing ?? ((protocols[index] ?? 'rift') === 'rift' ? 'unnumbered' : 'dual-stack');
     const end = (side: number, [node, farNode]: TopologyLink): LinkEnd => {
       const key = JSON.stringify([node, farNode]);
       seen.set(key, (seen.get(key) ?? 0) + 1);

@@ -1,7 +1,10 @@
 import { formatPrefix } from '../net/prefix.ts';
 import { formatSystemId } from '../net/system-id.ts';
 import { printable } from '../text/printable.ts';
-import type { TopologyNode } from '../topology/topology.ts';
+import { linkProtocols, speaks } from '../topology/protocols.ts';
+import { PROTOCOLS, type Topology, type TopologyNode } from '../topology/topology.ts';
+import { type InterfacesByProtocol, otherProtocols, sourcesForRift } from './other-protocols.ts';
+import type { LabLink } from './plan.ts';
 
 /** YANG data in RFC 7951 JSON. */
 export type YangData = Record<string, unknown>;
@@ -11,6 +14,8 @@ export interface ExtraConfig {
   rift?: YangData;
   /** Merged into the whole configuration. */
   config?: YangData;
+  /** May give another in place of each `control-plane-protocol` that is not RIFT's. */
+  amend?(protocol: YangData): YangData | undefined;
 }
 
 const LONGEST_NODE_NAME = 64;
@@ -37,7 +42,22 @@ function levelSettings(level: TopologyNode['level']): YangData {
   return { 'node-capabilities': { 'hierarchy-indications': level === 'leaf' ? 'leaf-only' : level } };
 }
 
-export function riftdConfig(node: TopologyNode, interfaces: string[], extra: ExtraConfig): YangData {
+/** For each node, in the order of the topology. */
+export function interfacesByProtocol(
+  topology: Pick<Topology, 'nodes' | 'links'>,
+  links: readonly LabLink[],
+): InterfacesByProtocol[] {
+  const none = (): Record<string, string[]> =>
+    Object.fromEntries(PROTOCOLS.map((protocol) => [protocol, []]));
+  const byNode = new Map(topology.nodes.map(({ name }) => [name, none()]));
+  linkProtocols(topology).forEach((protocol, link) => {
+    for (const end of links[link]!.ends) byNode.get(end.node)![protocol!]!.push(end.interface);
+  });
+  return [...byNode.values()] as unknown as InterfacesByProtocol[];
+}
+
+function riftProtocol(node: TopologyNode, interfaces: readonly string[], extra: ExtraConfig): YangData {
+  const sources = sourcesForRift(node).map((source) => ({ source }));
   const rift = {
     name: 'default',
     global: {
@@ -50,8 +70,20 @@ export function riftdConfig(node: TopologyNode, interfaces: string[], extra: Ext
       pattern,
     })),
     'riftd:prefix': node.prefixes.map((prefix) => ({ prefix: formatPrefix(prefix) })),
+    ...(sources.length > 0 && { 'riftd:redistribute': sources }),
   };
-  const protocol = { type: 'ietf-rift:rift', name: 'rift', 'ietf-rift:rift': [merged(rift, extra.rift)] };
-  const routing = { 'control-plane-protocols': { 'control-plane-protocol': [protocol] } };
+  return { type: 'ietf-rift:rift', name: 'rift', 'ietf-rift:rift': [merged(rift, extra.rift)] };
+}
+
+export function riftdConfig(
+  node: TopologyNode,
+  interfaces: InterfacesByProtocol,
+  extra: ExtraConfig,
+): YangData {
+  const rift = speaks(node, 'rift') ? [riftProtocol(node, interfaces.rift, extra)] : [];
+  const others = otherProtocols(node, interfaces).map(
+    (protocol) => extra.amend?.(protocol as YangData) ?? protocol,
+  );
+  const routing = { 'control-plane-protocols': { 'control-plane-protocol': [...rift, ...others] } };
   return merged({ 'ietf-routing:routing': routing }, extra.config);
 }

@@ -21,6 +21,7 @@ export interface LinuxHostOptions {
   readonly journal: Journal;
   readonly compute: Host['compute'];
   readonly bfd: Host['bfd'];
+  readonly counters: Host['counters'];
 }
 
 export interface LinuxHost extends Host {
@@ -40,6 +41,7 @@ export function createLinuxHost({
   journal,
   compute,
   bfd,
+  counters,
 }: LinuxHostOptions): LinuxHost {
   const undo: ((keepRoutes: boolean) => void)[] = [];
   const close: LinuxHost['close'] = ({ keepRoutes = false } = {}) => {
@@ -73,10 +75,11 @@ export function createLinuxHost({
       monitor: monitorLinux(fib, clock),
       forwarding: fib.writer.table(MAIN_TABLE),
       steering: linuxSteering(fib.writer, links),
-      sweepUnclaimed: () => fib.writer.sweepUnclaimed(),
+      sweepUnclaimed: (sparedLinks) => fib.writer.sweepUnclaimed(sparedLinks),
       mayStall: () => fib.writer.isLoading,
       foreignRoutes: fib.foreign,
       bfd,
+      counters,
       random: Math.random,
       openUdp: (options) => udp.open(options),
       compute,

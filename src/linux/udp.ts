@@ -62,7 +62,8 @@ export class UdpSockets {
       get refusals() {
         return socket.refusals;
       },
-      send: (payload, destination, toPort) => this.send(socket, payload, destination, toPort),
+      send: (payload, destination, toPort, source = socket.source) =>
+        this.send(socket, payload, destination, toPort, source),
       close: () => this.close(socket),
     };
   }
@@ -94,13 +95,20 @@ export class UdpSockets {
         // Not a Buffer, whose slice() would not copy.
         payload: new Uint8Array(inbox.buffer, at + HEADER.size, length),
         source: readAddress(inbox, at + HEADER.source, socket.family),
+        sourcePort: inboxView.getUint16(at + HEADER.port, LITTLE_ENDIAN),
         destination: readAddress(inbox, at + HEADER.destination, socket.family),
         hopLimit: inbox[at + HEADER.hopLimit]!,
       });
     }
   }
 
-  private send(socket: OpenSocket, payload: Uint8Array, destination: Address, port: number): void {
+  private send(
+    socket: OpenSocket,
+    payload: Uint8Array,
+    destination: Address,
+    port: number,
+    source: Address,
+  ): void {
     if (!this.sockets.has(socket)) return;
     if (payload.length > LARGEST_PAYLOAD) return this.noteResult(socket, -ERRNO.EMSGSIZE);
     if (!socket.urgent && this.outboxOwner !== socket) this.flush();
@@ -108,7 +116,7 @@ export class UdpSockets {
     const end = at + HEADER.size + payload.length;
     this.outboxView.setUint16(at + HEADER.length, payload.length, LITTLE_ENDIAN);
     this.outboxView.setUint16(at + HEADER.port, port, LITTLE_ENDIAN);
-    writeAddress(socket.source, this.outbox, at + HEADER.source);
+    writeAddress(source, this.outbox, at + HEADER.source);
     writeAddress(destination, this.outbox, at + HEADER.destination);
     this.outbox.set(payload, at + HEADER.size);
     if (socket.urgent) return this.transmit(socket, at, end);

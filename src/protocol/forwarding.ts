@@ -102,10 +102,13 @@ export interface ForwardingTable {
   stateOf(prefix: Prefix): InstallState;
 }
 
+/** Gets the kernel's protocol number of a prefix's best route, or `undefined` once it has none. */
+export type ForeignListener = (prefix: Prefix, protocol: number | undefined) => void;
+
 /** Other owners' routes in the main table: blackholes included, but no default, connected or link-local route. */
 export interface ForeignRoutes {
   /** Every watcher has been told all that existed when it began. */
   readonly isCurrent: boolean;
   /** Reports the prefixes that exist, then each change, until the function that it returns is called. */
-  watch(listener: (prefix: Prefix, present: boolean) => void): () => void;
+  watch(listener: ForeignListener): () => void;
 }

@@ -16,12 +16,16 @@ export interface Host {
   readonly links: Links;
   readonly forwarding: ForwardingTable;
   readonly steering: Steering;
-  /** A Host starts with what an earlier run left in its tables. This removes what has not been asked for since. */
-  sweepUnclaimed(): void;
+  /**
+   * A Host starts with what an earlier run left in its tables. This removes what has not been asked for since,
+   * apart from the routes over the spared links.
+   */
+  sweepUnclaimed(sparedLinks?: ReadonlySet<number>): void;
   /** True during a bulk load, when the kernel may hold the thread for half a second to grow its table. */
   mayStall(): boolean;
   readonly foreignRoutes: ForeignRoutes;
   readonly bfd: Bfd;
+  readonly counters: DurableCounters;
   /** Uniform in [0, 1). */
   random(): number;
   /** Throws a `Failure` that names the cause when the socket cannot be had. */
@@ -32,6 +36,12 @@ export interface Host {
     input: Input,
     done: (output: Output) => void,
   ): void;
+}
+
+/** Numbers that outlast the process and the boot. Writing may wait for a disk, so it is for rare use. */
+export interface DurableCounters {
+  read(name: string): number | undefined;
+  write(name: string, value: number): void;
 }
 
 export interface Clock {
@@ -103,6 +113,7 @@ export interface Datagram {
   /** Valid only during the call that delivers it. */
   readonly payload: Uint8Array;
   readonly source: Address;
+  readonly sourcePort: number;
   readonly destination: Address;
   /** The TTL or hop limit that it arrived with. */
   readonly hopLimit: number;
@@ -115,7 +126,7 @@ export interface UdpOptions {
   readonly port: number;
   /** The multicast groups to join. */
   readonly groups?: readonly Address[];
-  /** The source address of what is sent. */
+  /** The source address of what is sent, unless `send` names another of the link. */
   readonly source: Address;
   /** The TTL or hop limit of what is sent. */
   readonly hopLimit: number;
@@ -130,7 +141,7 @@ export interface UdpSocket {
   /** How often the system has refused to send. For an urgent socket, it is current when `send` returns. */
   readonly refusals: number;
   /** Best effort, with network-control precedence. The caller may reuse `payload` at once. */
-  send(payload: Uint8Array, destination: Address, port: number): void;
+  send(payload: Uint8Array, destination: Address, port: number, source?: Address): void;
   close(): void;
 }
 

@@ -27,6 +27,17 @@ export function explicitKey(id: number, algorithm: string, text: string): Key {
   return { id, hash: hashOf(algorithm), secret: bytesOf(text, 'utf8'), send: ALWAYS, accept: ALWAYS };
 }
 
+/** The keys of a protocol's `key-chain`, or of its `key` and `crypto-algorithm`. There may be none. */
+export function keysFrom(
+  data: { readonly 'key-chain'?: string; readonly key?: string; readonly 'crypto-algorithm'?: string } = {},
+  explicitId: number = 1,
+  chains: KeyChains,
+): KeyChain {
+  const { 'key-chain': chain, 'crypto-algorithm': algorithm, key } = data;
+  if (chain !== undefined) return chains.get(chain)!;
+  return algorithm === undefined ? [] : [explicitKey(explicitId, algorithm, key!)];
+}
+
 /** A copy, because a small Buffer shares its memory with others, and all of that would cross threads. */
 export function bytesOf(text: string, encoding: 'utf8' | 'hex' | 'base64'): Uint8Array {
   return new Uint8Array(Buffer.from(text, encoding));
@@ -45,7 +56,7 @@ function keyOf(data: KeyData, toleranceMs: number): Key {
   };
 }
 
-/** Validation lets through only the identities `md5`, `sha-1` and `hmac-sha-N`. */
+/** Validation lets through only the identities `cleartext`, `md5`, `sha-1` and `hmac-sha-N`. */
 function hashOf(algorithm: string): HashName {
   return algorithm.replace(/^.*:(hmac-)?|-/g, '') as HashName;
 }

@@ -1,6 +1,7 @@
 /** Shared secrets and their lifetimes (RFC 8177), for any protocol. */
 
-export type HashName = 'md5' | 'sha1' | 'sha224' | 'sha256' | 'sha384' | 'sha512';
+/** `cleartext` is sent as it is. */
+export type HashName = 'cleartext' | 'md5' | 'sha1' | 'sha224' | 'sha256' | 'sha384' | 'sha512';
 
 /** Wall time, in milliseconds since 1970. */
 export interface Period {

@@ -1,6 +1,7 @@
 /** What a protocol sees of the RIB. */
 import type { Prefix } from '../net/prefix.ts';
 import type { NextHopSet } from './forwarding.ts';
+import { sameValue } from './same-value.ts';
 
 /** Many prefixes may share one. */
 export interface Route {
@@ -16,7 +17,9 @@ export interface Route {
 }
 
 export function sameRoute(a: Route | undefined, b: Route | undefined): boolean {
-  return a === b || (a?.nextHops.key === b?.nextHops.key && a?.metric === b?.metric && a?.type === b?.type);
+  if (a === b || !a || !b) return a === b;
+  const isAlike = a.nextHops.key === b.nextHops.key && a.metric === b.metric && a.type === b.type;
+  return isAlike && a.preference === b.preference && sameValue(a.tags, b.tags);
 }
 
 /** One owner's routes. */
@@ -28,7 +31,12 @@ export interface RouteSink {
   clear(): void;
 }
 
-export type RouteSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'rift';
+export function withdraw(sink: RouteSink): void {
+  sink.clear();
+  sink.commit();
+}
+
+export type RouteSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'rift' | 'ripv2' | 'ripng';
 
 /** The identities of ietf-routing's `source-protocol`. */
 export const SOURCE_PROTOCOL: Readonly<Record<RouteSource, string>> = {
@@ -37,6 +45,8 @@ export const SOURCE_PROTOCOL: Readonly<Record<RouteSource, string>> = {
   kernel: 'riftd:kernel',
   i2rs: 'riftd-i2rs:i2rs',
   rift: 'ietf-rift:rift',
+  ripv2: 'ietf-rip:ripv2',
+  ripng: 'ietf-rip:ripng',
 };
 
 export interface Owner {

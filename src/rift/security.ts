@@ -1,23 +1,15 @@
 /** Fingerprints (RFC 9692 section 6.9.3), made and checked. */
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import { acceptedKey, type HashName, type Key, sendingKey } from '../protocol/keys.ts';
+import { DIGEST_SIZES } from '../protocol/digests.ts';
+import { acceptedKey, type Key, sendingKey } from '../protocol/keys.ts';
 import type { Security } from './config.ts';
 import type { Fingerprint, Signer } from './wire/envelope.ts';
 import { UNDEFINED_SECURITYKEY_ID } from './wire/schema.generated.ts';
 
-const DIGEST_SIZE: Record<HashName, number> = {
-  md5: 16,
-  sha1: 20,
-  sha224: 28,
-  sha256: 32,
-  sha384: 48,
-  sha512: 64,
-};
-
 export function signerOf({ id, hash, secret }: Key): Signer {
   return {
     keyId: id,
-    fingerprintSize: DIGEST_SIZE[hash],
+    fingerprintSize: DIGEST_SIZES[hash],
     sign: (covered) => createHmac(hash, secret).update(covered).digest(),
   };
 }
@@ -28,7 +20,7 @@ export function currentSigner({ keys }: Security, wallTime: number): Signer | un
 }
 
 export function isValidFingerprint({ value, covered }: Fingerprint, key: Key): boolean {
-  return value.length === DIGEST_SIZE[key.hash] && timingSafeEqual(value, signerOf(key).sign(covered));
+  return value.length === DIGEST_SIZES[key.hash] && timingSafeEqual(value, signerOf(key).sign(covered));
 }
 
 /** Why a fingerprint does not pass, if it does not. */

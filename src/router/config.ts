@@ -5,6 +5,7 @@ import type { Prefix } from '../net/prefix.ts';
 import type { SpecialNextHop } from '../protocol/forwarding.ts';
 import type { I2rsConfig } from '../rib/i2rs/config.ts';
 import type { RiftConfig } from '../rift/config.ts';
+import type { RipConfig } from '../rip/config.ts';
 
 export const STATIC_PREFERENCE = 5;
 
@@ -30,9 +31,13 @@ export interface RiftProtocol {
   readonly config: RiftConfig;
 }
 
+/** Under which an instance owns its routes. */
+export const riftOwnerName = (protocolName: string, name: string): string => `${protocolName}/${name}`;
+
 export interface RouterConfig {
   readonly rift: readonly RiftProtocol[];
   readonly staticRoutes: readonly StaticRoute[];
+  readonly rip?: readonly RipConfig[];
   readonly i2rs?: I2rsConfig;
   readonly bfd?: BfdConfig;
 }

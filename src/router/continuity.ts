@@ -3,6 +3,7 @@
  * A router that goes on from a checkpoint changes none of them until it has learned everything again.
  */
 import type { Host, Timer } from '../protocol/host.ts';
+import type { ProtocolInstance } from '../protocol/instance.ts';
 import type { Rib } from '../rib/rib.ts';
 import type { RiftInstance } from '../rift/instance.ts';
 import type { Heritage, RiftCheckpoint } from '../rift/restart/checkpoint.ts';
@@ -19,7 +20,8 @@ export interface CheckpointStore {
 export interface RouterParts {
   readonly rib: Rib;
   instances(): readonly { readonly name: string; readonly instance: RiftInstance }[];
-  /** Whether the routes of other sources than RIFT are all in the RIB. */
+  others(): readonly ProtocolInstance<never>[];
+  /** Whether the routes of other sources than protocols are all in the RIB. */
   isCurrent(): boolean;
 }
 
@@ -35,6 +37,7 @@ const COLD_SWEEP_MS = 5000;
 export class Continuity {
   private readonly saver: Timer;
   private readonly poller: Timer;
+  private readonly sweeper: Timer;
   private readonly startedAt: number;
   private heritage: CheckpointStore['previous'];
   private saveAt = Infinity;
@@ -49,6 +52,7 @@ export class Continuity {
     this.heritage = store?.previous;
     this.startedAt = host.clock.now();
     this.saver = host.clock.timer(() => this.save());
+    this.sweeper = host.clock.timer(() => this.sweep());
     this.poller = host.clock.timer(() => this.poll());
   }
 
@@ -92,6 +96,7 @@ export class Continuity {
     this.store = undefined;
     this.saver.stop();
     this.poller.stop();
+    this.sweeper.stop();
   }
 
   private get resuming(): RiftInstance[] {
@@ -114,7 +119,9 @@ export class Continuity {
     const { resuming } = this;
     const elapsed = clock.now() - this.startedAt;
     const isLate = elapsed > LONGEST_RESUMING_MS;
-    const isReady = this.router.isCurrent() && resuming.every(({ hasCaughtUp }) => hasCaughtUp);
+    const isReady =
+      this.router.isCurrent() &&
+      [...resuming, ...this.router.others()].every(({ hasCaughtUp }) => hasCaughtUp);
     // Twice in a row, as one part may just have handed work to the next.
     const mayEnd = isLate || (isReady && this.wasReady);
     this.wasReady = isReady;
@@ -128,6 +135,14 @@ export class Continuity {
     else if (resuming.length > 0) log.info({ milliseconds: Math.round(elapsed) }, 'resumed');
     const hasColdStart = this.router.instances().some(({ instance }) => instance.node.generation === 0);
     if (hasColdStart && elapsed < COLD_SWEEP_MS) this.poller.start(COLD_SWEEP_MS - elapsed + 1);
-    else this.host.sweepUnclaimed();
+    else this.sweep();
+  }
+
+  /** A protocol whose neighbors speak only now and then keeps the old routes over its links for longer. */
+  private sweep(): void {
+    const waiting = this.router.others().filter(({ relearningMs }) => relearningMs > 0);
+    this.host.sweepUnclaimed(new Set(waiting.flatMap((each) => each.links()).map(({ index }) => index)));
+    if (waiting.length > 0)
+      this.sweeper.start(Math.min(...waiting.map(({ relearningMs }) => relearningMs)) + 1);
   }
 }

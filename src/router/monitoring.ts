@@ -1,4 +1,4 @@
-/** The parts of a router that are monitored. A new protocol adds one line to `monitoredParts`. */
+/** The parts of a router that are monitored. */
 import { monitorBfd } from '../bfd/monitoring.ts';
 import type { Host } from '../protocol/host.ts';
 import { gauge, type Monitored, split } from '../protocol/monitoring.ts';
@@ -36,14 +36,8 @@ export function monitoredParts(router: Router, host: Host): Monitored[] {
     ...router.rift.map(({ protocolName, instance }) =>
       named(`${protocolName}/${instance.node.config.name}`, instance),
     ),
+    ...router.others.map((instance) => named(instance.owner, instance)),
     monitorBfd(host),
     monitorRibs(router),
   ];
-}
-
-/** The names of the links on which protocols attract traffic. */
-export function routedLinks(router: Router): Set<string> {
-  return new Set(
-    router.rift.flatMap(({ instance }) => Array.from(instance.interfaces.values(), ({ link }) => link.name)),
-  );
 }

@@ -2,10 +2,10 @@
 import { ConfiguredSessions } from '../bfd/configured-sessions.ts';
 import { bfdProtocolState } from '../bfd/model/state.ts';
 import type { Prefix } from '../net/prefix.ts';
-import { DISCARD } from '../protocol/forwarding.ts';
 import type { Host } from '../protocol/host.ts';
+import type { ProtocolInstance } from '../protocol/instance.ts';
 import type { Invocation } from '../protocol/operations.ts';
-import type { Route, RouteSink, RouteSource } from '../protocol/routes.ts';
+import { type Route, type RouteSink, type RouteSource, withdraw } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
 import type { StateNode } from '../protocol/state.ts';
@@ -19,25 +19,29 @@ import { riftExplainer } from '../rift/explain/explainer.ts';
 import { RiftInstance } from '../rift/instance.ts';
 import { invokeRiftAction, isRiftAction } from '../rift/model/actions.ts';
 import { riftState } from '../rift/model/state.ts';
+import type { RipConfig } from '../rip/config.ts';
+import { RipInstance } from '../rip/instance.ts';
+import { invokeRip, isRipOperation } from '../rip/model/operations.ts';
 import { Failure } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
-import { type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
+import { riftOwnerName, type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
 import { type CheckpointStore, Continuity } from './continuity.ts';
 import { explain, isExplaining } from './explain.ts';
+import { KernelRoutes } from './kernel-routes.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
+import { ProtocolSet } from './protocol-set.ts';
 
 /** Clients' routes bring their own preference. */
-type OwnSource = Exclude<RouteSource, 'i2rs'>;
-
-const PREFERENCE: Record<OwnSource, number> = {
+const PREFERENCE: Record<Exclude<RouteSource, 'i2rs'>, number> = {
   connected: 0,
   kernel: 1,
   static: STATIC_PREFERENCE,
   rift: 20,
+  ripv2: 120,
+  ripng: 120,
 };
 /** Time for a package upgrade on a slow switch. If no successor comes, the kernel forwards meanwhile. */
 const HAND_OVER_SECONDS = 15;
-const KERNEL_ROUTE: Route = { nextHops: DISCARD, metric: 0 };
 
 /** Turns an owner that computes its whole, small table into one that hands over differences. */
 function tableReplacer(sink: RouteSink): (routes: Map<Prefix, Route>) => void {
@@ -48,11 +52,6 @@ function tableReplacer(sink: RouteSink): (routes: Map<Prefix, Route>) => void {
     current = routes;
     sink.commit();
   };
-}
-
-function withdraw(sink: RouteSink): void {
-  sink.clear();
-  sink.commit();
 }
 
 interface RunningRift {
@@ -67,11 +66,12 @@ export class Router {
   readonly rib: Rib;
   readonly i2rs: I2rs;
   rift: readonly RunningRift[] = [];
+  readonly rip: ProtocolSet<RipConfig, RipInstance>;
   private readonly continuity: Continuity;
   private readonly bfd: ConfiguredSessions;
   private readonly linkRoutes: SlicedWork;
   private readonly unwatchLinks: () => void;
-  private kernelRoutes: { readonly sink: RouteSink; stop(): void } | undefined;
+  private readonly kernelRoutes: KernelRoutes;
 
   constructor(
     private readonly host: Host,
@@ -80,6 +80,11 @@ export class Router {
   ) {
     this.rib = new Rib(host.forwarding, host.clock);
     this.i2rs = new I2rs(host, this.rib);
+    this.kernelRoutes = new KernelRoutes(host, this.sinkFor('kernel'));
+    this.rip = new ProtocolSet((rip) => {
+      const sink = this.sinkFor(rip.version, rip.owner);
+      return { sink, instance: new RipInstance(host, rip, sink, this.rib.watch) };
+    });
     const replaceConnected = tableReplacer(this.sinkFor('connected'));
     const replaceStatic = tableReplacer(this.sinkFor('static'));
     this.linkRoutes = new SlicedWork(host.clock, () => {
@@ -92,18 +97,25 @@ export class Router {
     this.continuity = new Continuity(host, checkpoints, {
       rib: this.rib,
       instances: () => this.rift,
+      others: () => this.others,
       isCurrent: () => host.foreignRoutes.isCurrent && !this.linkRoutes.isBusy && !this.i2rs.isBusy,
     });
     this.reconfigure(config);
     this.continuity.begin();
   }
 
+  /** The instances of the protocols beside RIFT. */
+  get others(): ProtocolInstance<never>[] {
+    return this.rip.instances;
+  }
+
   /** Comes before a `stop` that is to lose no traffic in transit. */
   drain(done: () => void): void {
     this.continuity.stop(false);
-    let left = this.rift.length + 1;
+    const instances = [...this.rift.map(({ instance }) => instance), ...this.others];
+    let left = instances.length + 1;
     const drained = (): void => void (--left === 0 && done());
-    for (const { instance } of this.rift) instance.drain(drained);
+    for (const instance of instances) instance.drain(drained);
     this.host.clock.defer(drained);
   }
 
@@ -122,10 +134,11 @@ export class Router {
     this.continuity.stop(false);
     this.unwatchLinks();
     this.linkRoutes.stop();
-    this.kernelRoutes?.stop();
+    this.kernelRoutes.stop();
     this.bfd.stop();
     this.i2rs.stop();
     for (const { instance } of this.rift) instance.stop();
+    for (const instance of this.others) instance.stop();
   }
 
   /** Disturbs only what has changed. */
@@ -134,9 +147,11 @@ export class Router {
     this.config = config;
     this.linkRoutes.request();
     this.bfd.reconfigure(config.bfd);
-    this.followKernelRoutes(
-      config.rift.some((rift) => rift.config.redistribute.some(({ source }) => source === 'kernel')),
+    const redistributors = [...config.rift.map((rift) => rift.config), ...(config.rip ?? [])];
+    this.kernelRoutes.follow(
+      redistributors.some(({ redistribute }) => redistribute.some(({ source }) => source === 'kernel')),
     );
+    this.rip.reconfigure(config.rip ?? []);
 
     const isSame = ({ protocolName, instance }: RunningRift, wanted: RiftProtocol): boolean =>
       protocolName === wanted.protocolName &&
@@ -159,9 +174,13 @@ export class Router {
     const { path } = invocation;
     if (isI2rsOperation(invocation)) return invokeI2rs(this.i2rs, invocation);
     if (isExplaining(invocation)) {
-      const explainers = new Map(this.rift.map(({ name, instance }) => [name, riftExplainer(instance)]));
+      const explainers = new Map([
+        ...this.rift.map(({ name, instance }) => [name, riftExplainer(instance)] as const),
+        ...this.others.map(({ owner, explainer }) => [owner, explainer] as const),
+      ]);
       return explain({ rib: this.rib, links: this.host.links, explainers }, invocation);
     }
+    if (isRipOperation(invocation)) return invokeRip(this.rip.instances, invocation);
     if (isRiftAction(path)) return invokeRiftAction(this.rift, path);
     if (path.at(-1)!.member === 'active-route')
       return activeRoute(this.namedRibs(), this.host.links, invocation);
@@ -176,20 +195,29 @@ export class Router {
         .filter(({ protocolName }) => protocolName === name)
         .map(({ instance }) => riftState(instance)),
     }));
-    const links = this.rift.flatMap(({ instance }) =>
-      [...instance.interfaces.values()].map(({ link }) => printable(link.name)),
-    );
     return {
       'ietf-routing-policy:routing-policy': { 'policy-definitions': { 'match-modified-attributes': true } },
       'ietf-i2rs-rib:routing-instance': i2rsState(this.i2rs),
       'ietf-routing:routing': {
-        interfaces: { interface: new Set(links) },
+        interfaces: { interface: new Set(Array.from(this.routedLinks(), printable)) },
         'control-plane-protocols': {
-          'control-plane-protocol': [...protocols, ...bfdProtocolState(this.bfd)],
+          'control-plane-protocol': [
+            ...protocols,
+            ...this.others.map((each) => each.state()),
+            ...bfdProtocolState(this.bfd),
+          ],
         },
         ribs: ribsState(this.namedRibs(), this.host.links),
       },
     };
+  }
+
+  /** The names of the links on which protocols attract traffic. */
+  routedLinks(): Set<string> {
+    const ofRift = this.rift.flatMap(({ instance }) =>
+      Array.from(instance.interfaces.values(), ({ link }) => link),
+    );
+    return new Set([...ofRift, ...this.others.flatMap((each) => each.links())].map(({ name }) => name));
   }
 
   namedRibs(): NamedRib[] {
@@ -198,13 +226,13 @@ export class Router {
     );
   }
 
-  private sinkFor(source: OwnSource, name: string = source): RouteSink {
+  private sinkFor(source: keyof typeof PREFERENCE, name: string = source): RouteSink {
     const foreign = source === 'connected' || source === 'kernel';
     return this.rib.sinkFor({ source, name, preference: PREFERENCE[source], foreign });
   }
 
   private startRift({ protocolName, config }: RiftProtocol): RunningRift {
-    const name = `${protocolName}/${config.name}`;
+    const name = riftOwnerName(protocolName, config.name);
     const sink = this.sinkFor('rift', name);
     const instance = new RiftInstance(
       this.host,
@@ -216,25 +244,5 @@ export class Router {
     instance.node.checkpointChanged = (urgent) => this.continuity.changed(urgent);
     this.continuity.admit(instance);
     return { name, protocolName, sink, instance };
-  }
-
-  private followKernelRoutes(wanted: boolean): void {
-    if (!wanted && this.kernelRoutes) {
-      this.kernelRoutes.stop();
-      withdraw(this.kernelRoutes.sink);
-      this.kernelRoutes = undefined;
-    }
-    if (!wanted || this.kernelRoutes) return;
-    const sink = this.sinkFor('kernel');
-    const commit = new SlicedWork(this.host.clock, () => sink.commit());
-    const unwatch = this.host.foreignRoutes.watch((prefix, present) => {
-      sink.set(prefix, present ? KERNEL_ROUTE : undefined);
-      commit.request();
-    });
-    const stop = (): void => {
-      unwatch();
-      commit.stop();
-    };
-    this.kernelRoutes = { sink, stop };
   }
 }

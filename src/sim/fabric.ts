@@ -3,7 +3,9 @@ import { type Address, address } from '../net/address.ts';
 import type { Link } from '../protocol/host.ts';
 import type { RiftConfig } from '../rift/config.ts';
 import { Failure } from '../text/failure.ts';
+import { isMixed } from '../topology/protocols.ts';
 import type { Topology, TopologyNode } from '../topology/topology.ts';
+import { asInLab } from './as-in-lab.ts';
 import { seededRandom } from './random.ts';
 import { Segment } from './segment.ts';
 import { SimHost } from './sim-host.ts';
@@ -38,12 +40,18 @@ export class SimFabric {
   /** Every link is up, whatever the topology's `cut`, and no node runs yet. */
   constructor(topology: Pick<Topology, 'nodes' | 'links'>, options: FabricOptions = {}) {
     const random = seededRandom(options.seed ?? 1);
-    for (const node of topology.nodes) {
+    const mixed = isMixed(topology.nodes) ? asInLab(topology) : undefined;
+    topology.nodes.forEach((node, index) => {
       const config = { ...riftConfigOf(node), ...options.configure?.(node) };
-      this.nodes.set(node.name, new SimNode(node.name, new SimHost(this.clock, random), config));
-    }
+      const simulated = new SimNode(node.name, new SimHost(this.clock, random), config);
+      if (mixed && node.protocols) simulated.others = mixed.configOf(index);
+      this.nodes.set(node.name, simulated);
+    });
     topology.links.forEach((names, link) =>
-      this.connect(names, (_, end) => options.describeEnd?.(link, end) ?? {}),
+      this.connect(names, (unnumbered, end) => ({
+        ...mixed?.describeEnd(link, end, unnumbered),
+        ...options.describeEnd?.(link, end),
+      })),
     );
   }
 

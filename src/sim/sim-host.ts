@@ -3,7 +3,7 @@ import { BfdInstance } from '../bfd/instance.ts';
 import type { Prefix } from '../net/prefix.ts';
 import type { Bfd } from '../protocol/bfd.ts';
 import { EMPTY_BFD_REPORT } from '../protocol/bfd-report.ts';
-import type { ForeignRoutes, ForwardingTable, NextHopSet } from '../protocol/forwarding.ts';
+import type { ForeignListener, ForeignRoutes, ForwardingTable, NextHopSet } from '../protocol/forwarding.ts';
 import type {
   Clock,
   Computation,
@@ -24,6 +24,8 @@ import type { VirtualClock } from './virtual-clock.ts';
 /** Long enough for news to arrive while a computation is under way, as it does beside a real pool. */
 const COMPUTE_MS = 0.5;
 
+const RTPROT_STATIC = 4;
+
 const ignore = (): void => {};
 export const SILENT_LOG: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
 
@@ -40,8 +42,9 @@ export class SimHost implements Host {
 
   private readonly knownLinks = new Map<number, Link>();
   private readonly linkListeners = new Set<LinkListener>();
-  private readonly foreignPrefixes = new Set<Prefix>();
-  private readonly foreignListeners = new Set<(prefix: Prefix, present: boolean) => void>();
+  private readonly foreignPrefixes = new Map<Prefix, number>();
+  private readonly foreignListeners = new Set<ForeignListener>();
+  private readonly kept = new Map<string, number>();
   private lastLinkIndex = 0;
   private bfdInstance: BfdInstance | undefined;
 
@@ -74,17 +77,22 @@ export class SimHost implements Host {
     return false;
   }
 
-  sweepUnclaimed(): void {
-    if (this.steering.sweepUnclaimed()) this.routesChangedAt = this.clock.now();
+  sweepUnclaimed(sparedLinks?: ReadonlySet<number>): void {
+    if (this.steering.sweepUnclaimed(sparedLinks)) this.routesChangedAt = this.clock.now();
   }
 
   readonly foreignRoutes: ForeignRoutes = {
     isCurrent: true,
     watch: (listener) => {
       this.foreignListeners.add(listener);
-      this.clock.defer(() => this.foreignPrefixes.forEach((prefix) => listener(prefix, true)));
+      this.clock.defer(() => this.foreignPrefixes.forEach((protocol, prefix) => listener(prefix, protocol)));
       return () => this.foreignListeners.delete(listener);
     },
+  };
+
+  readonly counters: Host['counters'] = {
+    read: (name) => this.kept.get(name),
+    write: (name, value) => void this.kept.set(name, value),
   };
 
   readonly bfd: Bfd = {
@@ -143,10 +151,10 @@ export class SimHost implements Host {
   }
 
   /** Adds or removes a route of another owner. */
-  setForeignRoute(prefix: Prefix, present: boolean): void {
-    if (present) this.foreignPrefixes.add(prefix);
+  setForeignRoute(prefix: Prefix, present: boolean, protocol: number = RTPROT_STATIC): void {
+    if (present) this.foreignPrefixes.set(prefix, protocol);
     else this.foreignPrefixes.delete(prefix);
-    for (const listener of this.foreignListeners) listener(prefix, present);
+    for (const listener of this.foreignListeners) listener(prefix, present ? protocol : undefined);
   }
 
   private announce(index: number, link: Link | undefined): void {

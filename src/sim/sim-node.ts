@@ -23,6 +23,8 @@ export function riftConfigOf({ name, systemId, level, prefixes, overload }: Topo
 /** A simulated switch: a Host, and the router that runs on it. */
 export class SimNode {
   router: Router | undefined;
+  /** What it runs beside `config`, or with its own `rift`, in place of that. */
+  others: Partial<RouterConfig> = {};
   /** Off by default, as it costs every node some work each second. */
   keepsCheckpoints = false;
   private saved: { readonly text: string; readonly at: number } | undefined;
@@ -39,7 +41,7 @@ export class SimNode {
   }
 
   private get routerConfig(): RouterConfig {
-    return { rift: [{ protocolName: 'rift', config: this.config }], staticRoutes: [] };
+    return { rift: [{ protocolName: 'rift', config: this.config }], staticRoutes: [], ...this.others };
   }
 
   start(): void {

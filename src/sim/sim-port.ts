@@ -44,9 +44,12 @@ export class SimPort implements Plug {
     this.sockets.add(options);
     return {
       refusals: 0,
-      send: (payload, destination, toPort) => {
+      send: (payload, destination, toPort, from = source) => {
         if (!this.sockets.has(options)) return;
-        this.segment?.send({ payload: copyOf(payload), source, destination, hopLimit, port: toPort }, this);
+        this.segment?.send(
+          { payload: copyOf(payload), source: from, sourcePort: port, destination, hopLimit, port: toPort },
+          this,
+        );
       },
       close: () => this.sockets.delete(options),
     };

@@ -46,12 +46,16 @@ export class SimSteering implements Steering {
   }
 
   /** Tells whether any route went. */
-  sweepUnclaimed(): boolean {
-    const found = [...this.unclaimed].flatMap(([routes, prefixes]) =>
-      [...prefixes].map((prefix) => routes.delete(prefix)),
-    );
-    this.unclaimed.clear();
-    return found.length > 0;
+  sweepUnclaimed(sparedLinks?: ReadonlySet<number>): boolean {
+    let anyWent = false;
+    for (const [routes, prefixes] of this.unclaimed) {
+      for (const prefix of prefixes) {
+        if (routes.get(prefix)?.hops.some(({ linkIndex }) => sparedLinks?.has(linkIndex))) continue;
+        prefixes.delete(prefix);
+        anyWent = routes.delete(prefix) || anyWent;
+      }
+    }
+    return anyWent;
   }
 
   setRules(rules: readonly Rule[]): void {

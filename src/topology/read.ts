@@ -6,12 +6,16 @@ import { badInputAt } from '../text/decode.ts';
 import { type DocumentNode, readDocument } from '../text/document.ts';
 import { BadInput } from '../text/failure.ts';
 import { nearestName } from '../text/suggest.ts';
+import { listed } from '../text/words.ts';
 import { ContainerlabReader, isContainerlab, type Remark } from './containerlab.ts';
 import { HIGHEST_LEVEL } from './levels.ts';
+import { isMixed, linkProtocols } from './protocols.ts';
 import {
   cutLinkIndexes,
   FORMAT_VERSION,
   pairKey,
+  type Protocol,
+  PROTOCOLS,
   type Topology,
   type TopologyLink,
   type TopologyNode,
@@ -20,7 +24,7 @@ import {
 
 /** `routes` holds a scenario's expected result, and is not read. */
 const FILE_KEYS = ['version', 'nodes', 'links', 'cut', 'routes'];
-const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes', 'overload', 'incomplete'];
+const NODE_KEYS = ['name', 'systemId', 'level', 'prefixes', 'protocols', 'overload', 'incomplete'];
 
 export function readTopology(path: string, remark?: Remark): Topology {
   if (path.endsWith('.gotmpl')) throw new BadInput(`${path}: a Go template cannot be read; render it first`);
@@ -53,7 +57,11 @@ class TopologyReader {
     const nodes = this.items(file.get('nodes'), 'nodes').map((item) => this.node(item));
     if (nodes.length === 0) this.fail(file.get('nodes') ?? document, 'the topology has no nodes');
 
-    const links = this.items(file.get('links'), 'links').map((item) => this.link(item));
+    const linkItems = this.items(file.get('links'), 'links');
+    const links = linkItems.map((item) => this.link(item));
+    const mute = isMixed(nodes) ? linkProtocols({ nodes, links }).indexOf(undefined) : -1;
+    if (mute >= 0)
+      this.fail(linkItems[mute]!, `"${links[mute]![0]}" and "${links[mute]![1]}" share no protocol`);
     const cutItems = this.items(file.get('cut'), 'cut');
     const cut = cutItems.map((item) => this.link(item));
     const unmatched = cutLinkIndexes({ links, cut }).indexOf(-1);
@@ -77,14 +85,26 @@ class TopologyReader {
     const name = this.newName(fields.get('name') ?? this.fail(item, 'this node has no name'));
     const [systemId, level] = [fields.get('systemId'), fields.get('level')];
     const prefixes = this.items(fields.get('prefixes'), 'prefixes').map((value) => this.prefix(value));
+    const protocols = this.items(fields.get('protocols'), 'protocols').map((value) => this.protocol(value));
+    const ofRift = protocols.length > 0 && !protocols.includes('rift') && (level ?? fields.get('overload'));
+    if (ofRift) this.fail(ofRift, `this is a setting of RIFT, which "${name}" does not speak`);
     return {
       name,
+      ...(protocols.length > 0 && { protocols }),
       ...(systemId && { systemId: this.newSystemId(systemId, name) }),
       ...(level && { level: this.level(level) }),
       prefixes: [...new Set(prefixes)],
       ...(this.flag(fields.get('overload')) && { overload: true }),
       ...(this.flag(fields.get('incomplete')) && { incomplete: true }),
     };
+  }
+
+  private protocol(value: DocumentNode): Protocol {
+    const text = this.text(value, 'a protocol');
+    return (
+      PROTOCOLS.find((name) => name === text) ??
+      this.fail(value, `"${text}" is not a protocol: use ${listed(PROTOCOLS, Infinity, 'or')}`)
+    );
   }
 
   private flag(value: DocumentNode | undefined): boolean {

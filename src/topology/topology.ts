@@ -5,12 +5,18 @@ import { nearestName } from '../text/suggest.ts';
 /** Of topology files. */
 export const FORMAT_VERSION = 1;
 
+/** A link runs the first that both of its ends speak. */
+export const PROTOCOLS = ['rift', 'rip'] as const;
+export type Protocol = (typeof PROTOCOLS)[number];
+
 export interface TopologyNode {
   name: string;
   systemId: SystemId;
   /** Without one, the node finds its level by ZTP. */
   level?: number | 'leaf' | 'top-of-fabric';
   prefixes: readonly Prefix[];
+  /** If absent, RIFT alone. */
+  protocols?: readonly Protocol[];
   /** It is drained: it carries no traffic for others. */
   overload?: boolean;
   /** It is known only from what its neighbors say, so links and prefixes may be missing. */

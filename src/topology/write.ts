@@ -19,13 +19,22 @@ export function inline(value: Value, format: FileFormat): string {
   return entries.length > 0 ? `{ ${entries.join(', ')} }` : '{}';
 }
 
-function nodeValue({ name, systemId, level, prefixes, overload, incomplete }: TopologyNode): Value {
+function nodeValue({
+  name,
+  systemId,
+  level,
+  prefixes,
+  protocols,
+  overload,
+  incomplete,
+}: TopologyNode): Value {
   return {
     name,
     // Most readers of JSON would round a larger number.
     systemId: systemId <= Number.MAX_SAFE_INTEGER ? Number(systemId) : formatSystemId(systemId),
     ...(level !== undefined && { level }),
     ...(prefixes.length > 0 && { prefixes: prefixes.map(formatPrefix) }),
+    ...(protocols && { protocols }),
     ...(overload && { overload }),
     ...(incomplete && { incomplete }),
   };

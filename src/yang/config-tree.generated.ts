@@ -86,7 +86,7 @@ export type ConfigTree = {
   readonly "ietf-routing:routing"?: {
     readonly "control-plane-protocols"?: {
       readonly "control-plane-protocol"?: ReadonlyArray<{
-        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-bfd-types:bfdv1";
+        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-rip:rip" | "ietf-rip:ripv2" | "ietf-rip:ripng" | "ietf-bfd-types:bfdv1";
         readonly "name": string;
         readonly "description"?: string;
         readonly "static-routes"?: {
@@ -207,6 +207,7 @@ export type ConfigTree = {
             readonly "hop-limit"?: 1 | 255;
             readonly "maximum-clock-delta"?: string;
             readonly "riftd:node-name"?: string;
+            readonly "riftd:domain-tag"?: number;
             readonly "riftd:pool-threshold"?: number;
             readonly "riftd:instance-name"?: string;
             readonly "riftd:flood-redundancy"?: number;
@@ -310,7 +311,7 @@ export type ConfigTree = {
             };
           }>;
           readonly "riftd:redistribute"?: ReadonlyArray<{
-            readonly "source": "connected" | "kernel" | "static" | "i2rs";
+            readonly "source": "connected" | "kernel" | "static" | "i2rs" | "ripv2" | "ripng";
             readonly "metric"?: number;
             readonly "tags"?: ReadonlyArray<string>;
             readonly "riftd-policy:policy"?: ReadonlyArray<string>;
@@ -351,6 +352,118 @@ export type ConfigTree = {
             readonly "action": "accept" | "reject";
           }>;
         }>;
+        readonly "ietf-rip:rip"?: {
+          readonly "originate-default-route"?: {
+            readonly "enabled"?: boolean;
+            readonly "route-policy"?: string;
+          };
+          readonly "default-metric"?: number;
+          readonly "distance"?: number;
+          readonly "triggered-update-threshold"?: number;
+          readonly "maximum-paths"?: number;
+          readonly "output-delay"?: number;
+          readonly "distribute-list"?: ReadonlyArray<{
+            readonly "prefix-set-name": string;
+            readonly "direction": "in" | "out";
+            readonly "if-name"?: string;
+          }>;
+          readonly "redistribute"?: {
+            readonly "bgp"?: ReadonlyArray<{
+              readonly "asn": number;
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            }>;
+            readonly "connected"?: {
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            };
+            readonly "ospfv2"?: ReadonlyArray<{
+              readonly "instance": string;
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            }>;
+            readonly "ospfv3"?: ReadonlyArray<{
+              readonly "instance": string;
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            }>;
+            readonly "ripv2"?: ReadonlyArray<{
+              readonly "instance": string;
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            }>;
+            readonly "ripng"?: ReadonlyArray<{
+              readonly "instance": string;
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            }>;
+            readonly "static"?: {
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            };
+            readonly "riftd-rip:rift"?: {
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            };
+            readonly "riftd-rip:kernel"?: {
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            };
+            readonly "riftd-rip:i2rs"?: {
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            };
+          };
+          readonly "timers"?: {
+            readonly "update-interval"?: number;
+            readonly "invalid-interval"?: number;
+            readonly "holddown-interval"?: number;
+            readonly "flush-interval"?: number;
+          };
+          readonly "interfaces"?: {
+            readonly "interface"?: ReadonlyArray<{
+              readonly "interface": string;
+              readonly "authentication"?: {
+                readonly "key-chain"?: string;
+                readonly "key"?: string;
+                readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+                readonly "riftd-rip:key-id"?: number;
+              };
+              readonly "bfd"?: {
+                readonly "enabled"?: boolean;
+                readonly "local-multiplier"?: number;
+                readonly "desired-min-tx-interval"?: number;
+                readonly "required-min-rx-interval"?: number;
+                readonly "min-interval"?: number;
+              };
+              readonly "cost"?: number;
+              readonly "neighbors"?: {
+                readonly "neighbor"?: ReadonlyArray<{
+                  readonly "address": string;
+                }>;
+              };
+              readonly "no-listen"?: readonly [null];
+              readonly "originate-default-route"?: {
+                readonly "enabled"?: boolean;
+                readonly "route-policy"?: string;
+              };
+              readonly "passive"?: readonly [null];
+              readonly "split-horizon"?: "disabled" | "simple" | "poison-reverse";
+              readonly "summary-address"?: {
+                readonly "address"?: string;
+                readonly "metric"?: number;
+              };
+              readonly "timers"?: {
+                readonly "update-interval"?: number;
+                readonly "invalid-interval"?: number;
+                readonly "holddown-interval"?: number;
+                readonly "flush-interval"?: number;
+              };
+            }>;
+          };
+          readonly "riftd-rip:route-limit"?: number;
+          readonly "riftd-rip:domain-tag"?: number;
+        };
       }>;
     };
     readonly "riftd:kernel"?: {
@@ -396,7 +509,7 @@ export type ConfigTree = {
             readonly "name": string;
             readonly "conditions"?: {
               readonly "call-policy"?: string;
-              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-bfd-types:bfdv1";
+              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-rip:rip" | "ietf-rip:ripv2" | "ietf-rip:ripng" | "ietf-bfd-types:bfdv1";
               readonly "match-interface"?: {
                 readonly "interface"?: string;
               };

@@ -13,6 +13,7 @@ export type RoutingData = Member<ConfigTree, 'ietf-routing:routing'>;
 export type ProtocolData = Entry<Member<RoutingData, 'control-plane-protocols'>, 'control-plane-protocol'>;
 export type RiftData = Entry<ProtocolData, 'ietf-rift:rift'>;
 export type GlobalData = Member<RiftData, 'global'>;
+export type RipData = Member<ProtocolData, 'ietf-rip:rip'>;
 export type KeyChainData = Entry<Member<ConfigTree, 'ietf-key-chain:key-chains'>, 'key-chain'>;
 
 export function protocolsOf(tree: ConfigTree): readonly ProtocolData[] {

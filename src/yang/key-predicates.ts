@@ -16,6 +16,11 @@ const KEYED_DIGESTS: Readonly<Record<string, number>> = {
   'ietf-key-chain:sha-1': 20,
 };
 
+const CLEAR_TEXT = 'ietf-key-chain:cleartext';
+const NO_HMACS = [...Object.keys(KEYED_DIGESTS), CLEAR_TEXT];
+
+const NOT_FOR_RIP = ['ietf-key-chain:sha-1', 'riftd:hmac-sha-224'];
+
 const KEYS_OF_CHAIN = '/key-chain:key-chains/key-chain:key-chain[key-chain:name = current()]/key-chain:key';
 
 function isOneOf(identities: readonly string[], node = '.'): string {
@@ -81,19 +86,30 @@ function periodsOf(lifetime: Instance): Instance[] {
 
 export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
   isHmac: algorithmAmong(HMACS),
-  isChainAlgorithm: algorithmAmong([...Object.keys(KEYED_DIGESTS), ...HMACS]),
+  isChainAlgorithm: algorithmAmong([...NO_HMACS, ...HMACS]),
+  isRipAlgorithm: algorithmAmong(
+    [CLEAR_TEXT, 'ietf-key-chain:md5', ...HMACS].filter((name) => !NOT_FOR_RIP.includes(name)),
+  ),
   md5KeyFits: keyFits('ietf-key-chain:md5'),
   sha1KeyFits: keyFits('ietf-key-chain:sha-1'),
   chainOfHmacs: {
-    expression: `not(${KEYS_OF_CHAIN}[${IS_KEYED_DIGEST}])`,
-    rule: 'this chain has an md5 or sha-1 key, and that algorithm is not supported by RIFT; expected HMAC keys',
-    holds: (node) => !keysOfChain(node).some(isKeyedDigest),
+    expression: `not(${KEYS_OF_CHAIN}[${isOneOf(NO_HMACS, 'key-chain:crypto-algorithm')}])`,
+    rule: 'this chain has an md5, sha-1 or cleartext key, and that algorithm is not supported by RIFT; expected HMAC keys',
+    holds: (node) => keysOfChain(node).every((key) => HMACS.includes(key.text('crypto-algorithm')!)),
   },
   chainForBfd: {
     expression: `not(${KEYS_OF_CHAIN}[key-chain:key-id > 255 or not(${IS_KEYED_DIGEST})])`,
     rule: 'a chain for BFD can have only md5 and sha-1 keys, with the key IDs 0..255',
     holds: (node) =>
       keysOfChain(node).every((key) => isKeyedDigest(key) && Number(key.text('key-id')) <= 255),
+  },
+  chainForRip: {
+    expression: `not(${KEYS_OF_CHAIN}[key-chain:key-id > 255 or ${isOneOf(NOT_FOR_RIP, 'key-chain:crypto-algorithm')}])`,
+    rule: 'a chain for RIPv2 can have only the key IDs 0..255, and no sha-1 or hmac-sha-224 key',
+    holds: (node) =>
+      keysOfChain(node).every(
+        (key) => Number(key.text('key-id')) <= 255 && !NOT_FOR_RIP.includes(key.text('crypto-algorithm')!),
+      ),
   },
   outerKeyIds: idsUpTo(2 ** 8 - 1, 'outer'),
   originKeyIds: idsUpTo(2 ** 24 - 1, 'origin'),

@@ -1,21 +1,15 @@
 /** Every `must` and `when` of the schema, as code. The generator fails on an expression not listed here. */
 import { GUIDED_PREDICATES } from './guided-predicates.ts';
+import { hasIdentity, protocolIs } from './identities.ts';
 import type { Instance } from './instance.ts';
 import { KEY_PREDICATES } from './key-predicates.ts';
 import { POLICY_PREDICATES } from './policy-predicates.ts';
 import type { Predicate } from './predicate.ts';
 import { RIFT_PREDICATES } from './rift-predicates.ts';
-import { derivedIdentities } from './schema-node.ts';
+import { RIP_PREDICATES } from './rip-predicates.ts';
 
-function hasIdentity(node: Instance | undefined, leaf: string, base: string): boolean {
-  const identity = node?.text(leaf);
-  if (!node || identity === undefined) return false;
-  return identity === base || derivedIdentities(node.schema.table, base).includes(identity);
-}
-
-function protocolIs(node: Instance, type: string): boolean {
-  return hasIdentity(node.closest('control-plane-protocol'), 'type', type);
-}
+const isRip = (node: Instance): boolean =>
+  ['ietf-rip:ripv2', 'ietf-rip:ripng'].some((type) => protocolIs(node, type));
 
 function ribOfFamily(version: 4 | 6): Predicate {
   const identity = `ipv${version}-unicast`;
@@ -33,6 +27,7 @@ function ribOfFamily(version: 4 | 6): Predicate {
 
 export const PREDICATES: Readonly<Record<string, Predicate>> = {
   ...RIFT_PREDICATES,
+  ...RIP_PREDICATES,
   ...KEY_PREDICATES,
   ...POLICY_PREDICATES,
   ...GUIDED_PREDICATES,
@@ -47,6 +42,11 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     expression: "derived-from-or-self(rt:type, 'rift:rift')",
     rule: 'belongs only in a protocol of type ietf-rift:rift',
     holds: (node) => protocolIs(node, 'ietf-rift:rift'),
+  },
+  ripProtocol: {
+    expression: "derived-from(rt:type, 'rip:rip')",
+    rule: 'belongs only in a protocol of type ietf-rip:ripv2 or ietf-rip:ripng',
+    holds: isRip,
   },
   bfdProtocol: {
     expression: "derived-from-or-self(rt:type, 'bfd-types:bfdv1')",
@@ -86,21 +86,23 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
   supportedProtocol: {
     expression:
       "derived-from-or-self(rt:type, 'rift:rift') or derived-from-or-self(rt:type, 'rt:static') or " +
-      "derived-from-or-self(rt:type, 'bfd-types:bfdv1')",
-    rule: 'this type of protocol is not supported; expected ietf-rift:rift, ietf-routing:static or ietf-bfd-types:bfdv1',
+      "derived-from-or-self(rt:type, 'bfd-types:bfdv1') or derived-from(rt:type, 'rip:rip')",
+    rule: 'this type of protocol is not supported; expected ietf-rift:rift, ietf-rip:ripv2, ietf-rip:ripng, ietf-routing:static or ietf-bfd-types:bfdv1',
     holds: (node) =>
+      isRip(node) ||
       ['ietf-rift:rift', 'ietf-routing:static', 'ietf-bfd-types:bfdv1'].some((type) =>
         protocolIs(node, type),
       ),
   },
   firstOfItsType: {
     expression:
-      "derived-from-or-self(rt:type, 'rift:rift') or " +
+      "derived-from-or-self(rt:type, 'rift:rift') or derived-from(rt:type, 'rip:rip') or " +
       'count(../rt:control-plane-protocol[rt:type = current()/rt:type]) = 1',
     rule: 'a second protocol of this type is not supported',
     // Refuses the same data as the expression, but points at the later entry.
     holds: (node) =>
       protocolIs(node, 'ietf-rift:rift') ||
+      isRip(node) ||
       node.parent!.all(node.schema).find((other) => other.text('type') === node.text('type')) === node,
   },
   leadsSomewhere: {

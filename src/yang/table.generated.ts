@@ -27,7 +27,12 @@ const R4: NodeRow = {kind:"list",member:"link-id-pair",keys:["remote-id"],childr
  {kind:"leaf",member:"if-name",type:1},
  {kind:"leaf-list",member:"address-families",type:69},
 ]};
-const R5: NodeRow = {kind:"container",member:"ipv4",cases:[["route-type","ipv4"]],choices:[{name:"ip-route-match-type"}],children:[
+const R5: NodeRow = {kind:"list",member:"riftd-rip:path",children:[
+ {kind:"leaf",member:"next-hop",type:105},
+ {kind:"leaf",member:"interface",type:1},
+ {kind:"leaf",member:"neighbor",type:105},
+]};
+const R6: NodeRow = {kind:"container",member:"ipv4",cases:[["route-type","ipv4"]],choices:[{name:"ip-route-match-type"}],children:[
  {kind:"leaf",member:"dest-ipv4-prefix",type:28,mandatory:true,cases:[["ip-route-match-type","dest-ipv4-address"]]},
  {kind:"leaf",member:"src-ipv4-prefix",type:28,mandatory:true,cases:[["ip-route-match-type","src-ipv4-address"]]},
  {kind:"container",member:"dest-src-ipv4-address",cases:[["ip-route-match-type","dest-src-ipv4-address"]],children:[
@@ -35,7 +40,7 @@ const R5: NodeRow = {kind:"container",member:"ipv4",cases:[["route-type","ipv4"]
   {kind:"leaf",member:"src-ipv4-prefix",type:28,mandatory:true},
  ]},
 ]};
-const R6: NodeRow = {kind:"container",member:"ipv6",cases:[["route-type","ipv6"]],choices:[{name:"ip-route-match-type"}],children:[
+const R7: NodeRow = {kind:"container",member:"ipv6",cases:[["route-type","ipv6"]],choices:[{name:"ip-route-match-type"}],children:[
  {kind:"leaf",member:"dest-ipv6-prefix",type:31,mandatory:true,cases:[["ip-route-match-type","dest-ipv6-address"]]},
  {kind:"leaf",member:"src-ipv6-prefix",type:31,mandatory:true,cases:[["ip-route-match-type","src-ipv6-address"]]},
  {kind:"container",member:"dest-src-ipv6-address",cases:[["ip-route-match-type","dest-src-ipv6-address"]],children:[
@@ -43,26 +48,26 @@ const R6: NodeRow = {kind:"container",member:"ipv6",cases:[["route-type","ipv6"]
   {kind:"leaf",member:"src-ipv6-prefix",type:31,mandatory:true},
  ]},
 ]};
-const R7: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
- R5,
+const R8: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
  R6,
+ R7,
  {kind:"leaf",member:"mpls-label",type:11,mandatory:true,cases:[["route-type","mpls-route"]]},
  {kind:"leaf",member:"interface-identifier",type:1,mandatory:true,cases:[["route-type","interface-route"]]},
 ]};
-const R8: NodeRow = {kind:"container",member:"tunnel-encapsulation",cases:[["nexthop-base-type","tunnel-encapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
+const R9: NodeRow = {kind:"container",member:"tunnel-encapsulation",cases:[["nexthop-base-type","tunnel-encapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
  {kind:"container",member:"ipv4-header",cases:[["tunnel-type","ipv4"]],children:[
-  {kind:"leaf",member:"src-ipv4-address",type:93,mandatory:true},
-  {kind:"leaf",member:"dest-ipv4-address",type:93,mandatory:true},
+  {kind:"leaf",member:"src-ipv4-address",type:102,mandatory:true},
+  {kind:"leaf",member:"dest-ipv4-address",type:102,mandatory:true},
   {kind:"leaf",member:"protocol",type:47,mandatory:true},
   {kind:"leaf",member:"ttl",type:47},
   {kind:"leaf",member:"dscp",type:47},
  ]},
  {kind:"container",member:"ipv6-header",cases:[["tunnel-type","ipv6"]],children:[
-  {kind:"leaf",member:"src-ipv6-address",type:94,mandatory:true},
-  {kind:"leaf",member:"dest-ipv6-address",type:94,mandatory:true},
+  {kind:"leaf",member:"src-ipv6-address",type:106,mandatory:true},
+  {kind:"leaf",member:"dest-ipv6-address",type:106,mandatory:true},
   {kind:"leaf",member:"next-header",type:47,mandatory:true},
   {kind:"leaf",member:"traffic-class",type:47},
-  {kind:"leaf",member:"flow-label",type:109},
+  {kind:"leaf",member:"flow-label",type:122},
   {kind:"leaf",member:"hop-limit",type:33},
  ]},
  {kind:"container",member:"mpls-header",cases:[["tunnel-type","mpls"]],children:[
@@ -75,153 +80,153 @@ const R8: NodeRow = {kind:"container",member:"tunnel-encapsulation",cases:[["nex
    {kind:"container",member:"label-swap",cases:[["label-actions","label-swap"]],children:[
     {kind:"leaf",member:"in-label",type:11,mandatory:true},
     {kind:"leaf",member:"out-label",type:11,mandatory:true},
-    {kind:"leaf",member:"ttl-action",type:110},
+    {kind:"leaf",member:"ttl-action",type:123},
    ]},
   ]},
  ]},
  {kind:"container",member:"gre-header",cases:[["tunnel-type","gre"]],choices:[{name:"dest-address-type"}],children:[
-  {kind:"leaf",member:"ipv4-dest",type:93,mandatory:true,cases:[["dest-address-type","ipv4"]]},
-  {kind:"leaf",member:"ipv6-dest",type:94,mandatory:true,cases:[["dest-address-type","ipv6"]]},
+  {kind:"leaf",member:"ipv4-dest",type:102,mandatory:true,cases:[["dest-address-type","ipv4"]]},
+  {kind:"leaf",member:"ipv6-dest",type:106,mandatory:true,cases:[["dest-address-type","ipv6"]]},
   {kind:"leaf",member:"protocol-type",type:37,mandatory:true},
   {kind:"leaf",member:"key",type:10},
  ]},
  {kind:"container",member:"nvgre-header",cases:[["tunnel-type","nvgre"]],choices:[{name:"nvgre-type"}],unsupported:["flow-id"],children:[
-  {kind:"leaf",member:"src-ipv4-address",type:93,mandatory:true,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"dest-ipv4-address",type:93,mandatory:true,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"src-ipv4-address",type:102,mandatory:true,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"dest-ipv4-address",type:102,mandatory:true,cases:[["nvgre-type","ipv4"]]},
   {kind:"leaf",member:"protocol",type:47,mandatory:true,cases:[["nvgre-type","ipv4"]]},
   {kind:"leaf",member:"ttl",type:47,cases:[["nvgre-type","ipv4"]]},
   {kind:"leaf",member:"dscp",type:47,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"src-ipv6-address",type:94,mandatory:true,cases:[["nvgre-type","ipv6"]]},
-  {kind:"leaf",member:"dest-ipv6-address",type:94,mandatory:true,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"src-ipv6-address",type:106,mandatory:true,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"dest-ipv6-address",type:106,mandatory:true,cases:[["nvgre-type","ipv6"]]},
   {kind:"leaf",member:"next-header",type:47,mandatory:true,cases:[["nvgre-type","ipv6"]]},
   {kind:"leaf",member:"traffic-class",type:47,cases:[["nvgre-type","ipv6"]]},
-  {kind:"leaf",member:"flow-label",type:109,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"flow-label",type:122,cases:[["nvgre-type","ipv6"]]},
   {kind:"leaf",member:"hop-limit",type:33,cases:[["nvgre-type","ipv6"]]},
   {kind:"leaf",member:"virtual-subnet-id",type:11,mandatory:true},
  ]},
  {kind:"container",member:"vxlan-header",cases:[["tunnel-type","vxlan"]],choices:[{name:"vxlan-type"}],children:[
-  {kind:"leaf",member:"src-ipv4-address",type:93,mandatory:true,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"dest-ipv4-address",type:93,mandatory:true,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"src-ipv4-address",type:102,mandatory:true,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"dest-ipv4-address",type:102,mandatory:true,cases:[["vxlan-type","ipv4"]]},
   {kind:"leaf",member:"protocol",type:47,mandatory:true,cases:[["vxlan-type","ipv4"]]},
   {kind:"leaf",member:"ttl",type:47,cases:[["vxlan-type","ipv4"]]},
   {kind:"leaf",member:"dscp",type:47,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"src-ipv6-address",type:94,mandatory:true,cases:[["vxlan-type","ipv6"]]},
-  {kind:"leaf",member:"dest-ipv6-address",type:94,mandatory:true,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"src-ipv6-address",type:106,mandatory:true,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"dest-ipv6-address",type:106,mandatory:true,cases:[["vxlan-type","ipv6"]]},
   {kind:"leaf",member:"next-header",type:47,mandatory:true,cases:[["vxlan-type","ipv6"]]},
   {kind:"leaf",member:"traffic-class",type:47,cases:[["vxlan-type","ipv6"]]},
-  {kind:"leaf",member:"flow-label",type:109,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"flow-label",type:122,cases:[["vxlan-type","ipv6"]]},
   {kind:"leaf",member:"hop-limit",type:33,cases:[["vxlan-type","ipv6"]]},
   {kind:"leaf",member:"vxlan-identifier",type:11,mandatory:true},
  ]},
 ]};
-const R9: NodeRow = {kind:"container",member:"tunnel-decapsulation",cases:[["nexthop-base-type","tunnel-decapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
+const R10: NodeRow = {kind:"container",member:"tunnel-decapsulation",cases:[["nexthop-base-type","tunnel-decapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
  {kind:"container",member:"ipv4-decapsulation",cases:[["tunnel-type","ipv4"]],children:[
-  {kind:"leaf",member:"ipv4-decapsulation",type:111,mandatory:true},
-  {kind:"leaf",member:"ttl-action",type:110},
+  {kind:"leaf",member:"ipv4-decapsulation",type:124,mandatory:true},
+  {kind:"leaf",member:"ttl-action",type:123},
  ]},
  {kind:"container",member:"ipv6-decapsulation",cases:[["tunnel-type","ipv6"]],children:[
-  {kind:"leaf",member:"ipv6-decapsulation",type:111,mandatory:true},
-  {kind:"leaf",member:"hop-limit-action",type:112},
+  {kind:"leaf",member:"ipv6-decapsulation",type:124,mandatory:true},
+  {kind:"leaf",member:"hop-limit-action",type:125},
  ]},
  {kind:"container",member:"label-pop",cases:[["tunnel-type","mpls"]],children:[
-  {kind:"leaf",member:"label-pop",type:113,mandatory:true},
-  {kind:"leaf",member:"ttl-action",type:110},
+  {kind:"leaf",member:"label-pop",type:126,mandatory:true},
+  {kind:"leaf",member:"ttl-action",type:123},
  ]},
 ]};
-const R10: NodeRow = {kind:"container",member:"logical-tunnel",cases:[["nexthop-base-type","logical-tunnel-nexthop"]],children:[
- {kind:"leaf",member:"tunnel-type",type:114,mandatory:true},
+const R11: NodeRow = {kind:"container",member:"logical-tunnel",cases:[["nexthop-base-type","logical-tunnel-nexthop"]],children:[
+ {kind:"leaf",member:"tunnel-type",type:127,mandatory:true},
  {kind:"leaf",member:"tunnel-name",type:1,mandatory:true},
 ]};
-const R11: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
- {kind:"leaf",member:"special",type:107,cases:[["nexthop-base-type","special-nexthop"]]},
+const R12: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
+ {kind:"leaf",member:"special",type:120,cases:[["nexthop-base-type","special-nexthop"]]},
  {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true,cases:[["nexthop-base-type","egress-interface-nexthop"]]},
- {kind:"leaf",member:"ipv4-address",type:93,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
- {kind:"leaf",member:"ipv6-address",type:94,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
+ {kind:"leaf",member:"ipv4-address",type:102,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
+ {kind:"leaf",member:"ipv6-address",type:106,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
  {kind:"container",member:"egress-interface-ipv4-address",cases:[["nexthop-base-type","egress-interface-ipv4-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true},
-  {kind:"leaf",member:"ipv4-address",type:93,mandatory:true},
+  {kind:"leaf",member:"ipv4-address",type:102,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-ipv6-address",cases:[["nexthop-base-type","egress-interface-ipv6-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true},
-  {kind:"leaf",member:"ipv6-address",type:94,mandatory:true},
+  {kind:"leaf",member:"ipv6-address",type:106,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-mac-address",cases:[["nexthop-base-type","egress-interface-mac-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true},
-  {kind:"leaf",member:"ieee-mac-address",type:108,mandatory:true},
+  {kind:"leaf",member:"ieee-mac-address",type:121,mandatory:true},
  ]},
- R8,
  R9,
  R10,
+ R11,
  {kind:"leaf",member:"rib-name",type:1,cases:[["nexthop-base-type","rib-name-nexthop"]]},
  {kind:"leaf",member:"nexthop-ref",type:11,mandatory:true,cases:[["nexthop-base-type","nexthop-identifier"]]},
 ]};
-const R12: NodeRow = {kind:"container",member:"nexthop-chain",cases:[["nexthop-type","nexthop-chain"]],children:[
+const R13: NodeRow = {kind:"container",member:"nexthop-chain",cases:[["nexthop-type","nexthop-chain"]],children:[
  {kind:"list",member:"nexthop-list",keys:["nexthop-member-id"],children:[
   {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
  ]},
 ]};
-const R13: NodeRow = {kind:"container",member:"nexthop-protection",cases:[["nexthop-type","nexthop-protection"]],children:[
+const R14: NodeRow = {kind:"container",member:"nexthop-protection",cases:[["nexthop-type","nexthop-protection"]],children:[
  {kind:"list",member:"nexthop-list",keys:["nexthop-member-id"],children:[
   {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
-  {kind:"leaf",member:"nexthop-preference",type:115,mandatory:true},
+  {kind:"leaf",member:"nexthop-preference",type:128,mandatory:true},
  ]},
 ]};
-const R14: NodeRow = {kind:"container",member:"nexthop-lb",cases:[["nexthop-type","nexthop-load-balance"]],children:[
+const R15: NodeRow = {kind:"container",member:"nexthop-lb",cases:[["nexthop-type","nexthop-load-balance"]],children:[
  {kind:"list",member:"nexthop-list",keys:["nexthop-member-id"],children:[
   {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
-  {kind:"leaf",member:"nexthop-lb-weight",type:115,mandatory:true},
+  {kind:"leaf",member:"nexthop-lb-weight",type:128,mandatory:true},
  ]},
 ]};
-const R15: NodeRow = {kind:"container",member:"nexthop",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
+const R16: NodeRow = {kind:"container",member:"nexthop",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
  {kind:"leaf",member:"nexthop-id",type:11},
  {kind:"leaf",member:"sharing-flag",type:3},
- R11,
  R12,
  R13,
  R14,
+ R15,
 ]};
-const R16: NodeRow = {kind:"container",member:"route-attributes",children:[
+const R17: NodeRow = {kind:"container",member:"route-attributes",children:[
  {kind:"leaf",member:"route-preference",type:11,mandatory:true},
  {kind:"leaf",member:"local-only",type:3,mandatory:true},
  {kind:"container",member:"address-family-route-attributes",choices:[{name:"route-type"}]},
 ]};
-const R17: NodeRow = {kind:"container",member:"route-vendor-attributes",children:[
+const R18: NodeRow = {kind:"container",member:"route-vendor-attributes",children:[
  {kind:"leaf-list",member:"riftd-i2rs:tags",type:10,max:32},
 ]};
-const R18: NodeRow = {kind:"output",member:"output",children:[
+const R19: NodeRow = {kind:"output",member:"output",children:[
  {kind:"leaf",member:"result",type:3,mandatory:true},
  {kind:"leaf",member:"reason",type:1},
 ]};
-const R19: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
- R5,
+const R20: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
  R6,
+ R7,
  {kind:"leaf",member:"mpls-label",type:11,mandatory:true,cases:[["route-type","mpls-route"]]},
  {kind:"leaf",member:"interface-identifier",type:9,mandatory:true,cases:[["route-type","interface-route"]]},
 ]};
-const R20: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
- {kind:"leaf",member:"special",type:107,cases:[["nexthop-base-type","special-nexthop"]]},
+const R21: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
+ {kind:"leaf",member:"special",type:120,cases:[["nexthop-base-type","special-nexthop"]]},
  {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true,cases:[["nexthop-base-type","egress-interface-nexthop"]]},
- {kind:"leaf",member:"ipv4-address",type:93,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
- {kind:"leaf",member:"ipv6-address",type:94,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
+ {kind:"leaf",member:"ipv4-address",type:102,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
+ {kind:"leaf",member:"ipv6-address",type:106,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
  {kind:"container",member:"egress-interface-ipv4-address",cases:[["nexthop-base-type","egress-interface-ipv4-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true},
-  {kind:"leaf",member:"ipv4-address",type:93,mandatory:true},
+  {kind:"leaf",member:"ipv4-address",type:102,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-ipv6-address",cases:[["nexthop-base-type","egress-interface-ipv6-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true},
-  {kind:"leaf",member:"ipv6-address",type:94,mandatory:true},
+  {kind:"leaf",member:"ipv6-address",type:106,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-mac-address",cases:[["nexthop-base-type","egress-interface-mac-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true},
-  {kind:"leaf",member:"ieee-mac-address",type:108,mandatory:true},
+  {kind:"leaf",member:"ieee-mac-address",type:121,mandatory:true},
  ]},
- R8,
  R9,
  R10,
+ R11,
  {kind:"leaf",member:"rib-name",type:1,cases:[["nexthop-base-type","rib-name-nexthop"]]},
  {kind:"leaf",member:"nexthop-ref",type:11,mandatory:true,cases:[["nexthop-base-type","nexthop-identifier"]]},
 ]};
-const R21: NodeRow = {kind:"output",member:"output",children:[
+const R22: NodeRow = {kind:"output",member:"output",children:[
  {kind:"leaf",member:"success-count",type:11,mandatory:true},
  {kind:"leaf",member:"failed-count",type:11,mandatory:true},
  {kind:"container",member:"failure-detail",children:[
@@ -232,42 +237,42 @@ const R21: NodeRow = {kind:"output",member:"output",children:[
   ]},
  ]},
 ]};
-const R22: NodeRow = {kind:"container",member:"updated-nexthop",cases:[["update-options","update-nexthop"]],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
+const R23: NodeRow = {kind:"container",member:"updated-nexthop",cases:[["update-options","update-nexthop"]],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
  {kind:"leaf",member:"nexthop-id",type:11},
  {kind:"leaf",member:"sharing-flag",type:3},
- R20,
- R12,
+ R21,
  R13,
  R14,
+ R15,
 ]};
-const R23: NodeRow = {kind:"container",member:"updated-route-attr",cases:[["update-options","update-route-attributes"]],children:[
+const R24: NodeRow = {kind:"container",member:"updated-route-attr",cases:[["update-options","update-route-attributes"]],children:[
  {kind:"leaf",member:"route-preference",type:11,mandatory:true},
  {kind:"leaf",member:"local-only",type:3,mandatory:true},
  {kind:"container",member:"address-family-route-attributes",choices:[{name:"route-type"}]},
 ]};
-const R24: NodeRow = {kind:"container",member:"updated-route-vendor-attr",cases:[["update-options","update-route-vendor-attributes"]],children:[
+const R25: NodeRow = {kind:"container",member:"updated-route-vendor-attr",cases:[["update-options","update-route-vendor-attributes"]],children:[
  {kind:"leaf-list",member:"riftd-i2rs:tags",type:10,max:32},
 ]};
-const R25: NodeRow = {kind:"input",member:"input",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
+const R26: NodeRow = {kind:"input",member:"input",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
  {kind:"leaf",member:"rib-name",type:1,mandatory:true},
  {kind:"leaf",member:"nexthop-id",type:11},
  {kind:"leaf",member:"sharing-flag",type:3},
- R20,
- R12,
+ R21,
  R13,
  R14,
+ R15,
 ]};
-const R26: NodeRow = {kind:"list",member:"change",children:[
- {kind:"leaf",member:"operation",type:123},
+const R27: NodeRow = {kind:"list",member:"change",children:[
+ {kind:"leaf",member:"operation",type:137},
  {kind:"leaf",member:"path",type:1},
  {kind:"leaf",member:"before",type:1},
  {kind:"leaf",member:"after",type:1},
 ]};
-const R27: NodeRow = {kind:"output",member:"output",children:[
+const R28: NodeRow = {kind:"output",member:"output",children:[
  {kind:"leaf",member:"revision",type:44},
- R26,
+ R27,
 ]};
-const R28: NodeRow = {kind:"container",member:"capabilities",children:[
+const R29: NodeRow = {kind:"container",member:"capabilities",children:[
  {kind:"leaf-list",member:"capability",type:1},
 ]};
 
@@ -278,7 +283,7 @@ modules:[
  {name:"ietf-interfaces",revision:"2018-02-20",namespace:"urn:ietf:params:xml:ns:yang:ietf-interfaces",implemented:true,features:["arbitrary-names","pre-provisioning","if-mib"],deviations:["riftd-interfaces-deviations"]},
  {name:"ietf-ip",revision:"2018-02-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-ip",implemented:true,features:["ipv6-privacy-autoconf"],deviations:["riftd-interfaces-deviations"]},
  {name:"iana-if-type",revision:"2026-03-17",namespace:"urn:ietf:params:xml:ns:yang:iana-if-type",implemented:true},
- {name:"ietf-key-chain",revision:"2017-06-15",namespace:"urn:ietf:params:xml:ns:yang:ietf-key-chain",implemented:true,features:["hex-key-string","accept-tolerance","independent-send-accept-lifetime"],deviations:["riftd-key-deviations"]},
+ {name:"ietf-key-chain",revision:"2017-06-15",namespace:"urn:ietf:params:xml:ns:yang:ietf-key-chain",implemented:true,features:["hex-key-string","accept-tolerance","independent-send-accept-lifetime","cleartext"],deviations:["riftd-key-deviations"]},
  {name:"ietf-netconf-acm",revision:"2018-02-14",namespace:"urn:ietf:params:xml:ns:yang:ietf-netconf-acm",implemented:false},
  {name:"ietf-routing",revision:"2018-03-13",namespace:"urn:ietf:params:xml:ns:yang:ietf-routing",implemented:true,features:["multiple-ribs","router-id"],deviations:["riftd-deviations"]},
  {name:"ietf-ipv4-unicast-routing",revision:"2018-03-13",namespace:"urn:ietf:params:xml:ns:yang:ietf-ipv4-unicast-routing",implemented:true,deviations:["riftd-deviations"]},
@@ -295,6 +300,10 @@ modules:[
  {name:"iana-bfd-types",revision:"2021-10-21",namespace:"urn:ietf:params:xml:ns:yang:iana-bfd-types",implemented:false},
  {name:"ietf-bfd",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd",implemented:true},
  {name:"ietf-bfd-ip-sh",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd-ip-sh",implemented:true,deviations:["riftd-bfd-deviations"]},
+ {name:"ietf-rip",revision:"2020-02-20",namespace:"urn:ietf:params:xml:ns:yang:ietf-rip",implemented:true,features:["bfd","explicit-neighbors","global-statistics","interface-statistics"],deviations:["riftd-rip-deviations"]},
+ {name:"ietf-ospf",revision:"2022-10-19",namespace:"urn:ietf:params:xml:ns:yang:ietf-ospf",implemented:false},
+ {name:"ietf-isis",revision:"2022-10-19",namespace:"urn:ietf:params:xml:ns:yang:ietf-isis",implemented:false},
+ {name:"riftd-rip",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rip",implemented:true},
  {name:"riftd-bfd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd",implemented:true},
  {name:"riftd-rift",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rift",implemented:true},
  {name:"riftd-interfaces",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-interfaces",implemented:true},
@@ -315,6 +324,7 @@ modules:[
  {name:"riftd-key-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-key-deviations",implemented:true},
  {name:"riftd-bfd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd-deviations",implemented:true},
  {name:"riftd-rift-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rift-deviations",implemented:true},
+ {name:"riftd-rip-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rip-deviations",implemented:true},
  {name:"riftd-netconf-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-netconf-deviations",implemented:true},
  {name:"riftd-restconf-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-restconf-deviations",implemented:true},
  {name:"ietf-netconf",revision:"2011-06-01",namespace:"urn:ietf:params:xml:ns:netconf:base:1.0",implemented:true,features:["writable-running","candidate","confirmed-commit","rollback-on-error","validate"]},
@@ -328,7 +338,7 @@ identities:{
  "ietf-key-chain:crypto-algorithm":["ietf-key-chain:hmac-sha-1-12","ietf-key-chain:aes-cmac-prf-128","ietf-key-chain:md5","ietf-key-chain:sha-1","ietf-key-chain:hmac-sha-1","ietf-key-chain:hmac-sha-256","ietf-key-chain:hmac-sha-384","ietf-key-chain:hmac-sha-512","ietf-key-chain:cleartext","ietf-key-chain:replay-protection-only","riftd:hmac-sha-224"],
  "ietf-routing:address-family":["ietf-routing:ipv4","ietf-routing:ipv6"],
  "ietf-routing:control-plane-protocol":["ietf-routing:routing-protocol","ietf-bfd-types:bfdv1"],
- "ietf-routing:routing-protocol":["ietf-routing:direct","ietf-routing:static","ietf-rift:rift","riftd:kernel","riftd-i2rs:i2rs"],
+ "ietf-routing:routing-protocol":["ietf-routing:direct","ietf-routing:static","ietf-rift:rift","riftd:kernel","riftd-i2rs:i2rs","ietf-rip:rip"],
  "ietf-routing:ipv4":["ietf-ipv4-unicast-routing:ipv4-unicast"],
  "ietf-routing:ipv6":["ietf-ipv6-unicast-routing:ipv6-unicast"],
  "ietf-routing-policy:metric-type":["ietf-routing-policy:ospf-type-1-metric","ietf-routing-policy:ospf-type-2-metric","ietf-routing-policy:isis-internal-metric","ietf-routing-policy:isis-external-metric"],
@@ -351,6 +361,7 @@ identities:{
  "ietf-i2rs-rib:route-change-reason":["ietf-i2rs-rib:lower-route-preference","ietf-i2rs-rib:higher-route-preference","ietf-i2rs-rib:resolved-nexthop","ietf-i2rs-rib:unresolved-nexthop","riftd-i2rs:kernel-refusal","riftd-i2rs:deletion"],
  "ietf-bfd-types:path-type":["ietf-bfd-types:path-ip-sh","ietf-bfd-types:path-ip-mh","ietf-bfd-types:path-mpls-te","ietf-bfd-types:path-mpls-lsp","ietf-bfd-types:path-lag"],
  "ietf-bfd-types:encap-type":["ietf-bfd-types:encap-ip"],
+ "ietf-rip:rip":["ietf-rip:ripv2","ietf-rip:ripng"],
  "ietf-datastores:datastore":["ietf-datastores:conventional","ietf-datastores:dynamic","ietf-datastores:operational"],
  "ietf-datastores:conventional":["ietf-datastores:running","ietf-datastores:candidate","ietf-datastores:startup","ietf-datastores:intended"],
  "ietf-netconf-monitoring:transport":["ietf-netconf-monitoring:netconf-ssh","ietf-netconf-monitoring:netconf-soap-over-beep","ietf-netconf-monitoring:netconf-soap-over-https","ietf-netconf-monitoring:netconf-beep","ietf-netconf-monitoring:netconf-tls","riftd-netconf:local"],
@@ -435,7 +446,7 @@ types:[
  {base:"binary"},
  {base:"string",lengths:[["1","64"]],patterns:[{source:"([^/:\\s\\[\\]]|\\[[^/:\\s\\[\\]]+\\])+"}],typedefs:["interface-pattern"]},
  {base:"integer",bits:32,ranges:[["0","999999999"]]},
- {base:"enumeration",names:["connected","kernel","static","i2rs"]},
+ {base:"enumeration",names:["connected","kernel","static","i2rs","ripv2","ripng"]},
  {base:"leafref",path:["/","routing-policy","policy-definitions","policy-definition","name"],target:{base:"string"}},
  {base:"enumeration",names:["accept-route","reject-route"]},
  {base:"enumeration",names:["north","south"]},
@@ -449,10 +460,23 @@ types:[
  {base:"enumeration",names:["north","south","east-west"]},
  {base:"enumeration",names:["accept","reject"]},
  {base:"enumeration",names:["accepted","rejected","dropped","pruned","too-many-communities"]},
- {base:"identityref",bases:["ietf-routing:address-family"]},
+ {base:"integer",bits:8,ranges:[["1","15"]]},
+ {base:"integer",bits:8,ranges:[["1","30"]]},
+ {base:"integer",bits:8,ranges:[["1","16"]]},
+ {base:"integer",bits:8,ranges:[["1","50"]]},
+ {base:"leafref",path:["/","routing-policy","defined-sets","prefix-sets","prefix-set","name"],target:{base:"string"}},
+ {base:"enumeration",names:["in","out"]},
+ {base:"leafref",path:["..","..","interfaces","interface","interface"],target:{base:"string",lengths:[["1","15"]],patterns:[{source:"[^/:\\s]+"}],typedefs:["interface-name"]}},
+ {base:"leafref",path:["..","..","..","..","..","control-plane-protocol","name"],target:{base:"string"}},
+ {base:"integer",bits:16,ranges:[["1","32767"]]},
+ {base:"enumeration",names:["disabled","simple","poison-reverse"]},
  {base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},
- {base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},
+ {base:"enumeration",names:["connected","external","external-backup","rip"]},
+ {base:"integer",bits:8,ranges:[["0","16"]]},
  {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]}]},
+ {base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},
+ {base:"integer",bits:32,ranges:[["1","1000000"]]},
+ {base:"identityref",bases:["ietf-routing:address-family"]},
  {base:"identityref",bases:["ietf-routing:routing-protocol"]},
  {base:"integer",bits:8,ranges:[["5","8"],["10","15"],["17","255"]]},
  {base:"union",members:[{base:"integer",bits:32,ranges:[["0","4294967295"]]},{base:"string",lengths:[["2","23"]],patterns:[{source:"([0-9a-fA-F]{2}(:[0-9a-fA-F]{2})*)?"}],typedefs:["phys-address"]}]},
@@ -477,6 +501,7 @@ types:[
  {base:"identityref",bases:["ietf-i2rs-rib:route-installed-state"]},
  {base:"identityref",bases:["ietf-i2rs-rib:route-change-reason"]},
  {base:"identityref",bases:["ietf-i2rs-rib:nexthop-state"]},
+ {base:"leafref",path:["/","routing","control-plane-protocols","control-plane-protocol","name"],target:{base:"string"}},
  {base:"enumeration",names:["replace","merge"]},
  {base:"string",lengths:[["1","1000"]]},
  {base:"integer",bits:32,ranges:[["1","2073600"]]},
@@ -780,6 +805,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"leaf",member:"hop-limit",type:61,defaults:["1"]},
       {kind:"leaf",member:"maximum-clock-delta",type:10},
       {kind:"leaf",member:"riftd:node-name",type:62},
+      {kind:"leaf",member:"riftd:domain-tag",type:37,defaults:["914"]},
       {kind:"leaf",member:"riftd:pool-threshold",type:11,defaults:["1024"]},
       {kind:"leaf",member:"riftd:instance-name",type:62},
       {kind:"leaf",member:"riftd:flood-redundancy",type:33,defaults:["2"]},
@@ -1129,7 +1155,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"container",member:"security",must:["isSharedSecret","securityHasKey"],choices:[{name:"auth-key-chain"}],children:[
        {kind:"leaf",member:"security-type",type:56},
        {kind:"leaf",member:"shared",type:3},
-       {kind:"leaf",member:"key-chain",type:35,must:["outerKeyIds"],cases:[["auth-key-chain","key-chain"]]},
+       {kind:"leaf",member:"key-chain",type:35,must:["outerKeyIds","chainOfHmacs"],cases:[["auth-key-chain","key-chain"]]},
        {kind:"leaf",member:"key",secret:true,type:25,cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isHmac"],cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"key-id",type:33,cases:[["auth-key-chain","auth-key-explicit"]]},
@@ -1223,12 +1249,206 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"leaf",member:"in-use",type:3},
      ]},
     ]},
+    {kind:"container",member:"ietf-rip:rip",when:["ripProtocol"],children:[
+     {kind:"container",member:"originate-default-route",children:[
+      {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+      {kind:"leaf",member:"route-policy",type:79},
+     ]},
+     {kind:"leaf",member:"default-metric",type:92,defaults:["1"]},
+     {kind:"leaf",member:"distance",type:33,defaults:["120"]},
+     {kind:"leaf",member:"triggered-update-threshold",type:93,defaults:["5"]},
+     {kind:"leaf",member:"maximum-paths",type:94,defaults:["8"]},
+     {kind:"leaf",member:"output-delay",type:95},
+     {kind:"list",member:"distribute-list",keys:["prefix-set-name","direction"],children:[
+      {kind:"leaf",member:"prefix-set-name",type:96},
+      {kind:"leaf",member:"direction",type:97},
+      {kind:"leaf",member:"if-name",type:98},
+     ]},
+     {kind:"container",member:"redistribute",unsupported:["cg-nat","ipsec","isis","nat"],children:[
+      {kind:"list",member:"bgp",keys:["asn"],max:1,children:[
+       {kind:"leaf",member:"asn",type:11},
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"container",member:"connected",presence:true,children:[
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"list",member:"ospfv2",keys:["instance"],max:1,when:["inRipv2"],unsupported:["route-type"],children:[
+       {kind:"leaf",member:"instance",type:1},
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"list",member:"ospfv3",keys:["instance"],max:1,when:["inRipng"],unsupported:["route-type"],children:[
+       {kind:"leaf",member:"instance",type:1},
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"list",member:"ripv2",keys:["instance"],when:["inRipv2"],children:[
+       {kind:"leaf",member:"instance",type:99,must:["namesRipv2"]},
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"list",member:"ripng",keys:["instance"],when:["inRipng"],children:[
+       {kind:"leaf",member:"instance",type:99,must:["namesRipng"]},
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"container",member:"static",presence:true,children:[
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"container",member:"riftd-rip:rift",presence:true,children:[
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"container",member:"riftd-rip:kernel",presence:true,children:[
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+      {kind:"container",member:"riftd-rip:i2rs",presence:true,children:[
+       {kind:"leaf",member:"metric",type:92},
+       {kind:"leaf",member:"route-policy",type:79},
+      ]},
+     ]},
+     {kind:"container",member:"timers",must:["survivesTwoLosses","flushFollowsInvalid"],children:[
+      {kind:"leaf",member:"update-interval",type:100,defaults:["30"]},
+      {kind:"leaf",member:"invalid-interval",type:100,defaults:["180"]},
+      {kind:"leaf",member:"holddown-interval",type:100,defaults:["180"]},
+      {kind:"leaf",member:"flush-interval",type:100,defaults:["240"]},
+     ]},
+     {kind:"container",member:"interfaces",children:[
+      {kind:"list",member:"interface",keys:["interface"],children:[
+       {kind:"leaf",member:"interface",type:0},
+       {kind:"container",member:"authentication",when:["inRipv2"],choices:[{name:"auth-type-selection"}],children:[
+        {kind:"leaf",member:"key-chain",type:35,must:["chainForRip"],cases:[["auth-type-selection","auth-key-chain"]]},
+        {kind:"leaf",member:"key",secret:true,type:25,cases:[["auth-type-selection","auth-key"]]},
+        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isRipAlgorithm"],cases:[["auth-type-selection","auth-key"]]},
+        {kind:"leaf",member:"riftd-rip:key-id",type:47,cases:[["auth-type-selection","auth-key"]]},
+       ]},
+       {kind:"container",member:"bfd",choices:[{name:"interval-config-type",default:"tx-rx-intervals"}],children:[
+        {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+        {kind:"leaf",member:"local-multiplier",type:33,defaults:["3"]},
+        {kind:"leaf",member:"desired-min-tx-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","tx-rx-intervals"]]},
+        {kind:"leaf",member:"required-min-rx-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","tx-rx-intervals"]]},
+        {kind:"leaf",member:"min-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","single-interval"]]},
+       ]},
+       {kind:"leaf",member:"cost",type:94,defaults:["1"]},
+       {kind:"container",member:"neighbors",children:[
+        {kind:"list",member:"neighbor",keys:["address"],children:[
+         {kind:"leaf",member:"address",type:32},
+        ]},
+       ]},
+       {kind:"leaf",member:"no-listen",type:21},
+       {kind:"container",member:"originate-default-route",children:[
+        {kind:"leaf",member:"enabled",type:3},
+        {kind:"leaf",member:"route-policy",type:79},
+       ]},
+       {kind:"leaf",member:"passive",type:21},
+       {kind:"leaf",member:"split-horizon",type:101,defaults:["simple"]},
+       {kind:"container",member:"summary-address",children:[
+        {kind:"leaf",member:"address",type:45},
+        {kind:"leaf",member:"metric",type:92},
+       ]},
+       {kind:"container",member:"timers",children:[
+        {kind:"leaf",member:"update-interval",type:100},
+        {kind:"leaf",member:"invalid-interval",type:100},
+        {kind:"leaf",member:"holddown-interval",type:100},
+        {kind:"leaf",member:"flush-interval",type:100},
+       ]},
+       {kind:"leaf",member:"oper-status",state:true,type:70},
+       {kind:"leaf",member:"next-full-update",state:true,type:11},
+       {kind:"leaf",member:"valid-address",state:true,type:3},
+       {kind:"container",member:"statistics",state:true,children:[
+        {kind:"leaf",member:"discontinuity-time",type:6},
+        {kind:"leaf",member:"bad-packets-rcvd",type:11},
+        {kind:"leaf",member:"bad-routes-rcvd",type:11},
+        {kind:"leaf",member:"updates-sent",type:11},
+       ]},
+       {kind:"leaf",member:"riftd-rip:fault",state:true,type:1},
+       {kind:"list",member:"riftd-rip:dropped",state:true,keys:["reason"],children:[
+        {kind:"leaf",member:"reason",type:1},
+        {kind:"leaf",member:"packets",type:10},
+        {kind:"leaf",member:"latest",type:1},
+       ]},
+      ]},
+     ]},
+     {kind:"leaf",member:"next-triggered-update",state:true,type:11},
+     {kind:"leaf",member:"num-of-routes",state:true,type:11},
+     {kind:"container",member:"ipv4",state:true,when:["inRipv2"],children:[
+      {kind:"container",member:"neighbors",children:[
+       {kind:"list",member:"neighbor",keys:["ipv4-address"],children:[
+        {kind:"leaf",member:"ipv4-address",type:102},
+        {kind:"leaf",member:"last-update",type:6},
+        {kind:"leaf",member:"bad-packets-rcvd",type:11},
+        {kind:"leaf",member:"bad-routes-rcvd",type:11},
+        {kind:"leaf-list",member:"riftd-rip:interface",type:1},
+       ]},
+      ]},
+      {kind:"container",member:"routes",children:[
+       {kind:"list",member:"route",keys:["ipv4-prefix"],children:[
+        {kind:"leaf",member:"ipv4-prefix",type:28},
+        {kind:"leaf",member:"next-hop",type:102},
+        {kind:"leaf",member:"interface",type:1},
+        {kind:"leaf",member:"redistributed",type:3},
+        {kind:"leaf",member:"route-type",type:103},
+        {kind:"leaf",member:"metric",type:104},
+        {kind:"leaf",member:"expire-time",type:37},
+        {kind:"leaf",member:"deleted",type:3},
+        {kind:"leaf",member:"holddown",type:3},
+        {kind:"leaf",member:"need-triggered-update",type:3},
+        {kind:"leaf",member:"inactive",type:3},
+        {kind:"leaf",member:"flush-expire-before-holddown",type:3},
+        {kind:"leaf",member:"riftd-rip:tag",type:37},
+        R5,
+       ]},
+      ]},
+     ]},
+     {kind:"container",member:"ipv6",state:true,when:["inRipng"],children:[
+      {kind:"container",member:"neighbors",children:[
+       {kind:"list",member:"neighbor",keys:["ipv6-address"],children:[
+        {kind:"leaf",member:"ipv6-address",type:106},
+        {kind:"leaf",member:"last-update",type:6},
+        {kind:"leaf",member:"bad-packets-rcvd",type:11},
+        {kind:"leaf",member:"bad-routes-rcvd",type:11},
+        {kind:"leaf-list",member:"riftd-rip:interface",type:1},
+       ]},
+      ]},
+      {kind:"container",member:"routes",children:[
+       {kind:"list",member:"route",keys:["ipv6-prefix"],children:[
+        {kind:"leaf",member:"ipv6-prefix",type:31},
+        {kind:"leaf",member:"next-hop",type:106},
+        {kind:"leaf",member:"interface",type:1},
+        {kind:"leaf",member:"redistributed",type:3},
+        {kind:"leaf",member:"route-type",type:103},
+        {kind:"leaf",member:"metric",type:104},
+        {kind:"leaf",member:"expire-time",type:37},
+        {kind:"leaf",member:"deleted",type:3},
+        {kind:"leaf",member:"holddown",type:3},
+        {kind:"leaf",member:"need-triggered-update",type:3},
+        {kind:"leaf",member:"inactive",type:3},
+        {kind:"leaf",member:"flush-expire-before-holddown",type:3},
+        {kind:"leaf",member:"riftd-rip:tag",type:37},
+        R5,
+       ]},
+      ]},
+     ]},
+     {kind:"container",member:"statistics",state:true,children:[
+      {kind:"leaf",member:"discontinuity-time",type:6},
+      {kind:"leaf",member:"requests-rcvd",type:11},
+      {kind:"leaf",member:"requests-sent",type:11},
+      {kind:"leaf",member:"responses-rcvd",type:11},
+      {kind:"leaf",member:"responses-sent",type:11},
+     ]},
+     {kind:"leaf",member:"riftd-rip:route-limit",type:107,defaults:["100000"]},
+     {kind:"leaf",member:"riftd-rip:domain-tag",type:37,defaults:["520"]},
+    ]},
    ]},
   ]},
   {kind:"container",member:"ribs",state:true,children:[
    {kind:"list",member:"rib",keys:["name"],unsupported:["description"],children:[
     {kind:"leaf",member:"name",type:1},
-    {kind:"leaf",member:"address-family",type:92,mandatory:true},
+    {kind:"leaf",member:"address-family",type:108,mandatory:true},
     {kind:"leaf",member:"default-rib",type:3,defaults:["true"]},
     {kind:"container",member:"routes",children:[
      {kind:"list",member:"route",children:[
@@ -1239,14 +1459,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
         {kind:"list",member:"next-hop",children:[
          {kind:"leaf",member:"outgoing-interface",type:1},
-         {kind:"leaf",member:"ietf-ipv4-unicast-routing:address",type:93,when:["ipv4Rib"]},
-         {kind:"leaf",member:"ietf-ipv6-unicast-routing:address",type:94,when:["ipv6Rib"]},
+         {kind:"leaf",member:"ietf-ipv4-unicast-routing:address",type:102,when:["ipv4Rib"]},
+         {kind:"leaf",member:"ietf-ipv6-unicast-routing:address",type:106,when:["ipv6Rib"]},
          {kind:"leaf",member:"riftd:weight",type:47},
-         {kind:"leaf",member:"riftd:gateway",type:95},
+         {kind:"leaf",member:"riftd:gateway",type:105},
         ]},
        ]},
       ]},
-      {kind:"leaf",member:"source-protocol",type:96,mandatory:true},
+      {kind:"leaf",member:"source-protocol",type:109,mandatory:true},
       {kind:"leaf",member:"active",type:21},
       {kind:"leaf",member:"last-updated",type:6},
       {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-prefix",type:28,when:["ipv4Rib"]},
@@ -1260,8 +1480,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     ]},
     {kind:"action",member:"active-route",children:[
      {kind:"input",member:"input",children:[
-      {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-address",type:93,when:["ipv4Rib"]},
-      {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-address",type:94,when:["ipv6Rib"]},
+      {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-address",type:102,when:["ipv4Rib"]},
+      {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-address",type:106,when:["ipv6Rib"]},
      ]},
      {kind:"output",member:"output",children:[
       {kind:"container",member:"route",children:[
@@ -1271,13 +1491,13 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
          {kind:"list",member:"next-hop",children:[
           {kind:"leaf",member:"outgoing-interface",type:1},
-          {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:93,when:["ipv4Rib"]},
-          {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:94,when:["ipv6Rib"]},
-          {kind:"leaf",member:"riftd:gateway",type:95},
+          {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:102,when:["ipv4Rib"]},
+          {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:106,when:["ipv6Rib"]},
+          {kind:"leaf",member:"riftd:gateway",type:105},
          ]},
         ]},
        ]},
-       {kind:"leaf",member:"source-protocol",type:96,mandatory:true},
+       {kind:"leaf",member:"source-protocol",type:109,mandatory:true},
        {kind:"leaf",member:"active",type:21},
        {kind:"leaf",member:"last-updated",type:6},
        {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-prefix",type:28,when:["ipv4Rib"]},
@@ -1288,7 +1508,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    ]},
   ]},
   {kind:"container",member:"riftd:kernel",children:[
-   {kind:"leaf",member:"protocol",type:97,defaults:["201"]},
+   {kind:"leaf",member:"protocol",type:110,defaults:["201"]},
    {kind:"leaf",member:"metric",type:44,defaults:["2048"]},
    {kind:"leaf",member:"default-metric",type:44,defaults:["32768"]},
    {kind:"leaf",member:"nexthop-objects",type:3,defaults:["true"]},
@@ -1325,7 +1545,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"tag-sets",children:[
     {kind:"list",member:"tag-set",keys:["name"],children:[
      {kind:"leaf",member:"name",type:1},
-     {kind:"leaf-list",member:"tag-value",type:98},
+     {kind:"leaf-list",member:"tag-value",type:111},
     ]},
    ]},
   ]},
@@ -1337,30 +1557,30 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
      {kind:"list",member:"statement",keys:["name"],userOrdered:true,children:[
       {kind:"leaf",member:"name",type:1},
       {kind:"container",member:"conditions",unsupported:["match-route-type"],children:[
-       {kind:"leaf",member:"call-policy",type:99},
+       {kind:"leaf",member:"call-policy",type:112},
        {kind:"leaf",member:"source-protocol",type:27},
        {kind:"container",member:"match-interface",children:[
         {kind:"leaf",member:"interface",type:0},
        ]},
        {kind:"container",member:"match-prefix-set",children:[
-        {kind:"leaf",member:"prefix-set",type:100},
-        {kind:"leaf",member:"match-set-options",type:101,defaults:["any"]},
+        {kind:"leaf",member:"prefix-set",type:113},
+        {kind:"leaf",member:"match-set-options",type:114,defaults:["any"]},
        ]},
        {kind:"container",member:"match-neighbor-set",children:[
-        {kind:"leaf",member:"neighbor-set",type:102},
+        {kind:"leaf",member:"neighbor-set",type:115},
        ]},
        {kind:"container",member:"match-tag-set",children:[
-        {kind:"leaf",member:"tag-set",type:103},
-        {kind:"leaf",member:"match-set-options",type:104,defaults:["any"]},
+        {kind:"leaf",member:"tag-set",type:116},
+        {kind:"leaf",member:"match-set-options",type:117,defaults:["any"]},
        ]},
       ]},
       {kind:"container",member:"actions",unsupported:["set-metric-type","set-route-level","set-route-preference","set-application-tag"],children:[
        {kind:"leaf",member:"policy-result",type:80},
        {kind:"container",member:"set-metric",children:[
-        {kind:"leaf",member:"metric-modification",type:105,must:["modificationHasMetric"]},
+        {kind:"leaf",member:"metric-modification",type:118,must:["modificationHasMetric"]},
         {kind:"leaf",member:"metric",type:11},
        ]},
-       {kind:"leaf",member:"set-tag",type:98},
+       {kind:"leaf",member:"set-tag",type:111},
       ]},
      ]},
     ]},
@@ -1408,23 +1628,23 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"leaf",member:"lookup-limit",type:47},
   {kind:"list",member:"rib-list",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1,mandatory:true},
-   {kind:"leaf",member:"address-family",type:106,mandatory:true},
+   {kind:"leaf",member:"address-family",type:119,mandatory:true},
    {kind:"leaf",member:"ip-rpf-check",type:3},
    {kind:"list",member:"route-list",keys:["route-index"],children:[
     {kind:"leaf",member:"route-index",type:10,mandatory:true},
-    R7,
-    R15,
+    R8,
+    R16,
     {kind:"container",member:"route-status",children:[
-     {kind:"leaf",member:"route-state",state:true,type:116},
-     {kind:"leaf",member:"route-installed-state",state:true,type:117},
-     {kind:"leaf",member:"route-reason",state:true,type:118},
+     {kind:"leaf",member:"route-state",state:true,type:129},
+     {kind:"leaf",member:"route-installed-state",state:true,type:130},
+     {kind:"leaf",member:"route-reason",state:true,type:131},
      {kind:"leaf",member:"riftd-i2rs:fault",state:true,type:1},
     ]},
-    R16,
     R17,
+    R18,
     {kind:"leaf",member:"riftd-i2rs:ephemeral",state:true,type:3},
     {kind:"leaf",member:"riftd-i2rs:table",state:true,type:11},
-    {kind:"leaf",member:"riftd-i2rs:source-protocol",state:true,type:96},
+    {kind:"leaf",member:"riftd-i2rs:source-protocol",state:true,type:109},
    ]},
    {kind:"list",member:"nexthop-list",state:true,keys:["nexthop-member-id"],children:[
     {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
@@ -1432,11 +1652,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"riftd-i2rs:nexthop",keys:["nexthop-id"],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
     {kind:"leaf",member:"nexthop-id",type:11},
     {kind:"leaf",member:"sharing-flag",type:3},
-    R11,
     R12,
     R13,
     R14,
-    {kind:"leaf",member:"nexthop-state",state:true,type:119},
+    R15,
+    {kind:"leaf",member:"nexthop-state",state:true,type:132},
     {kind:"leaf",member:"fault",state:true,type:1},
     {kind:"leaf",member:"ephemeral",state:true,type:3},
    ]},
@@ -1446,16 +1666,16 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"action",member:"ietf-i2rs-rib:rib-add",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"name",type:1,mandatory:true},
-   {kind:"leaf",member:"address-family",type:106,mandatory:true},
+   {kind:"leaf",member:"address-family",type:119,mandatory:true},
    {kind:"leaf",member:"ip-rpf-check",type:3},
   ]},
-  R18,
+  R19,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:rib-delete",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"name",type:1,mandatory:true},
   ]},
-  R18,
+  R19,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:route-add",state:true,children:[
   {kind:"input",member:"input",children:[
@@ -1464,21 +1684,21 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"routes",children:[
     {kind:"list",member:"route-list",keys:["route-index"],children:[
      {kind:"leaf",member:"route-index",type:10,mandatory:true},
-     R19,
-     R16,
+     R20,
      R17,
+     R18,
      {kind:"container",member:"nexthop",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
       {kind:"leaf",member:"nexthop-id",type:11},
       {kind:"leaf",member:"sharing-flag",type:3},
-      R20,
-      R12,
+      R21,
       R13,
       R14,
+      R15,
      ]},
     ]},
    ]},
   ]},
-  R21,
+  R22,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:route-delete",state:true,children:[
   {kind:"input",member:"input",children:[
@@ -1487,11 +1707,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"routes",children:[
     {kind:"list",member:"route-list",keys:["route-index"],children:[
      {kind:"leaf",member:"route-index",type:10,mandatory:true},
-     R19,
+     R20,
     ]},
    ]},
   ]},
-  R21,
+  R22,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:route-update",state:true,children:[
   {kind:"input",member:"input",choices:[{name:"match-options"}],children:[
@@ -1500,10 +1720,10 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"input-routes",cases:[["match-options","match-route-prefix"]],children:[
     {kind:"list",member:"route-list",keys:["route-index"],choices:[{name:"update-options"}],children:[
      {kind:"leaf",member:"route-index",type:10,mandatory:true},
-     R19,
-     R22,
+     R20,
      R23,
      R24,
+     R25,
     ]},
    ]},
    {kind:"container",member:"input-route-attributes",cases:[["match-options","match-route-attributes"]],children:[
@@ -1512,36 +1732,36 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"container",member:"address-family-route-attributes",choices:[{name:"route-type"}]},
    ]},
    {kind:"container",member:"update-parameters",cases:[["match-options","match-route-attributes"]],choices:[{name:"update-options"}],children:[
-    R22,
     R23,
     R24,
+    R25,
    ]},
    {kind:"container",member:"input-route-vendor-attributes",cases:[["match-options","match-route-vendor-attributes"]],children:[
     {kind:"leaf-list",member:"riftd-i2rs:tags",type:10,max:32},
    ]},
    {kind:"container",member:"update-parameters-vendor",cases:[["match-options","match-route-vendor-attributes"]],choices:[{name:"update-options"}],children:[
-    R22,
     R23,
     R24,
+    R25,
    ]},
    {kind:"container",member:"input-nexthop",cases:[["match-options","match-nexthop"]],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
     {kind:"leaf",member:"nexthop-id",type:11},
     {kind:"leaf",member:"sharing-flag",type:3},
-    R20,
-    R12,
+    R21,
     R13,
     R14,
+    R15,
    ]},
    {kind:"container",member:"update-parameters-nexthop",cases:[["match-options","match-nexthop"]],choices:[{name:"update-options"}],children:[
-    R22,
     R23,
     R24,
+    R25,
    ]},
   ]},
-  R21,
+  R22,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:nh-add",state:true,children:[
-  R25,
+  R26,
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"result",type:3,mandatory:true},
    {kind:"leaf",member:"reason",type:1},
@@ -1549,24 +1769,24 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   ]},
  ]},
  {kind:"action",member:"ietf-i2rs-rib:nh-delete",state:true,children:[
-  R25,
-  R18,
+  R26,
+  R19,
  ]},
  {kind:"notification",member:"ietf-i2rs-rib:nexthop-resolution-status-change",state:true,children:[
-  R15,
-  {kind:"leaf",member:"nexthop-state",type:119,mandatory:true},
+  R16,
+  {kind:"leaf",member:"nexthop-state",type:132,mandatory:true},
   {kind:"leaf",member:"riftd-i2rs:rib-name",type:1},
   {kind:"leaf",member:"riftd-i2rs:fault",type:1},
  ]},
  {kind:"notification",member:"ietf-i2rs-rib:route-change",state:true,children:[
   {kind:"leaf",member:"rib-name",type:1,mandatory:true},
-  {kind:"leaf",member:"address-family",type:106,mandatory:true},
+  {kind:"leaf",member:"address-family",type:119,mandatory:true},
   {kind:"leaf",member:"route-index",type:10,mandatory:true},
-  R7,
-  {kind:"leaf",member:"route-installed-state",type:117,mandatory:true},
-  {kind:"leaf",member:"route-state",type:116,mandatory:true},
+  R8,
+  {kind:"leaf",member:"route-installed-state",type:130,mandatory:true},
+  {kind:"leaf",member:"route-state",type:129,mandatory:true},
   {kind:"list",member:"route-change-reasons",keys:["route-change-reason"],children:[
-   {kind:"leaf",member:"route-change-reason",type:118,mandatory:true},
+   {kind:"leaf",member:"route-change-reason",type:131,mandatory:true},
   ]},
   {kind:"leaf",member:"riftd-i2rs:fault",type:1},
  ]},
@@ -1576,12 +1796,17 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"leaf",member:"new-state",type:38},
   {kind:"leaf",member:"state-change-reason",type:39},
   {kind:"leaf",member:"time-of-last-state-change",type:6},
-  {kind:"leaf",member:"dest-addr",type:95},
-  {kind:"leaf",member:"source-addr",type:95},
+  {kind:"leaf",member:"dest-addr",type:105},
+  {kind:"leaf",member:"source-addr",type:105},
   {kind:"leaf",member:"session-index",type:11},
   {kind:"leaf",member:"path-type",type:36},
   {kind:"leaf",member:"interface",type:1},
   {kind:"leaf",member:"echo-enabled",type:3},
+ ]},
+ {kind:"action",member:"ietf-rip:clear-rip-route",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"rip-instance",type:133},
+  ]},
  ]},
  {kind:"container",member:"riftd-management:history",state:true,children:[
   {kind:"list",member:"revision",keys:["id"],children:[
@@ -1599,37 +1824,37 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"document",type:75,mandatory:true},
    {kind:"leaf",member:"file-name",type:1,defaults:["document"]},
-   {kind:"leaf",member:"operation",type:120,defaults:["replace"]},
-   {kind:"leaf",member:"comment",type:121},
+   {kind:"leaf",member:"operation",type:134,defaults:["replace"]},
+   {kind:"leaf",member:"comment",type:135},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:122},
+   {kind:"leaf",member:"confirm-timeout",type:136},
   ]},
-  R27,
+  R28,
  ]},
  {kind:"action",member:"riftd-management:edit",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"path",type:1,mandatory:true},
-   {kind:"leaf",member:"operation",type:124,defaults:["merge"]},
+   {kind:"leaf",member:"operation",type:138,defaults:["merge"]},
    {kind:"leaf",member:"value",type:1},
-   {kind:"leaf",member:"comment",type:121},
+   {kind:"leaf",member:"comment",type:135},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:122},
+   {kind:"leaf",member:"confirm-timeout",type:136},
   ]},
-  R27,
+  R28,
  ]},
  {kind:"action",member:"riftd-management:rollback",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"revision",type:44},
-   {kind:"leaf",member:"comment",type:121},
+   {kind:"leaf",member:"comment",type:135},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:122},
+   {kind:"leaf",member:"confirm-timeout",type:136},
   ]},
-  R27,
+  R28,
  ]},
  {kind:"action",member:"riftd-management:confirm",state:true},
  {kind:"action",member:"riftd-management:cancel",state:true},
  {kind:"action",member:"riftd-management:reload",state:true,children:[
-  R27,
+  R28,
  ]},
  {kind:"action",member:"riftd-management:diff",state:true,children:[
   {kind:"input",member:"input",children:[
@@ -1637,7 +1862,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"leaf",member:"to",type:44},
   ]},
   {kind:"output",member:"output",children:[
-   R26,
+   R27,
   ]},
  ]},
  {kind:"notification",member:"riftd-management:commit",state:true,children:[
@@ -1648,7 +1873,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"container",member:"riftd-monitoring:metrics",children:[
   {kind:"container",member:"listener",presence:true,children:[
    {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
-   {kind:"leaf",member:"address",type:95,mandatory:true},
+   {kind:"leaf",member:"address",type:105,mandatory:true},
    {kind:"leaf",member:"port",type:54,defaults:["9914"]},
    {kind:"leaf",member:"listening",state:true,type:3},
    {kind:"leaf",member:"failure",state:true,type:1},
@@ -1704,52 +1929,52 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"list",member:"module-set",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
    {kind:"list",member:"module",keys:["name"],unsupported:["location"],children:[
-    {kind:"leaf",member:"name",type:125,mandatory:true},
-    {kind:"leaf",member:"revision",type:126},
+    {kind:"leaf",member:"name",type:139,mandatory:true},
+    {kind:"leaf",member:"revision",type:140},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
     {kind:"list",member:"submodule",keys:["name"],unsupported:["location"],children:[
-     {kind:"leaf",member:"name",type:125,mandatory:true},
-     {kind:"leaf",member:"revision",type:126},
+     {kind:"leaf",member:"name",type:139,mandatory:true},
+     {kind:"leaf",member:"revision",type:140},
     ]},
-    {kind:"leaf-list",member:"feature",type:125},
-    {kind:"leaf-list",member:"deviation",type:127},
+    {kind:"leaf-list",member:"feature",type:139},
+    {kind:"leaf-list",member:"deviation",type:141},
    ]},
    {kind:"list",member:"import-only-module",keys:["name","revision"],unsupported:["location","submodule"],children:[
-    {kind:"leaf",member:"name",type:125},
-    {kind:"leaf",member:"revision",type:128},
+    {kind:"leaf",member:"name",type:139},
+    {kind:"leaf",member:"revision",type:142},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
    ]},
   ]},
   {kind:"list",member:"schema",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
-   {kind:"leaf-list",member:"module-set",type:129},
+   {kind:"leaf-list",member:"module-set",type:143},
   ]},
   {kind:"list",member:"datastore",keys:["name"],children:[
-   {kind:"leaf",member:"name",type:130},
-   {kind:"leaf",member:"schema",type:131,mandatory:true},
+   {kind:"leaf",member:"name",type:144},
+   {kind:"leaf",member:"schema",type:145,mandatory:true},
   ]},
   {kind:"leaf",member:"content-id",type:1,mandatory:true},
  ]},
  {kind:"container",member:"ietf-yang-library:modules-state",state:true,children:[
   {kind:"leaf",member:"module-set-id",type:1,mandatory:true},
   {kind:"list",member:"module",keys:["name","revision"],unsupported:["schema"],children:[
-   {kind:"leaf",member:"name",type:125},
-   {kind:"leaf",member:"revision",type:128},
+   {kind:"leaf",member:"name",type:139},
+   {kind:"leaf",member:"revision",type:142},
    {kind:"leaf",member:"namespace",type:1,mandatory:true},
-   {kind:"leaf-list",member:"feature",type:125},
+   {kind:"leaf-list",member:"feature",type:139},
    {kind:"list",member:"deviation",keys:["name","revision"],children:[
-    {kind:"leaf",member:"name",type:125},
-    {kind:"leaf",member:"revision",type:128},
+    {kind:"leaf",member:"name",type:139},
+    {kind:"leaf",member:"revision",type:142},
    ]},
-   {kind:"leaf",member:"conformance-type",type:132,mandatory:true},
+   {kind:"leaf",member:"conformance-type",type:146,mandatory:true},
    {kind:"list",member:"submodule",keys:["name","revision"],unsupported:["schema"],children:[
-    {kind:"leaf",member:"name",type:125},
-    {kind:"leaf",member:"revision",type:128},
+    {kind:"leaf",member:"name",type:139},
+    {kind:"leaf",member:"revision",type:142},
    ]},
   ]},
  ]},
  {kind:"container",member:"ietf-restconf-monitoring:restconf-state",state:true,children:[
-  R28,
+  R29,
   {kind:"container",member:"streams",children:[
    {kind:"list",member:"stream",keys:["name"],unsupported:["replay-log-creation-time"],children:[
     {kind:"leaf",member:"name",type:1},
@@ -1765,20 +1990,20 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"container",member:"riftd-restconf:restconf",children:[
   {kind:"container",member:"listener",presence:true,children:[
    {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
-   {kind:"leaf",member:"address",type:95,mandatory:true},
+   {kind:"leaf",member:"address",type:105,mandatory:true},
    {kind:"leaf",member:"port",type:54,defaults:["443"]},
-   {kind:"leaf",member:"certificate",type:133,mandatory:true},
-   {kind:"leaf",member:"private-key",type:133,mandatory:true},
-   {kind:"leaf",member:"client-ca",type:133,mandatory:true},
+   {kind:"leaf",member:"certificate",type:147,mandatory:true},
+   {kind:"leaf",member:"private-key",type:147,mandatory:true},
+   {kind:"leaf",member:"client-ca",type:147,mandatory:true},
    {kind:"leaf",member:"listening",state:true,type:3},
    {kind:"leaf",member:"failure",state:true,type:1},
   ]},
  ]},
  {kind:"container",member:"ietf-netconf-monitoring:netconf-state",state:true,children:[
-  R28,
+  R29,
   {kind:"container",member:"datastores",children:[
    {kind:"list",member:"datastore",keys:["name"],children:[
-    {kind:"leaf",member:"name",type:134},
+    {kind:"leaf",member:"name",type:148},
     {kind:"container",member:"locks",presence:true,choices:[{name:"lock-type"}],unsupported:["partial-lock"],children:[
      {kind:"container",member:"global-lock",cases:[["lock-type","global-lock"]],children:[
       {kind:"leaf",member:"locked-by-session",type:11,mandatory:true},
@@ -1791,17 +2016,17 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"schema",keys:["identifier","version","format"],children:[
     {kind:"leaf",member:"identifier",type:1},
     {kind:"leaf",member:"version",type:1},
-    {kind:"leaf",member:"format",type:135},
+    {kind:"leaf",member:"format",type:149},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
-    {kind:"leaf-list",member:"location",type:136},
+    {kind:"leaf-list",member:"location",type:150},
    ]},
   ]},
   {kind:"container",member:"sessions",children:[
    {kind:"list",member:"session",keys:["session-id"],children:[
     {kind:"leaf",member:"session-id",type:44},
-    {kind:"leaf",member:"transport",type:137,mandatory:true},
+    {kind:"leaf",member:"transport",type:151,mandatory:true},
     {kind:"leaf",member:"username",type:1,mandatory:true},
-    {kind:"leaf",member:"source-host",type:138},
+    {kind:"leaf",member:"source-host",type:152},
     {kind:"leaf",member:"login-time",type:6,mandatory:true},
     {kind:"leaf",member:"in-rpcs",type:11,defaults:["0"]},
     {kind:"leaf",member:"in-bad-rpcs",type:11,defaults:["0"]},
@@ -1824,7 +2049,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"identifier",type:1,mandatory:true},
    {kind:"leaf",member:"version",type:1},
-   {kind:"leaf",member:"format",type:135},
+   {kind:"leaf",member:"format",type:149},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"anydata",member:"data"},

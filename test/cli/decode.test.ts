@@ -134,7 +134,7 @@ test('it says why there is nothing to print', async () => {
     outcomeOf(start(join(scratchFolder(), 'absent.pcap'))),
   ]);
   expect(outcomes.map(({ status, stdout, stderr }) => `${status} ${stdout}${stderr}`)).toEqual([
-    '0 riftctl: standard input: no RIFT packet in 1 frame\n',
+    '0 riftctl: standard input: no routing packet in 1 frame\n',
     expect.stringMatching(
       /^2 riftctl: standard input: 1 frame of link type 105 passed over; only Ethernet.*\n$/,
     ),

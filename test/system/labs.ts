@@ -1,5 +1,5 @@
 /** What the tests with labs of real daemons share. */
-import { expect, onTestFinished } from 'vitest';
+import { expect } from 'vitest';
 import { Lab, type LabOptions } from '../../src/lab/lab.ts';
 import { lostPings, pingBetween } from '../../src/lab/ping.ts';
 import { parseDocument } from '../../src/text/document.ts';
@@ -22,7 +22,7 @@ export function topologyOf(yaml: string): Topology {
 export async function startLab(context, topology: Topology, options?: LabOptions) {
   needsLabs(context);
   const lab = await Lab.up(topology, options);
-  onTestFinished(() => lab.down());
+  context.onTestFinished(() => lab.down());
   return lab;
 }
 

@@ -117,7 +117,8 @@ const orders = {
   },
 
   watchForeign() {
-    host.foreignRoutes.watch((each, present) => {
+    host.foreignRoutes.watch((each, protocol) => {
+      const present = protocol !== undefined;
       const text = formatPrefix(each);
       if (foreign.has(text) === present) throw new Error(`${text} was reported twice`);
       foreign[present ? 'add' : 'delete'](text);

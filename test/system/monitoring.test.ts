@@ -13,7 +13,7 @@ import { needsLabs, topologyOf } from './labs.ts';
 /** A healthy pair, which the tests break, and beside it a fabric that was built wrongly. */
 const TOPOLOGY = topologyOf(`
   nodes:
-    - { name: spine, level: 1 }
+    - { name: spine, level: 1, protocols: [rift, rip] }
     - { name: leaf, level: 0, prefixes: [10.2.0.0/24, 10.3.0.0/24] }
     - { name: top, level: 2 }
     - { name: left, level: 1 }
@@ -109,7 +109,7 @@ test("the metrics are those of the manual, pass promtool, and keep a neighbor's 
       [
         name,
         type,
-        ...(name.startsWith('rift_') ? ['protocol_instance'] : []),
+        ...(/^(rift|rip|isis)_/.test(name) ? ['protocol_instance'] : []),
         ...(labels.match(/\w+/g) ?? []),
       ].join(' '),
   );

@@ -1,12 +1,10 @@
 /** From validated `ietf-bfd-ip-sh` data (RFC 9314) to the configured sessions. */
 import { address } from '../../net/address.ts';
 import type { BfdAuthentication } from '../../protocol/bfd.ts';
+import { bfdTimersOf } from '../../protocol/bfd-config.ts';
 import { keyChainsOf } from '../../protocol/key-chains.ts';
 import { type ConfigTree, protocolsOf } from '../../yang/config-tree.ts';
 import { BFD_PROTOCOL_TYPE, type BfdConfig } from '../config.ts';
-
-const DEFAULT_MICROSECONDS = 1_000_000;
-const DEFAULT_MULTIPLIER = 3;
 
 interface AuthenticationData {
   readonly 'key-chain': string;
@@ -29,21 +27,13 @@ export function bfdConfigOf(tree: ConfigTree): BfdConfig | undefined {
         each.authentication ? [[each.interface, authenticationOf(each.authentication)]] : [],
       ),
     ),
-    sessions: (sessions?.session ?? []).map((session) => {
-      const milliseconds = (own: number | undefined): number =>
-        (session['min-interval'] ?? own ?? DEFAULT_MICROSECONDS) / 1000;
-      return {
-        interface: session.interface,
-        destination: address(session['dest-addr']),
-        source: session['source-addr'] === undefined ? undefined : address(session['source-addr']),
-        timers: {
-          transmitMs: milliseconds(session['desired-min-tx-interval']),
-          receiveMs: milliseconds(session['required-min-rx-interval']),
-          multiplier: session['local-multiplier'] ?? DEFAULT_MULTIPLIER,
-        },
-        adminDown: session['admin-down'] ?? false,
-        authentication: session.authentication && authenticationOf(session.authentication),
-      };
-    }),
+    sessions: (sessions?.session ?? []).map((session) => ({
+      interface: session.interface,
+      destination: address(session['dest-addr']),
+      source: session['source-addr'] === undefined ? undefined : address(session['source-addr']),
+      timers: bfdTimersOf(session),
+      adminDown: session['admin-down'] ?? false,
+      authentication: session.authentication && authenticationOf(session.authentication),
+    })),
   };
 }

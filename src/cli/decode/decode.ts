@@ -11,6 +11,7 @@ import { counted, type Dissector } from './dissector.ts';
 import { type KeySources, loadKeys } from './keys.ts';
 import { jsonLine, textLine } from './lines.ts';
 import { RiftDissector } from './rift.ts';
+import { RipDissector } from './rip.ts';
 
 export interface DecodeOptions extends KeySources {
   readonly json?: true;
@@ -18,7 +19,8 @@ export interface DecodeOptions extends KeySources {
 
 export async function decode(path: string, options: DecodeOptions): Promise<void> {
   const name = path === '-' ? 'standard input' : path;
-  const dissectors: Dissector[] = [new RiftDissector(await loadKeys(options))];
+  const keys = await loadKeys(options);
+  const dissectors: Dissector[] = [new RiftDissector(keys), new RipDissector(keys?.rip)];
   const lineOf = options.json ? jsonLine : textLine;
   let output = '';
   let packets = 0;
@@ -66,7 +68,7 @@ export async function decode(path: string, options: DecodeOptions): Promise<void
     say(words);
   }
   if (ending) throw ending;
-  if (packets === 0) say(`no RIFT packet in ${counted(file.frames, 'frame')}`);
+  if (packets === 0) say(`no routing packet in ${counted(file.frames, 'frame')}`);
 }
 
 async function* piecesOf(path: string, name: string): AsyncGenerator<Buffer> {

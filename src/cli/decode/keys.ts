@@ -15,24 +15,31 @@ export interface RiftKeys {
   readonly origin: readonly Key[];
 }
 
+export interface Keys extends RiftKeys {
+  readonly rip: readonly Key[];
+}
+
 const LARGEST_ID = 0xffffff;
-const HASHES: readonly HashName[] = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'];
+const HMACS: readonly HashName[] = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'];
+const HASHES: readonly HashName[] = [...HMACS, 'md5', 'cleartext'];
 
 /** Undefined if no source is named. */
 export async function loadKeys({
   key = [],
   keyFile = [],
   config = [],
-}: KeySources): Promise<RiftKeys | undefined> {
+}: KeySources): Promise<Keys | undefined> {
   if (key.length + keyFile.length + config.length === 0) return undefined;
   const loose = [
     ...key.map((text, index) => parseKey(text, key.length > 1 ? `--key number ${index + 1}` : '--key')),
     ...keyFile.flatMap(readKeyFile),
   ];
   const configured = await Promise.all(config.map(configuredKeys));
+  const forRift = loose.filter(({ hash }) => HMACS.includes(hash));
   return {
-    outer: [...loose, ...configured.flatMap(({ outer }) => outer)],
-    origin: [...loose, ...configured.flatMap(({ origin }) => origin)],
+    rip: [...loose, ...configured.flatMap(({ rip }) => rip)],
+    outer: [...forRift, ...configured.flatMap(({ outer }) => outer)],
+    origin: [...forRift, ...configured.flatMap(({ origin }) => origin)],
   };
 }
 
@@ -68,16 +75,20 @@ function readKeyFile(path: string): Key[] {
   return keys;
 }
 
-async function configuredKeys(path: string): Promise<RiftKeys> {
+async function configuredKeys(path: string): Promise<Keys> {
   // The schema comes with this module.
-  const { riftConfigsIn } = await import('./configuration.ts');
-  const instances = riftConfigsIn(path);
+  const { routerConfigIn } = await import('./configuration.ts');
+  const router = routerConfigIn(path);
+  const instances = router.rift.map(({ config }) => config);
   const interfaces = instances.flatMap((instance) => [
     ...instance.interfaces.values(),
     ...instance.interfacePatterns.map(({ settings }) => settings),
   ]);
   const outer = [...new Set(interfaces.flatMap(({ security }) => security.keys))];
   const origin = instances.flatMap(({ tieSecurity }) => tieSecurity.keys);
-  if (outer.length + origin.length === 0) throw new BadInput(`${path}: gives RIFT no key`);
-  return { outer, origin };
+  const rip = (router.rip ?? []).flatMap(({ interfaces }) =>
+    [...interfaces.values()].flatMap(({ keys }) => keys),
+  );
+  if (outer.length + origin.length + rip.length === 0) throw new BadInput(`${path}: gives no protocol a key`);
+  return { outer, origin, rip };
 }

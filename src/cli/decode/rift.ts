@@ -6,11 +6,10 @@ import { type Envelope, type Fingerprint, hasMagic, readEnvelope } from '../../r
 import { MalformedPacket } from '../../rift/wire/malformed.ts';
 import { decodePacket } from '../../rift/wire/packet.ts';
 import { type ProtocolPacket, UNDEFINED_SECURITYKEY_ID } from '../../rift/wire/schema.generated.ts';
-import { counted, type Dissection, type Dissector } from './dissector.ts';
+import type { Dissection, Dissector } from './dissector.ts';
 import type { RiftKeys } from './keys.ts';
 import { summarize, withPrefixTexts } from './rift-summary.ts';
-
-type Verdict = 'absent' | 'unchecked' | 'unknown-key' | 'valid' | 'wrong';
+import { Tally, type Verdict } from './verdicts.ts';
 
 interface Check {
   readonly layer: keyof RiftKeys;
@@ -30,18 +29,14 @@ interface Reading {
 const KINDS = ['lie', 'tie', 'tide', 'tire'] as const;
 
 export class RiftDissector implements Dissector {
-  private readonly tally = new Map<Verdict, { count: number; firstFrame: number }>();
+  private readonly tally = new Tally('fingerprint');
 
   constructor(private readonly keys: RiftKeys | undefined) {}
 
   dissect(datagram: CapturedDatagram): Dissection | undefined {
     if (!hasMagic(datagram.payload)) return undefined;
     const reading = this.read(datagram);
-    for (const { verdict } of reading.checks) {
-      const entry = this.tally.get(verdict) ?? { count: 0, firstFrame: datagram.frame };
-      entry.count++;
-      this.tally.set(verdict, entry);
-    }
+    for (const { verdict } of reading.checks) this.tally.add(verdict, datagram.frame);
     return {
       protocol: 'rift',
       kind: reading.kind,
@@ -50,17 +45,8 @@ export class RiftDissector implements Dissector {
     };
   }
 
-  conclude(): { notes: string[]; findings: string[] } {
-    const told = (verdict: Verdict, words: string): string[] => {
-      const entry = this.keys && this.tally.get(verdict);
-      return entry
-        ? [`${counted(entry.count, 'fingerprint')} ${words}, first in frame ${entry.firstFrame}`]
-        : [];
-    };
-    return {
-      notes: [...told('absent', 'absent'), ...told('unknown-key', 'not checked for lack of the key')],
-      findings: told('wrong', 'wrong'),
-    };
+  conclude(): ReturnType<Dissector['conclude']> {
+    return this.tally.conclude(this.keys !== undefined);
   }
 
   private read({ payload, loss }: CapturedDatagram): Reading {

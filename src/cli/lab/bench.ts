@@ -5,6 +5,7 @@ import { BadInput } from '../../text/failure.ts';
 import { formatFigure } from '../../text/statistics.ts';
 import { formatTable } from '../../text/table.ts';
 import { type ClosShape, closTopology, LARGE_PODS } from '../../topology/clos.ts';
+import { riftPart } from '../../topology/protocols.ts';
 import { readTopology } from '../../topology/read.ts';
 import { describeMachine } from './machine.ts';
 import { progress } from './running.ts';
@@ -59,7 +60,7 @@ async function spf(
   );
   if (file !== undefined && given)
     throw new BadInput(`${given.long} shapes a generated fabric, so it cannot go with a file`);
-  const topology = file === undefined ? closTopology(shape) : readTopology(file, progress);
+  const topology = file === undefined ? closTopology(shape) : riftPart(readTopology(file, progress));
   const { benchSpf } = await import('../../sim/spf-bench/bench.ts');
   const report = await benchSpf(topology, { nodes: node, rounds, all, progress });
   console.log(json ? JSON.stringify({ machine: describeMachine(), ...report }, null, 2) : spfText(report));

@@ -16,7 +16,7 @@ import { countOption } from './shape.ts';
 import {
   changesOf,
   FILES_HELP,
-  readSituation,
+  readRiftSituation,
   replayCommand,
   type SituationFlags,
   withSituationOptions,
@@ -59,7 +59,7 @@ async function runCheck(files: string[], flags: CheckFlags): Promise<void> {
   if (seed !== undefined && sample === undefined)
     throw new BadInput('--seed chooses a sample, so it needs --sample');
   const isQuiet = takesStandardOutput(flags);
-  const situation = readSituation(files, flags);
+  const situation = readRiftSituation(files, flags);
   const given = changesOf(flags);
   const { check } = await import('../../check/check.ts');
   const outcome = await check(situation, {

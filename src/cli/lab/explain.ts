@@ -17,14 +17,11 @@ async function explain(
   flags: ExplainFlags,
 ): Promise<void> {
   const input = subjectInput(subject, name);
-  const [{ Design }, { Simulation }, { withStandIns }] = await Promise.all([
-    import('../../check/design.ts'),
-    import('../../check/simulation.ts'),
-    import('../../check/situation.ts'),
-  ]);
-  const design = new Design(withStandIns(readSituation([file, ...(flags.merge ?? [])], flags)));
-  if (!design.indexOf.has(node)) throw new BadInput(unknownNode(node, design.names));
-  const { router } = new Simulation(design).fabric.node(node);
+  const situation = readSituation([file, ...(flags.merge ?? [])], flags);
+  const names = situation.topology.nodes.map((each) => each.name);
+  if (!names.includes(node)) throw new BadInput(unknownNode(node, names));
+  const { settledFabric } = await import('../../check/settled.ts');
+  const { router } = settledFabric(situation).node(node);
   const output = router!.invoke({ path: [{ member: 'riftd-explain:explain' }], input });
   printExplanation(output as unknown as Explanation, flags.json);
 }

@@ -4,10 +4,12 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { ChangeWatch } from '../../lab/change-watch.ts';
 import { Lab } from '../../lab/lab.ts';
+import { OTHERS_QUIET_MS } from '../../lab/other-protocols.ts';
 import type { LabLink } from '../../lab/plan.ts';
 import { descendantsOf, identify, signalProcess } from '../../lab/processes.ts';
 import type { CommandLine } from '../../lab/programs.ts';
 import { printable } from '../../text/printable.ts';
+import { isMixed } from '../../topology/protocols.ts';
 import { cutLinkIndexes, type Topology } from '../../topology/topology.ts';
 import { abridged, tableOf } from '../show/cells.ts';
 import { guardLab } from './interruption.ts';
@@ -21,14 +23,14 @@ const SETTLED_AFTER_FAILURE_MS = 2200;
 export const progress = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
 
 /** As in the simulator, the fabric converges whole, and then the links fail together. */
-export async function startAndSettle(lab: Lab, failing: readonly LabLink[]): Promise<void> {
+export async function startAndSettle(lab: Lab, failing: readonly LabLink[], leastQuietMs = 0): Promise<void> {
   progress(`Starting ${lab.nodes.length} switches with ${lab.links.length} links.`);
   await waitForDaemons(lab);
   const watch = await ChangeWatch.start(lab);
-  await watch.quiet(SETTLED_MS);
+  await watch.quiet(Math.max(SETTLED_MS, leastQuietMs));
   for (const { ends } of failing) progress(`Cutting the link between ${ends[0].node} and ${ends[1].node}.`);
   await lab.setLinks(failing, 'down');
-  if (failing.length > 0) await watch.quiet(SETTLED_AFTER_FAILURE_MS);
+  if (failing.length > 0) await watch.quiet(Math.max(SETTLED_AFTER_FAILURE_MS, leastQuietMs));
   watch.stop();
 }
 
@@ -38,6 +40,7 @@ export async function bringUp(topology: Topology, name: string): Promise<void> {
     await startAndSettle(
       lab,
       cutLinkIndexes(topology).map((index) => lab.links[index]!),
+      isMixed(topology.nodes) ? OTHERS_QUIET_MS : 0,
     );
     await lab.leaveRunning();
     await printStatus(lab, false);

@@ -4,6 +4,7 @@ import { type Changes, type Situation, situationOf } from '../../check/situation
 import { BadInput } from '../../text/failure.ts';
 import { shellWord } from '../../text/words.ts';
 import { mergeTopologies } from '../../topology/merge.ts';
+import { riftPart } from '../../topology/protocols.ts';
 import { readTopology } from '../../topology/read.ts';
 import type { Topology } from '../../topology/topology.ts';
 import { progress } from './running.ts';
@@ -39,6 +40,18 @@ export function changesOf({ cut = [], fail = [], drain = [] }: SituationFlags): 
 
 export function readSituation(files: readonly string[], flags: SituationFlags): Situation {
   return situationOf(readTopologies(files), changesOf(flags));
+}
+
+/** For the commands that judge only RIFT. */
+export function readRiftSituation(files: readonly string[], flags: SituationFlags): Situation {
+  const situation = readSituation(files, flags);
+  const topology = riftPart(situation.topology);
+  if (topology.nodes.length === 0) throw new BadInput('no node speaks RIFT, and only RIFT is checked');
+  if (topology !== situation.topology) progress('Only the nodes and links that run RIFT are checked.');
+  return {
+    topology,
+    down: situation.down.filter((down) => topology.nodes.some(({ name }) => name === down)),
+  };
 }
 
 export function replayCommand(files: readonly string[], { links, switches, drained }: Changes): string {

@@ -122,6 +122,31 @@ export async function fetchInstances(get: Get, part: Exclude<keyof Instance, 'na
   return protocols;
 }
 
+/** The protocols of the module that has this container, each with that alone, or with some `fields` of it. */
+export async function fetchProtocols<Member extends string, Data>(
+  get: Get,
+  member: Member,
+  fields?: string,
+): Promise<({ type: string; name: string } & Record<Member, Data>)[]> {
+  const configured = await resource<{ type: string; name: string }[]>(
+    get,
+    `${PROTOCOLS}?content=config&fields=type;name`,
+  );
+  const wanted = (configured ?? []).filter(({ type }) => type.split(':')[0] === member.split(':')[0]);
+  return Promise.all(
+    wanted.map(async ({ type, name }) => {
+      const path = `${PROTOCOLS}=${encodeURIComponent(type)},${encodeURIComponent(name)}/${member}`;
+      const data = await resource(get, fields === undefined ? path : `${path}?fields=${fields}`);
+      return { type, name, ...({ [member]: data ?? {} } as Record<Member, Data>) };
+    }),
+  );
+}
+
+export function protocolsDocument(protocols: readonly object[]): object {
+  const list = protocols.length > 0 ? { 'control-plane-protocol': protocols } : {};
+  return { 'ietf-routing:routing': { 'control-plane-protocols': list } };
+}
+
 export async function fetchRibs(get: Get): Promise<Ribs> {
   return (await resource<Ribs>(get, `${ROUTING}/ribs`)) ?? {};
 }

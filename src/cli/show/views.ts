@@ -5,7 +5,14 @@
 import { printable } from '../../text/printable.ts';
 import { bfdTables, fetchBfd } from './bfd.ts';
 import { clientRoutesOf, clientTable, fetchClientRibs } from './client-routes.ts';
-import { fetchInstances, fetchRibs, type Get, type Instance, type Protocol } from './data.ts';
+import {
+  fetchInstances,
+  fetchRibs,
+  type Get,
+  type Instance,
+  type Protocol,
+  protocolsDocument,
+} from './data.ts';
 import { keyTable } from './key-table.ts';
 import { databaseTable, interfaceTable, neighborTable, nodeTable } from './rift-tables.ts';
 import { routeTables } from './route-table.ts';
@@ -14,11 +21,6 @@ export interface View {
   readonly summary: string;
   document(get: Get): Promise<object>;
   tables(get: Get): Promise<string>;
-}
-
-function protocolsDocument(protocols: readonly object[]): object {
-  const list = protocols.length > 0 ? { 'control-plane-protocol': protocols } : {};
-  return { 'ietf-routing:routing': { 'control-plane-protocols': list } };
 }
 
 function riftView(

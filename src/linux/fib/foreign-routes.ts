@@ -1,12 +1,11 @@
 import { isLinkLocal, isMulticast } from '../../net/address.ts';
 import { type Prefix, prefixAddress, prefixLength } from '../../net/prefix.ts';
-import type { ForeignRoutes } from '../../protocol/forwarding.ts';
+import type { ForeignListener as Listener, ForeignRoutes } from '../../protocol/forwarding.ts';
 import { type KernelRoute, RTN, RTPROT_KERNEL } from '../netlink/route-messages.ts';
-
-type Listener = Parameters<ForeignRoutes['watch']>[0];
 
 /** In place of a metric: the prefix may have several routes, so only a dump can tell when the last has gone. */
 const SEVERAL = -1;
+const PROTOCOLS = 256;
 const TYPES: ReadonlySet<number> = new Set(Object.values(RTN));
 const PREFIXES_PER_STEP = 1024;
 
@@ -16,14 +15,24 @@ function counts({ prefix, protocol, type }: KernelRoute): boolean {
   return !isLinkLocal(address) && !isMulticast(address);
 }
 
-/** The legs of an IPv6 multipath route are deleted one by one. */
-function note(metrics: Map<Prefix, number>, { prefix, metric, multipath }: KernelRoute): void {
-  metrics.set(prefix, multipath || metrics.has(prefix) ? SEVERAL : metric);
+/** A metric and a protocol in one number, as there may be millions. */
+const packed = (metric: number, protocol: number): number => metric * PROTOCOLS + protocol;
+const metricIn = (entry: number | undefined): number | undefined => entry && Math.floor(entry / PROTOCOLS);
+const protocolIn = (entry: number | undefined): number | undefined =>
+  entry && entry - PROTOCOLS * metricIn(entry)!;
+
+/** The legs of an IPv6 multipath route are deleted one by one. A dump has a prefix's best route first. */
+function note(entries: Map<Prefix, number>, { prefix, metric, multipath, protocol }: KernelRoute): void {
+  const known = entries.get(prefix);
+  entries.set(
+    prefix,
+    packed(multipath || known !== undefined ? SEVERAL : metric, protocolIn(known) ?? protocol),
+  );
 }
 
 /** Other owners' prefixes, which are kept only while somebody watches. */
 export class ForeignPrefixes implements ForeignRoutes {
-  private metrics = new Map<Prefix, number>();
+  private entries = new Map<Prefix, number>();
   private readonly listeners = new Set<Listener>();
   /** Listeners that hear nothing until an audit has told them what exists. */
   private readonly newcomers = new Set<Listener>();
@@ -35,7 +44,7 @@ export class ForeignPrefixes implements ForeignRoutes {
   constructor(private readonly requestAudit: () => void) {}
 
   get isEmpty(): boolean {
-    return this.metrics.size === 0 && !this.audit;
+    return this.entries.size === 0 && !this.audit;
   }
 
   get isCurrent(): boolean {
@@ -53,22 +62,23 @@ export class ForeignPrefixes implements ForeignRoutes {
       this.newcomers.delete(listener);
       this.listeners.delete(listener);
       if (this.watched) return;
-      this.metrics.clear();
+      this.entries.clear();
       this.audit = undefined;
     };
   }
 
   changed(route: KernelRoute, change: 'added' | 'replaced' | 'deleted'): void {
     if (!this.watched || !counts(route)) return;
-    const { prefix, metric } = route;
-    const known = this.metrics.get(prefix);
+    const { prefix, metric, protocol } = route;
+    const known = metricIn(this.entries.get(prefix));
     this.audit?.overtaken.add(prefix);
     if (change !== 'deleted') {
-      if (change === 'added' || known !== metric || route.multipath) note(this.metrics, route);
-      if (known === undefined) this.announce(prefix, true);
+      if (change === 'added' || known !== metric || route.multipath) note(this.entries, route);
+      if (known === undefined) this.announce(prefix, protocol);
+      else if (protocolIn(this.entries.get(prefix)) !== protocol) this.requestAudit();
     } else if (known === metric) {
-      this.metrics.delete(prefix);
-      this.announce(prefix, false);
+      this.entries.delete(prefix);
+      this.announce(prefix, undefined);
     } else {
       this.requestAudit();
     }
@@ -83,15 +93,15 @@ export class ForeignPrefixes implements ForeignRoutes {
   }
 
   *endAudit(): Generator<void> {
-    const { audit, metrics } = this;
+    const { audit, entries } = this;
     if (!audit) return;
     // As at every start: there is nothing to compare, and a large table is not worth copying.
-    const isAllNew = metrics.size === 0 && audit.overtaken.size === 0;
-    if (isAllNew) this.metrics = audit.found;
+    const isAllNew = entries.size === 0 && audit.overtaken.size === 0;
+    if (isAllNew) this.entries = audit.found;
     let steps = 0;
-    for (const prefixes of [metrics.keys(), audit.found.keys()]) {
+    for (const prefixes of [entries.keys(), audit.found.keys()]) {
       for (const prefix of prefixes) {
-        if (isAllNew) this.announce(prefix, true);
+        if (isAllNew) this.announce(prefix, protocolIn(audit.found.get(prefix)));
         else if (!audit.overtaken.has(prefix)) this.correct(prefix, audit.found.get(prefix));
         if (++steps % PREFIXES_PER_STEP === 0) yield;
         if (this.audit !== audit) return;
@@ -109,22 +119,22 @@ export class ForeignPrefixes implements ForeignRoutes {
       this.listeners.add(listener);
       this.owesAudit = true;
       let steps = 0;
-      for (const prefix of [...this.metrics.keys()]) {
-        if (this.listeners.has(listener) && this.metrics.has(prefix)) listener(prefix, true);
+      for (const prefix of [...this.entries.keys()]) {
+        if (this.listeners.has(listener) && this.entries.has(prefix))
+          listener(prefix, protocolIn(this.entries.get(prefix)));
         if (++steps % PREFIXES_PER_STEP === 0) yield;
       }
     }
   }
 
-  private correct(prefix: Prefix, metric: number | undefined): void {
-    const was = this.metrics.has(prefix);
-    const is = metric !== undefined;
-    if (is) this.metrics.set(prefix, metric);
-    else this.metrics.delete(prefix);
-    if (was !== is) this.announce(prefix, is);
+  private correct(prefix: Prefix, entry: number | undefined): void {
+    const before = protocolIn(this.entries.get(prefix));
+    if (entry === undefined) this.entries.delete(prefix);
+    else this.entries.set(prefix, entry);
+    if (protocolIn(entry) !== before) this.announce(prefix, protocolIn(entry));
   }
 
-  private announce(prefix: Prefix, present: boolean): void {
-    for (const listener of this.listeners) listener(prefix, present);
+  private announce(prefix: Prefix, protocol: number | undefined): void {
+    for (const listener of this.listeners) listener(prefix, protocol);
   }
 }

@@ -37,6 +37,8 @@ export class Group implements KernelObject {
   unclaimedBy = 0;
   /** An earlier run left it, and no set has claimed it: `set` means nothing. */
   inherited = false;
+  /** The links that it led over then. */
+  inheritedLinks: readonly number[] = [];
 
   constructor(public set: NextHopSet) {}
 

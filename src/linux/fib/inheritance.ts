@@ -16,6 +16,8 @@ export class Inheritance {
       else
         this.groups.set(id, Object.assign(new Group(DISCARD), { id, members, resilient, inherited: true }));
     }
+    for (const group of this.groups.values())
+      group.inheritedLinks = memberIds(group.members).flatMap((id) => this.gateways.get(id)?.linkIndex ?? []);
   }
 
   holds(id: number): boolean {

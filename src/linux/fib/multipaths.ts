@@ -4,7 +4,7 @@
  */
 import { DISCARD, type NextHop } from '../../protocol/forwarding.ts';
 import { describeHop, type Paths } from '../encapsulation/paths.ts';
-import { diedInOrder, type Leg, legsKey } from '../netlink/leg-messages.ts';
+import { diedInOrder, type Leg, legsKey, linksOfLegs } from '../netlink/leg-messages.ts';
 import type { OwnRoute } from '../netlink/route-messages.ts';
 import { Group } from './group.ts';
 import { Groups, takeFrom } from './groups.ts';
@@ -56,7 +56,14 @@ export class Multipaths extends Groups {
 
   inheritedGroup({ legs }: OwnRoute): Group | undefined {
     if (legs !== '' && !this.inherited.has(legs))
-      this.inherited.set(legs, Object.assign(new Group(DISCARD), { members: legs, inherited: true }));
+      this.inherited.set(
+        legs,
+        Object.assign(new Group(DISCARD), {
+          members: legs,
+          inherited: true,
+          inheritedLinks: linksOfLegs(legs),
+        }),
+      );
     return this.inherited.get(legs);
   }
 

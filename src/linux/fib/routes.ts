@@ -102,8 +102,10 @@ export class Routes {
   }
 
   /** Gives the number of routes that will go. */
-  sweepUnclaimed(): number {
-    const unclaimed = [...this.routes.values()].filter((route) => route.unclaimed);
+  sweepUnclaimed(sparedLinks: ReadonlySet<number>): number {
+    const isSpared = ({ held }: Route): boolean =>
+      held?.inheritedLinks.some((link) => sparedLinks.has(link)) ?? false;
+    const unclaimed = [...this.routes.values()].filter((route) => route.unclaimed && !isSpared(route));
     for (const { prefix } of unclaimed) this.set(prefix, undefined);
     return unclaimed.length;
   }

@@ -58,6 +58,7 @@ export class FibWriter {
   private nexthopsInDoubt = false;
   private scheduled = false;
   private sweepIsDue = false;
+  private sparedLinks: ReadonlySet<number> = new Set();
   private bulkAt = -Infinity;
   private collectionIsDue = false;
   private readonly collector: Timer;
@@ -116,7 +117,8 @@ export class FibWriter {
   }
 
   /** Follows the updates that wait. */
-  sweepUnclaimed(): void {
+  sweepUnclaimed(sparedLinks: ReadonlySet<number> = new Set()): void {
+    this.sparedLinks = sparedLinks;
     this.sweepIsDue = true;
     this.schedule();
   }
@@ -210,7 +212,7 @@ export class FibWriter {
 
   private sweep(): void {
     this.sweepIsDue = false;
-    const routes = this.routes.reduce((sum, each) => sum + each.sweepUnclaimed(), 0);
+    const routes = this.routes.reduce((sum, each) => sum + each.sweepUnclaimed(this.sparedLinks), 0);
     for (const part of [this.rules, this.labels, this.nexthops, this.paths]) part.sweepUnclaimed();
     if (routes > 0) this.options.log.info({ routes }, 'removing the routes that only an earlier run wanted');
   }

@@ -34,6 +34,10 @@ function keyOf(legs: readonly KernelLeg[]): string {
   return keys.sort().join();
 }
 
+export function linksOfLegs(key: string): number[] {
+  return (JSON.parse(`[${key.replace(DEAD, '')}]`) as [linkIndex: number][]).map(([linkIndex]) => linkIndex);
+}
+
 /** What `decodeLegs` gives for a route that has these. */
 export function legsKey(legs: readonly Leg[]): string {
   return keyOf(

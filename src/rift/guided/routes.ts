@@ -17,11 +17,11 @@ export type Guides = Readonly<Record<Heading, ReadonlySet<number>>>;
 /** RFC 9692 section 6.8.1, table 5. */
 const BY_PREFERENCE = ['south', 'north'] as const;
 
-function narrowed({ nextHops, metric }: Route, guides: Guides): Route | undefined {
+function narrowed({ nextHops, metric, tags, localOnly }: Route, guides: Guides): Route | undefined {
   for (const direction of BY_PREFERENCE) {
     const hops = nextHops.hops.filter(({ linkIndex }) => guides[direction].has(linkIndex));
     if (hops.length > 0)
-      return { nextHops: nextHopSet(reweighted(hops)), metric, type: `${direction}-guided` };
+      return { nextHops: nextHopSet(reweighted(hops)), metric, type: `${direction}-guided`, tags, localOnly };
   }
   return undefined;
 }

@@ -3,7 +3,7 @@ import { prefix } from '../../net/prefix.ts';
 import { parseSystemId } from '../../net/system-id.ts';
 import { bytesOf } from '../../protocol/key-chains.ts';
 import type { Policies } from '../../protocol/policy-config.ts';
-import type { Redistribution } from '../../protocol/redistributor.ts';
+import type { Border, Redistribution } from '../../protocol/redistributor.ts';
 import type { Entry, RiftData } from '../../yang/config-tree.ts';
 import type { AdvertisedPrefix, PublishedKey } from '../config.ts';
 
@@ -30,9 +30,10 @@ export function advertisedPrefixOf(data: Entry<RiftData, 'riftd:prefix'>): Adver
 export function redistributionOf(
   data: Entry<RiftData, 'riftd:redistribute'>,
   policies: Policies,
+  border: Border,
 ): Redistribution {
   const policy = policies.chain(data['riftd-policy:policy'], data['riftd-policy:default-policy']);
-  return { source: data.source, metric: data.metric, tags: data.tags?.map(BigInt), policy };
+  return { source: data.source, metric: data.metric, tags: data.tags?.map(BigInt), policy, border };
 }
 
 export function publishedKeyOf(data: KeyValueData): PublishedKey {

@@ -4,6 +4,7 @@ import { type Address, address, type Family } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { parseSystemId, type SystemId } from '../../net/system-id.ts';
 import type { KeyChains } from '../../protocol/key-chains.ts';
+import type { Border } from '../../protocol/redistributor.ts';
 import type { GlobalData, RiftData } from '../../yang/config-tree.ts';
 import { DEFAULT_RIFT, type Overload, type RiftConfig } from '../config.ts';
 import { advertisedPrefixOf, publishedKeyOf, redistributionOf } from './advertised-config.ts';
@@ -23,6 +24,7 @@ export function riftConfigOf(
   derived: Derived,
   chains: KeyChains,
   policies: Policies,
+  border: Border,
 ): RiftConfig {
   const global = data.global ?? {};
   const systemId = global['system-id'];
@@ -46,7 +48,7 @@ export function riftConfigOf(
       settings: interfaceSettingsOf(entry, global, chains),
     })),
     prefixes: (data['riftd:prefix'] ?? []).map(advertisedPrefixOf),
-    redistribute: (data['riftd:redistribute'] ?? []).map((each) => redistributionOf(each, policies)),
+    redistribute: (data['riftd:redistribute'] ?? []).map((each) => redistributionOf(each, policies, border)),
     keyValues: (data['riftd:key-value'] ?? []).map(publishedKeyOf),
     guidance: guidanceOf(data['riftd-guided:guidance']),
     policy: (data['riftd-guided:policy'] ?? []).map(policyRuleOf),

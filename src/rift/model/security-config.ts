@@ -1,11 +1,9 @@
 /** From validated data to the keys of the two envelopes (RFC 9692 section 6.9.3). */
-import { explicitKey, type KeyChains } from '../../protocol/key-chains.ts';
+import { type KeyChains, keysFrom } from '../../protocol/key-chains.ts';
 import type { Entry, GlobalData, Member, RiftData } from '../../yang/config-tree.ts';
 import { type Checking, NO_SECURITY, type Security } from '../config.ts';
 
 type KeysData = Member<Entry<RiftData, 'interfaces'>, 'security'>;
-
-const DEFAULT_KEY_ID = 1;
 
 export function securityOf(
   data: KeysData | undefined,
@@ -13,11 +11,8 @@ export function securityOf(
   checking: Checking | undefined,
   chains: KeyChains,
 ): Security {
-  const { 'key-chain': chain, 'crypto-algorithm': algorithm, key } = data ?? {};
-  if (chain === undefined && algorithm === undefined) return NO_SECURITY;
-  const keys =
-    chain === undefined ? [explicitKey(explicitId ?? DEFAULT_KEY_ID, algorithm!, key!)] : chains.get(chain)!;
-  return { keys, checking: checking ?? NO_SECURITY.checking };
+  const keys = keysFrom(data, explicitId, chains);
+  return keys.length > 0 ? { keys, checking: checking ?? NO_SECURITY.checking } : NO_SECURITY;
 }
 
 export function tieSecurityOf(global: GlobalData, chains: KeyChains): Security {

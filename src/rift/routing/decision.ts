@@ -20,6 +20,7 @@ export interface Decision {
 
 const NOTHING: Decision = { route: undefined, advert: undefined };
 const DISCARD_ROUTE: Route = { nextHops: DISCARD, metric: 0, type: 'discard' };
+const LAST_RESORT: Route = { ...DISCARD_ROUTE, localOnly: true };
 const DEFAULT_ADVERT: SouthAdvert = {
   kind: 'default',
   attributes: { metric: DEFAULT_DISTANCE, directly_attached: false },
@@ -142,7 +143,11 @@ export class Decider {
     );
     const hasWayNorth = leadsNorth(direct) || leadsNorth(ofDefault);
     if (!this.survey.offersDefault || !(hasWayNorth || this.survey.isLastResort)) return decision;
-    return { route: decision.route ?? (hasWayNorth ? undefined : DISCARD_ROUTE), advert: DEFAULT_ADVERT };
+    return {
+      route:
+        decision.route ?? (hasWayNorth ? undefined : prefixLength(prefix) > 0 ? DISCARD_ROUTE : LAST_RESORT),
+      advert: DEFAULT_ADVERT,
+    };
   }
 
   /** Sections 6.5.2.2 and 6.5.2.3. */
@@ -166,7 +171,7 @@ export class Decider {
     const nextHops =
       (balanced ? this.balance(prefix, best) : undefined) ?? via.nextHops(prefixFamily(prefix));
     return {
-      route: this.routeOf(nextHops, distanceOf(first), typeName(first)),
+      route: this.routeOf(nextHops, distanceOf(first), typeName(first), first.attributes.tags),
       advert: this.disaggregation(first, via),
     };
   }
@@ -200,9 +205,17 @@ export class Decider {
     };
   }
 
-  private routeOf(nextHops: NextHopSet, metric: number, type: string): Route {
+  private routeOf(nextHops: NextHopSet, metric: number, type: string, tags?: readonly bigint[]): Route {
     const latest = this.latestRoute;
-    if (latest.nextHops === nextHops && latest.metric === metric && latest.type === type) return latest;
-    return (this.latestRoute = { nextHops, metric, type });
+    if (
+      latest.nextHops === nextHops &&
+      latest.metric === metric &&
+      latest.type === type &&
+      latest.tags === tags
+    )
+      return latest;
+    // What only corrects another route says nothing of where a prefix is, so no other protocol may hear of it.
+    const localOnly = type === 'negative-disaggregation' || type === 'fallen-leaf' || undefined;
+    return (this.latestRoute = { nextHops, metric, type, tags, localOnly });
   }
 }

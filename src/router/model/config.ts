@@ -6,20 +6,32 @@ import { keyChainsOf } from '../../protocol/key-chains.ts';
 import { Policies } from '../../protocol/policy-config.ts';
 import { i2rsConfigOf } from '../../rib/i2rs/model/config.ts';
 import { type Derived, riftConfigOf } from '../../rift/model/config.ts';
+import { isRip, ripConfigOf, ripOwnerOf } from '../../rip/model/config.ts';
 import { type ConfigTree, type ProtocolData, protocolsOf } from '../../yang/config-tree.ts';
-import { type RouterConfig, STATIC_PREFERENCE, type StaticRoute } from '../config.ts';
+import { riftOwnerName, type RouterConfig, STATIC_PREFERENCE, type StaticRoute } from '../config.ts';
+import { bordersOf } from './borders.ts';
 
 export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig {
   const protocols = protocolsOf(tree);
   const chains = keyChainsOf(tree);
   const policies = new Policies(tree);
+  const borderOf = bordersOf(protocols);
   return {
     rift: protocols.flatMap((protocol) =>
       (protocol['ietf-rift:rift'] ?? []).map((instance) => ({
         protocolName: protocol.name,
-        config: riftConfigOf(instance, derived, chains, policies),
+        config: riftConfigOf(
+          instance,
+          derived,
+          chains,
+          policies,
+          borderOf(riftOwnerName(protocol.name, instance.name)),
+        ),
       })),
     ),
+    rip: protocols
+      .filter(isRip)
+      .map((protocol) => ripConfigOf(protocol, chains, policies, borderOf(ripOwnerOf(protocol)))),
     staticRoutes: protocols.flatMap(staticRoutesOf),
     i2rs: i2rsConfigOf(tree),
     bfd: bfdConfigOf(tree),

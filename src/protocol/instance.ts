@@ -1,0 +1,29 @@
+/** What the router needs of a running protocol. */
+import type { Explainer } from './explanation.ts';
+import type { Link } from './host.ts';
+import type { Monitored } from './monitoring.ts';
+import type { StateNode } from './state.ts';
+
+export interface InstanceConfig {
+  /** Under which it owns its routes. An instance with another is another instance. */
+  readonly owner: string;
+}
+
+export interface ProtocolInstance<Config> extends InstanceConfig, Monitored {
+  readonly explainer: Explainer;
+  /** Its neighbors' first answers are in the RIB. */
+  readonly hasCaughtUp: boolean;
+  /** For how much longer a route that the last process had over its links may yet be learned again. */
+  readonly relearningMs: number;
+  links(): Link[];
+  /** Its entry of `control-plane-protocol`. */
+  state(): StateNode;
+  /** Disturbs only what has changed. */
+  reconfigure(config: Config): void;
+  /** Turns traffic away. */
+  drain(done: () => void): void;
+  /** Stops for good, with a last word to the neighbors. */
+  retire(): void;
+  /** Says nothing to the neighbors, and leaves its routes in the RIB. */
+  stop(): void;
+}

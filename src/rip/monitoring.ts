@@ -1,0 +1,114 @@
+/** An instance's metrics, and what is wrong with it. */
+import { holds } from '../protocol/keys.ts';
+import { counter, type Finding, gauge, type Metric, type Values } from '../protocol/monitoring.ts';
+import type { RipInstance } from './instance.ts';
+import type { RipInterface } from './interface.ts';
+
+export function ripMetrics({ interfaces, table, statistics, config }: RipInstance): Metric[] {
+  const ports = [...interfaces.values()];
+  const each = (value: (port: RipInterface) => number): Values =>
+    ports.map((port) => [{ interface: port.name }, value(port)]);
+  const byKind = (request: number, response: number): Values => [
+    [{ kind: 'request' }, request],
+    [{ kind: 'response' }, response],
+  ];
+  const dropped: Values = ports.flatMap(({ name, badPackets }) =>
+    Array.from(
+      badPackets.byReason,
+      ([reason, { packets }]) => [{ interface: name, reason }, packets] as const,
+    ),
+  );
+  return [
+    gauge(
+      'rip_interface_up',
+      'Whether RIP is operational on the interface.',
+      each(({ fault }) => Number(fault === undefined)),
+    ),
+    gauge(
+      'rip_neighbors',
+      'Routers that are heard.',
+      each(({ neighbors }) => neighbors.size),
+    ),
+    gauge('rip_routes', 'Prefixes in the table, unreachable ones too.', table.routes.size),
+    gauge('rip_route_limit', 'The most that are taken from neighbors.', config.routeLimit),
+    counter(
+      'rip_packets_received_total',
+      'Valid packets received.',
+      byKind(statistics.requestsReceived, statistics.responsesReceived),
+    ),
+    counter(
+      'rip_packets_sent_total',
+      'Packets sent.',
+      byKind(statistics.requestsSent, statistics.responsesSent),
+    ),
+    counter('rip_dropped_packets_total', 'Received packets that were discarded.', dropped),
+    counter(
+      'rip_ignored_routes_total',
+      'Bad entries in valid packets.',
+      each(({ badRoutes }) => badRoutes.total),
+    ),
+    counter(
+      'rip_triggered_updates_total',
+      'Triggered updates sent.',
+      each(({ updates }) => updates.triggeredSent),
+    ),
+  ];
+}
+
+const CURES = {
+  authentication: ['key-mismatch', 'Give all routers of the link the same key ID, algorithm and secret.'],
+  replay: [
+    'key-mismatch',
+    'The neighbor has restarted its sequence numbers. It is heard again after flush-interval, or under a new key.',
+  ],
+  version: ['rip-version', 'Have the neighbor send version 2.'],
+  source: ['subnet-mismatch', 'Give both ends of the link addresses in one subnet.'],
+} as const;
+
+/** The first cause alone, as the others follow from it. */
+export function linkFinding(port: RipInterface): Finding | undefined {
+  const { instance, fault, link, settings, neighbors, badPackets } = port;
+  const { clock } = instance.host;
+  if (fault !== undefined) {
+    return link?.up
+      ? {
+          check: 'link-unusable',
+          problem: fault,
+          cure: 'Give the link an address, and see that no other program holds the UDP port of RIP.',
+        }
+      : { check: 'link-down', problem: fault, cure: 'Check the name, the cable and the far end.' };
+  }
+  const patienceMs = 2 * settings.timers.updateMs;
+  for (const [reason, [check, cure]] of Object.entries(CURES)) {
+    const detail = badPackets.recent(reason as keyof typeof CURES, patienceMs);
+    if (detail) return { check, problem: `a RIP packet was dropped, ${detail}`, cure };
+  }
+  if (settings.keys.length > 0 && !settings.keys.some(({ send }) => holds(send, clock.wallTime())))
+    return {
+      check: 'key-expired',
+      problem: 'no key is valid now, so the nearest stays in use',
+      cure: 'Add a key, or extend a lifetime.',
+    };
+  if (settings.passive || !settings.listens || neighbors.size > 0 || clock.now() - port.upSince < patienceMs)
+    return undefined;
+  const cure = `Start RIP at the far end and let UDP port ${instance.dialect.port} through, or make the interface passive.`;
+  return { check: 'silent-link', problem: 'no RIP neighbor is heard', cure };
+}
+
+export function* ripFindings({ interfaces, host, refusedAt, config }: RipInstance): Generator<Finding> {
+  for (const port of interfaces.values()) {
+    const finding = linkFinding(port);
+    if (finding) yield { ...finding, interface: port.name };
+  }
+  if (
+    [...interfaces.values()].some(
+      ({ settings }) => host.clock.now() - refusedAt < 2 * settings.timers.updateMs,
+    )
+  ) {
+    yield {
+      check: 'database-full',
+      problem: `RIP instance ${config.name} refuses routes at its limit of ${config.routeLimit}`,
+      cure: 'Raise riftd-rip:route-limit, or filter what neighbors send with a distribute-list.',
+    };
+  }
+}
