@@ -48,9 +48,12 @@ export class ExpiryWatch {
 
   check(chain: KeyChain): void {
     const now = this.host.clock.wallTime();
-    for (const key of chain.filter(({ send }) => send.until <= now)) {
-      const isLast = key === sendingKey(chain, now);
-      const event = `${key.id} ${key.send.until} ${isLast}`;
+    for (const key of chain) {
+      const hasSendingEnded = key.send.until <= now;
+      const { until } = hasSendingEnded ? key.send : key.accept;
+      if (until > now) continue;
+      const isLast = key === (hasSendingEnded ? sendingKey(chain, now) : acceptedKey(chain, key.id, now));
+      const event = `${key.id} ${until} ${isLast}`;
       if (this.told.has(event)) continue;
       this.told.add(event);
       const message = isLast

@@ -97,12 +97,11 @@ function learn(neighbor: Neighbor, entry: Entry | BadEntry): string | undefined 
 }
 
 function hear(port: RipInterface, source: Address, seal: Seal): Neighbor {
-  const now = port.instance.host.clock.now();
   if (!port.neighbors.has(source) && port.neighbors.size >= MOST_NEIGHBORS)
     throw new Refusal('limit', `the interface has ${MOST_NEIGHBORS} neighbors`);
   const neighbor = port.neighbor(source);
-  neighbor.checkSequence(seal, now);
-  neighbor.heardAt = now;
+  neighbor.noteSequence(seal);
+  neighbor.heardAt = port.instance.host.clock.now();
   return neighbor;
 }
 
@@ -135,6 +134,8 @@ export function receive(port: RipInterface, datagram: Datagram): void {
         ? readSeal(payload)
         : { type: 'none', body: checkBody(payload.subarray(HEADER_SIZE)) };
     checkSeal(port.settings.keys, payload, seal, host.clock.wallTime());
+    // From any port, since no digest covers that.
+    port.neighbors.get(source)?.checkSequence(seal, host.clock.now());
     if (command !== REQUEST) return takeResponse(hear(port, source, seal), seal.body);
     // A router with nothing to advertise shows itself only by asking, and its BFD session needs our end.
     if (datagram.sourcePort === dialect.port && port.sourceFor(source)) hear(port, source, seal);

@@ -187,6 +187,9 @@ export class RipInterface {
     const { host, dialect, statistics } = this.instance;
     if (!this.socket || targets.length === 0) return;
     const keys = sendingKeys(this.settings.keys, this.neighbors.values(), host.clock.wallTime());
+    // The 0 goes in a packet of its own, since a neighbor that still has our routes discards it.
+    if (keys.some(({ hash }) => hash !== 'cleartext') && SequenceNumber.of(host).claimZero(this.name))
+      this.send(REQUEST, dialect.wholeTableRequest, targets, 0);
     const seal = (key: Key): Buffer =>
       sealed(command, body, key, key.hash === 'cleartext' ? 0 : (sequence ?? SequenceNumber.of(host).next()));
     for (const message of keys.length > 0 ? keys.map(seal) : [withHeader(command, dialect.version, body)]) {
@@ -224,10 +227,6 @@ export class RipInterface {
       return undefined;
     }
     [this.socketFault, this.upSince] = [undefined, host.clock.now()];
-    // RFC 4822 section 2.3.2: a router that has forgotten its sequence number begins with 0.
-    const hasDigests = this.settings.keys.some(({ hash }) => hash !== 'cleartext');
-    if (hasDigests && SequenceNumber.of(host).isForgotten)
-      this.send(REQUEST, dialect.wholeTableRequest, this.audience, 0);
     return this.socket;
   }
 

@@ -58,9 +58,19 @@ export class Neighbor {
     if (seal.type !== 'digest') return;
     const { keyId, sequence } = seal;
     const last = this.sequences.get(keyId) ?? 0;
-    const mayStartOver = sequence === 0 && now - this.heardAt >= this.port.settings.timers.invalidMs;
+    const { invalidMs, flushMs } = this.port.settings.timers;
+    // After the flush time any number will do, as from a stranger, even if BFD has kept the neighbor known.
+    const mayStartOver = now - this.heardAt >= (sequence === 0 ? invalidMs : flushMs);
     if (sequence < last && !mayStartOver)
       throw new Refusal('replay', `its sequence number under key ${keyId}, ${sequence}, is below ${last}`);
+  }
+
+  /** Step 7, for a message that has passed. */
+  noteSequence(seal: Seal): void {
+    if (seal.type !== 'digest') return;
+    const { keyId, sequence } = seal;
+    // It has started over, and so has lost its numbers under the other keys too.
+    if (sequence < (this.sequences.get(keyId) ?? 0)) this.sequences.clear();
     this.sequences.set(keyId, sequence);
     this.keyId = keyId;
   }

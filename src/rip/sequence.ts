@@ -14,7 +14,13 @@ export class SequenceNumber {
   private reservedTo = 0;
   private risenAt = -Infinity;
 
-  private constructor(private readonly host: Host) {}
+  /** Nothing tells what an earlier process may have sent. */
+  private readonly isForgotten: boolean;
+  private readonly begunLinks = new Set<string>();
+
+  private constructor(private readonly host: Host) {
+    this.isForgotten = host.counters.read(COUNTER) === undefined;
+  }
 
   /** One serves all instances, since a key may move between them. */
   static of(host: Host): SequenceNumber {
@@ -22,9 +28,11 @@ export class SequenceNumber {
     return this.ofHost.get(host.counters)!;
   }
 
-  /** Nothing tells what an earlier process may have sent. */
-  get isForgotten(): boolean {
-    return this.host.counters.read(COUNTER) === undefined;
+  /** RFC 4822 section 2.3.2: a router that has forgotten its number begins with 0. True at most once for a link. */
+  claimZero(link: string): boolean {
+    if (!this.isForgotten || this.begunLinks.has(link)) return false;
+    this.begunLinks.add(link);
+    return true;
   }
 
   next(): number {
