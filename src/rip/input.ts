@@ -1,7 +1,14 @@
 /** What becomes of a datagram (RFC 2453 section 3.9, RFC 2080 section 2.4). */
-import { type Address, formatAddress, isLinkLocal, isMulticast } from '../net/address.ts';
+import {
+  type Address,
+  addressFamily,
+  formatAddress,
+  isLinkLocal,
+  isMulticast,
+  writeAddress,
+} from '../net/address.ts';
 import { formatPrefix, prefixLength } from '../net/prefix.ts';
-import type { Datagram } from '../protocol/host.ts';
+import type { Datagram, LinkAddress } from '../protocol/host.ts';
 import { checkSeal } from './guard.ts';
 import type { RipInterface } from './interface.ts';
 import type { Neighbor } from './neighbor.ts';
@@ -74,9 +81,20 @@ function answer(
     port.send(RESPONSE, filled.subarray(at, at + size), targets);
 }
 
-/** RFC 2453 section 4.4: a next hop that is not on the link stands for the sender. */
+/** An IPv4 subnet's first and last address are no host's, except in a /31 (RFC 3021). */
+function isHostIn({ prefixLength: length }: LinkAddress, address: Address): boolean {
+  if (length > 30) return true;
+  const bytes = Buffer.alloc(4);
+  writeAddress(address, bytes, 0);
+  const hostMask = -1 >>> length;
+  const hostPart = (bytes.readUInt32BE() & hostMask) >>> 0;
+  return hostPart !== 0 && hostPart !== hostMask;
+}
+
+/** RFC 2453 section 4.4: a next hop that cannot be a router on the link stands for the sender. */
 function gatewayOf({ port, address }: Neighbor, { nextHop }: Entry): Address {
-  return nextHop !== undefined && port.sourceFor(nextHop) ? nextHop : address;
+  if (nextHop === undefined || !port.sourceFor(nextHop)) return address;
+  return addressFamily(nextHop) === 6 || isHostIn(port.subnetWith(nextHop)!, nextHop) ? nextHop : address;
 }
 
 /** Gives the fault of an entry that is ignored for one. */

@@ -125,6 +125,8 @@ export class View {
   /** The next hop of RFC 2453 section 4.4 and RFC 2080 section 2.1.1, for a route whose only gateway is on this link. */
   private shortcut({ origin, paths }: RipRoute): Address | undefined {
     const { port } = this;
+    // It must lie in the subnet that hears it, and all subnets of a link get the same message.
+    if (port.sources.length > 1) return undefined;
     const hops =
       origin?.hops ??
       paths.map(({ gateway, neighbor }) => ({ gateway, linkIndex: neighbor.port.link?.index }));

@@ -68,6 +68,8 @@ describe('RIPv2', () => {
   test.for([
     ['192.0.1.3', '2 q'],
     ['192.0.9.3', '2 p'],
+    ['192.0.1.0', '2 p'],
+    ['192.0.1.255', '2 p'],
     ['192.0.1.2', undefined],
   ])('the next hop %s gives %s', ([nextHop, route]) => {
     expect(
@@ -75,6 +77,21 @@ describe('RIPv2', () => {
         .inject('p', [{ prefix: '10.1.0.0/16', nextHop }])
         .route('a', '10.1.0.0/16'),
     ).toBe(route);
+  });
+
+  test('no next hop is named to a subnet that it is not in', () => {
+    const net = listener('ripv2', { each: { 'split-horizon': 'disabled' } });
+    const port = net.instance('a').interfaces.get('eth1');
+    const second = { address: address('198.51.100.2'), prefixLength: 24 };
+    port.follow({ ...port.link, addresses: [...port.link.addresses, second] });
+    const sent = net
+      .run(6)
+      .inject('p', [{ prefix: '10.1.0.0/16' }])
+      .run(40).seen;
+    const entries = sent
+      .filter(({ frame }) => frame.source === second.address)
+      .flatMap((each) => each.entries);
+    expect(entries.find((entry) => entry.prefix === '10.1.0.0/16')).toMatchObject({ nextHop: undefined });
   });
 });
 
