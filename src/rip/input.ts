@@ -47,7 +47,7 @@ function answer(
   { source: asker, sourcePort, destination }: Datagram,
   body: Uint8Array,
 ): void {
-  const { dialect, table, statistics } = port.instance;
+  const { dialect, statistics } = port.instance;
   statistics.requestsReceived++;
   if (
     body.length === 0 ||
@@ -70,12 +70,7 @@ function answer(
       targets: () => targets,
     });
   }
-  // Without split horizon, but what the filter hides stays hidden.
-  const filled = dialect.answer(body, port.subnets, (prefix) =>
-    passes(port.settings.filters.out, prefix)
-      ? (table.routes.get(prefix)?.advertisedMetric ?? INFINITY)
-      : INFINITY,
-  );
+  const filled = dialect.answer(body, port.subnets, (prefix) => port.view.metricFor(prefix));
   const size = port.capacity * ENTRY_SIZE;
   for (let at = 0; at < filled.length; at += size)
     port.send(RESPONSE, filled.subarray(at, at + size), targets);

@@ -90,6 +90,14 @@ export class View {
     return poisons && !route.origin ? unreachable(prefix, route.tag) : undefined;
   }
 
+  /** For a specific request (RFC 2453 section 3.9.1): without split horizon, but what the filter hides stays hidden. */
+  metricFor(prefix: Prefix): number {
+    if (!passes(this.settings.filters.out, prefix)) return INFINITY;
+    return (
+      this.offer(prefix)?.metric ?? this.port.instance.table.routes.get(prefix)?.advertisedMetric ?? INFINITY
+    );
+  }
+
   /** Only what is reachable through us. */
   private offer(prefix: Prefix): Entry | undefined {
     const { summary, filters } = this.settings;

@@ -136,7 +136,21 @@ describe('RIPng', () => {
   });
 });
 
-describe.for(VERSIONS)('$version', ({ version, P, Q }) => {
+describe.for(VERSIONS)('$version', ({ version, P, Q, cover, ALL }) => {
+  test('a specific request finds the originated default and the summary', () => {
+    const each = {
+      'originate-default-route': { enabled: true },
+      'summary-address': { address: cover, metric: 4 },
+    };
+    const net = listener(version, { has: [P], each });
+    const body = net.dialect.write(
+      [ALL, cover, P].map((text) => ({ prefix: prefix(text), metric: 0, tag: 0 })),
+    );
+    net.inject('q', withHeader(1, net.dialect.version, body), { sourcePort: 40_000 });
+    const { entries } = net.seen.find(({ frame }) => frame.port === 40_000);
+    expect(entries.map(({ metric }) => metric)).toEqual([1, 4, 1]);
+  });
+
   test('a specific request is answered without split horizon, to the port that asked', () => {
     const net = listener(version).inject('p', [{ prefix: P, metric: 4 }]);
     const { dialect } = net;
