@@ -160,10 +160,10 @@ export class RipTable {
   /** For a neighbor that the route does not use. */
   private consider(route: RipRoute, path: Path, metric: number, tag: number): void {
     const { holdDown, paths } = route;
-    if (
-      metric > route.metric ||
-      (holdDown && metric > holdDown.metric && !holdDown.from.includes(path.neighbor))
-    )
+    // By address, since a hold-down may outlast the record of the neighbor.
+    const isSender = ({ port, address }: Neighbor): boolean =>
+      port === path.neighbor.port && address === path.neighbor.address;
+    if (metric > route.metric || (holdDown && metric > holdDown.metric && !holdDown.from.some(isSender)))
       return;
     let kept = metric < route.metric ? [] : paths;
     if (kept.length >= this.instance.config.maximumPaths) {

@@ -80,6 +80,13 @@ describe.for(VERSIONS)('$version', ({ version, P, Q }) => {
     expect(net.inject(name, [{ prefix: P, metric }]).route('a', P)).toBe(`${metric + 1} ${name}`);
   });
 
+  test('a hold-down does not bar the neighbor that timed out, even once that is forgotten', () => {
+    const net = listener()
+      .inject('p', [{ prefix: P }])
+      .run(300);
+    expect(net.inject('p', [{ prefix: P, metric: 9 }]).route('a', P)).toBe('10 p');
+  });
+
   test('a withdrawn route is not held down, and a repeated withdrawal does not delay its flush', () => {
     const net = listener()
       .inject('p', [{ prefix: P }])
