@@ -13,6 +13,7 @@ import { obey } from './orders.ts';
 /** For the daemon to finish starting after its first packet. */
 const REST_MS = 2000;
 const PER_PACKET = 25;
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
 
 const entries = bulkPrefixes(Number(process.argv[2])).map((text) => ({
   prefix: prefix(text),
@@ -38,9 +39,13 @@ const heard = once(socket, 'message');
 obey({
   listen: () => heard.then(() => pause(REST_MS)),
   /** Gives the time of the first packet, on the clock of route-counter. */
-  feed() {
+  async feed(gapMicroseconds) {
     const sentAt = Number(process.hrtime.bigint()) / 1e6;
-    for (const packet of packets) socket.send(packet, RIPV2.port, group);
+    for (const packet of packets) {
+      await new Promise((sent) => socket.send(packet, RIPV2.port, group, sent));
+      // A timer cannot wait for less than a millisecond.
+      Atomics.wait(NEVER_SET, 0, 0, gapMicroseconds / 1000);
+    }
     return sentAt;
   },
 });

@@ -130,7 +130,10 @@ describe('a file', () => {
         },
         { prefix: prefix('2001:db8::/48'), metric: 1, external: false },
       ],
-      redistribute: [{ source: 'kernel', metric: 8, tags: [2n] }, { source: 'static' }],
+      redistribute: [{ source: 'kernel', metric: 8, tags: [2n] }, { source: 'static' }].map((rule) => ({
+        ...rule,
+        border: expect.objectContaining({ owner: 'fabric/top' }),
+      })),
       hopLimit: 255,
       liePort: 10914,
       receiveGroup: { 4: address('224.0.0.122'), 6: address('ff02::a1f8') },
@@ -259,7 +262,12 @@ describe('the flags', () => {
       interfaces: new Map([['eth1', DEFAULT_INTERFACE]]),
       interfacePatterns: [{ pattern: 'swp*', settings: DEFAULT_INTERFACE }],
     };
-    expect(router).toEqual({ rift: [{ protocolName: 'rift', config }], staticRoutes: [], i2rs: EMPTY_I2RS });
+    expect(router).toEqual({
+      rift: [{ protocolName: 'rift', config }],
+      rip: [],
+      staticRoutes: [],
+      i2rs: EMPTY_I2RS,
+    });
     expect(kernel).toEqual(DEFAULT_KERNEL);
   });
 

@@ -1,12 +1,11 @@
 /** `riftctl doctor` and the metrics, on real daemons. riftctl runs outside their namespaces. */
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeEach, expect, test } from 'vitest';
 import { Lab } from '../../src/lab/lab.ts';
 import { restconfInvoke, restconfRequest } from '../../src/management/client.ts';
-import { needs, REPOSITORY, tool } from '../support/needs.ts';
+import { promisedMetrics } from '../support/metrics.ts';
+import { needs, tool } from '../support/needs.ts';
 import { eventually, RIFTCTL, run } from './daemon-fixture.ts';
 import { needsLabs, topologyOf } from './labs.ts';
 
@@ -101,18 +100,6 @@ test("the metrics are those of the manual, pass promtool, and keep a neighbor's 
     stderr: '',
   });
 
-  // A row of the manual is a promise: add rows, and never change one.
-  const manual = readFileSync(join(REPOSITORY, 'docs/metrics.md'), 'utf8');
-  const promised = Array.from(
-    manual.matchAll(/^\| `(\w+)` +\| (\w+) +\|([^|]*)\|/gm),
-    ([, name, type, labels]) =>
-      [
-        name,
-        type,
-        ...(/^(rift|rip|isis)_/.test(name) ? ['protocol_instance'] : []),
-        ...(labels.match(/\w+/g) ?? []),
-      ].join(' '),
-  );
   const served = Array.from(metrics.matchAll(/^# TYPE riftd_(\w+) (\w+)\n(.*)/gm), ([, name, type, sample]) =>
     [
       name,
@@ -122,7 +109,9 @@ test("the metrics are those of the manual, pass promtool, and keep a neighbor's 
       ),
     ].join(' '),
   );
-  expect(served.sort()).toEqual(promised.sort());
+  // The other protocols' rows are compared in their own tests, where each has a sample.
+  const names = /^(?!rip_|isis_)/;
+  expect(served.filter((line) => names.test(line)).sort()).toEqual(promisedMetrics(names));
 
   expect(metrics).toContain(String.raw`name="a\"} 1\\u{a}riftd_forged 1\\\\u{9b}[2J"`);
   const instance = 'protocol_instance="rift/default"';

@@ -93,7 +93,7 @@ const VALUES = [
 
 /** The modules cannot demand a secret, or replies would be invalid. */
 const MISSING_SECRET =
-  /security[^/]*\/key: is missing$|key-string: expected keystring or hexadecimal-string$/;
+  /(security[^/]*|authentication(\/level-\d)?)\/key: is missing$|key-string: expected keystring or hexadecimal-string$/;
 
 /** Every place in a tree: the object or array, the key in it, and the schema of what is there. */
 function placesOf(holder, schema) {

@@ -33,7 +33,12 @@ const RULES = [
     'overload: true',
   ],
   ['1..300', (value) => global(`nonce-increasing-interval: ${value}`), 301, 300],
-  ['algorithm is not supported', (name) => chain(SECRET, 1, name), 'cleartext', "'riftd:hmac-sha-224'"],
+  [
+    'algorithm is not supported',
+    (name) => chain(SECRET, 1, name),
+    'replay-protection-only',
+    "'riftd:hmac-sha-224'",
+  ],
   ['at most 16 bytes', (size) => chain(`key-string: {keystring: ${'s'.repeat(size)}}`, 1, 'md5'), 17, 16],
   [
     'at most 20 bytes',
