@@ -102,7 +102,8 @@ function learn(neighbor: Neighbor, entry: Entry | BadEntry): string | undefined 
   const gateway = gatewayOf(neighbor, entry);
   // Two routers that both originate a default would send each other what neither can deliver.
   const isRivalDefault = prefixLength(prefix) === 0 && origins.defaultFor(port.settings);
-  const isUnwanted = isRivalDefault || !passes(port.settings.filters.in, prefix) || port.isOwn(gateway);
+  const leadsToUs = gateway !== neighbor.address && port.isOwn(gateway);
+  const isUnwanted = isRivalDefault || leadsToUs || !passes(port.settings.filters.in, prefix);
   const total = isUnwanted ? INFINITY : Math.min(metric + port.settings.cost, INFINITY);
   if (table.learn(prefix, neighbor, gateway, total, tag)) return undefined;
   port.instance.refusedAt = port.instance.host.clock.now();

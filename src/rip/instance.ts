@@ -3,15 +3,15 @@
  *
  *   input, guard, neighbor   check a datagram, and hand its entries to the table
  *   table, origins           hold the best paths with their timers, and the routes that this router brings in
+ *   rib-route                turns a route's paths into what the RIB takes
  *   view, updates, sender    decide for each interface what is said, when, and in which packets
  */
 import type { Address } from '../net/address.ts';
 import type { Explainer } from '../protocol/explanation.ts';
-import { hopKey, nextHopSet } from '../protocol/forwarding.ts';
 import type { Host, Link, Timer } from '../protocol/host.ts';
 import type { ProtocolInstance } from '../protocol/instance.ts';
 import type { Finding, Metric } from '../protocol/monitoring.ts';
-import { type Route, type RouteSink, sameRoute, type WatchRoutes } from '../protocol/routes.ts';
+import type { Route, RouteSink, WatchRoutes } from '../protocol/routes.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
 import type { StateNode } from '../protocol/state.ts';
 import type { RipConfig } from './config.ts';
@@ -20,6 +20,7 @@ import { RipInterface } from './interface.ts';
 import { ripState } from './model/state.ts';
 import { ripFindings, ripMetrics } from './monitoring.ts';
 import { Origins } from './origins.ts';
+import { standsFor, toRibRoute } from './rib-route.ts';
 import { type RipRoute, RipTable } from './table.ts';
 import { DIALECTS } from './wire/dialects.ts';
 import type { Dialect } from './wire/message.ts';
@@ -63,7 +64,10 @@ export class RipInstance implements ProtocolInstance<RipConfig> {
     this.dialect = DIALECTS[config.version];
     this.countingSince = clock.wallTime();
     this.startedAt = this.learnedAt = clock.now();
-    this.commit = new SlicedWork(clock, () => sink.commit());
+    this.commit = new SlicedWork(clock, () => {
+      this.learnedAt = clock.now();
+      sink.commit();
+    });
     this.table = new RipTable(clock, this, {
       pathsChanged: (route) => this.install(route),
       advertChanged: (route) => this.flag((port) => port.view.follow(route)),
@@ -80,7 +84,8 @@ export class RipInstance implements ProtocolInstance<RipConfig> {
 
   get hasCaughtUp(): boolean {
     const now = this.host.clock.now();
-    return now - this.learnedAt > ANSWER_MS || now - this.startedAt > 10 * ANSWER_MS;
+    const isQuiet = !this.commit.isBusy && now - this.learnedAt > ANSWER_MS;
+    return isQuiet || now - this.startedAt > 10 * ANSWER_MS;
   }
 
   /** A neighbor that does not answer a request has then sent two regular updates, at the longest jitter. */
@@ -184,23 +189,15 @@ export class RipInstance implements ProtocolInstance<RipConfig> {
     }
   }
 
-  private install({ prefix, paths, metric, tag }: RipRoute): void {
-    const hops = paths.map(({ neighbor, gateway }) => ({
-      linkIndex: neighbor.port.link!.index,
-      gateway,
-      weight: 1,
-    }));
-    // Two neighbors may name one next hop.
-    const nextHops = nextHopSet([...new Map(hops.map((hop) => [hopKey(hop), hop])).values()]);
-    const route = {
-      nextHops,
-      metric,
-      tags: tag > 0 ? [BigInt(tag)] : undefined,
-      preference: this.config.distance,
-    };
-    if (!sameRoute(route, this.latestRoute)) this.latestRoute = route;
-    this.sink.set(prefix, paths.length > 0 ? this.latestRoute : undefined);
-    this.learnedAt = this.host.clock.now();
+  private install(route: RipRoute): void {
+    this.sink.set(route.prefix, route.paths.length > 0 ? this.ribRouteOf(route) : undefined);
     this.commit.request();
+  }
+
+  private ribRouteOf(route: RipRoute): Route {
+    const { distance } = this.config;
+    if (!this.latestRoute || !standsFor(this.latestRoute, route, distance))
+      this.latestRoute = toRibRoute(route, distance);
+    return this.latestRoute;
   }
 }

@@ -27,10 +27,6 @@ export interface Origin {
 }
 
 export class RipRoute {
-  /** These, the metric and the tag are what neighbors have said. */
-  paths: Path[] = [];
-  metric = INFINITY;
-  tag = 0;
   /** The RIB uses the paths. Otherwise they are not advertised, since traffic would not follow them. */
   isActive = false;
   origin: Origin | undefined;
@@ -42,7 +38,13 @@ export class RipRoute {
   /** When it last took a path in place of, or beside, another. */
   turnedAt = -Infinity;
 
-  constructor(readonly prefix: Prefix) {}
+  constructor(
+    readonly prefix: Prefix,
+    /** These, the metric and the tag are what neighbors have said. */
+    public paths: Path[] = [],
+    public metric = INFINITY,
+    public tag = 0,
+  ) {}
 
   get advertisedMetric(): number {
     return this.origin?.metric ?? (this.isActive ? this.metric : INFINITY);
@@ -78,15 +80,16 @@ export class RipTable {
     this.sweeper.stop();
   }
 
-  /** `metric` includes the link's cost. Tells whether there was room. */
+  /** For an entry of the neighbor's latest packet. `metric` includes the link's cost. Tells whether there was room. */
   learn(prefix: Prefix, neighbor: Neighbor, gateway: Address, metric: number, tag: number): boolean {
-    const known = this.routes.get(prefix);
-    if (!known && metric < INFINITY && this.routes.size >= this.instance.config.routeLimit) return false;
-    const route = known ?? (metric < INFINITY ? this.obtain(prefix) : undefined);
+    const route = this.routes.get(prefix);
     const held = route?.paths.find((path) => path.neighbor === neighbor);
     if (held) this.hearAgain(route!, held, gateway, metric, tag);
-    else if (metric < INFINITY)
-      this.consider(route!, { neighbor, gateway, heardAt: this.clock.now() }, metric, tag);
+    if (held || metric === INFINITY) return true;
+    const path = { neighbor, gateway, heardAt: neighbor.heardAt };
+    if (route) this.consider(route, path, metric, tag);
+    else if (this.routes.size < this.instance.config.routeLimit) this.add(prefix, path, metric, tag);
+    else return false;
     return true;
   }
 
@@ -146,12 +149,21 @@ export class RipTable {
     return route;
   }
 
+  /** A new prefix has no path to compete with, and no advertisement to correct. */
+  private add(prefix: Prefix, path: Path, metric: number, tag: number): void {
+    const route = new RipRoute(prefix, [path], metric, tag);
+    this.routes.set(prefix, route);
+    this.sweepBy(expiryOf(path));
+    this.observer.pathsChanged(route);
+  }
+
   private hearAgain(route: RipRoute, path: Path, gateway: Address, metric: number, tag: number): void {
     const others = route.paths.filter((each) => each !== path);
     if (metric === INFINITY || (metric > route.metric && others.length > 0))
       return this.setPaths(route, others, route.metric, route.tag);
     const hasMoved = gateway !== path.gateway;
-    Object.assign(path, { gateway, heardAt: this.clock.now() });
+    path.gateway = gateway;
+    path.heardAt = path.neighbor.heardAt;
     if (metric !== route.metric) this.setPaths(route, [path], metric, tag);
     else if (hasMoved || (tag !== route.tag && path === route.paths[0]))
       this.setPaths(route, route.paths, metric, path === route.paths[0] ? tag : route.tag);
@@ -180,7 +192,9 @@ export class RipTable {
 
   private setPaths(route: RipRoute, paths: Path[], metric: number, tag: number): void {
     const [lost] = route.paths;
-    Object.assign(route, { paths, metric: paths.length > 0 ? metric : INFINITY, tag });
+    route.paths = paths;
+    route.metric = paths.length > 0 ? metric : INFINITY;
+    route.tag = tag;
     const wasAdvertised = route.isActive && !route.origin;
     this.observer.pathsChanged(route);
     if (wasAdvertised) this.advertChanged(route, lost && timersOf(lost));
@@ -201,6 +215,7 @@ export class RipTable {
   }
 
   private sweepBy(time: number): void {
+    if (time >= this.sweepAt) return;
     const now = this.clock.now();
     const at = Math.max(time, now + SHORTEST_SWEEP_INTERVAL_MS);
     if (at >= this.sweepAt) return;

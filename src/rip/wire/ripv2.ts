@@ -1,5 +1,5 @@
 /** The entries of RFC 2453 section 4. */
-import { address, formatAddress, readAddress, writeAddress } from '../../net/address.ts';
+import { type Address, address, formatAddress, readAddress, writeAddress } from '../../net/address.ts';
 import {
   formatPrefix,
   ipv4Prefix,
@@ -32,19 +32,31 @@ function isRoutable(prefix: Prefix): boolean {
   return prefixLength(prefix) < 8 ? first < 224 : first !== 0 && first !== 127 && first < 224;
 }
 
-function readEntry(entry: Buffer, subnets: readonly LinkAddress[]): Entry | BadEntry {
-  const family = entry.readUInt16BE(AT.family);
+const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+const addressAt = (body: DataView, at: number): Address =>
+  readAddress(new Uint8Array(body.buffer), body.byteOffset + at, 4);
+
+function readEntry(body: DataView, at: number, subnets: readonly LinkAddress[]): Entry | BadEntry {
+  const family = body.getUint16(at + AT.family);
   if (family !== AF_INET) return { fault: `it has the address family ${family}` };
-  const [bits, mask] = [entry.readUInt32BE(AT.address), entry.readUInt32BE(AT.mask)];
+  const bits = body.getUint32(at + AT.address);
+  const mask = body.getUint32(at + AT.mask);
   const length = mask === 0 ? impliedLength(bits, subnets) : Math.clz32(~mask);
   if (mask !== 0 && (mask !== maskOf(length) || (bits & ~mask) !== 0)) {
-    const text = (at: number): string => formatAddress(readAddress(entry, at, 4));
+    const text = (field: number): string => formatAddress(addressAt(body, at + field));
     return { fault: `${text(AT.address)} with the mask ${text(AT.mask)} is no prefix` };
   }
   const prefix = ipv4Prefix(bits, length);
   if (!isRoutable(prefix)) return { fault: `${formatPrefix(prefix)} is no unicast destination` };
-  const nextHop = entry.readUInt32BE(AT.nextHop) === 0 ? undefined : readAddress(entry, AT.nextHop, 4);
-  return { prefix, metric: entry.readUInt32BE(AT.metric), tag: entry.readUInt16BE(AT.tag), nextHop };
+  const nextHop = body.getUint32(at + AT.nextHop) === 0 ? undefined : addressAt(body, at + AT.nextHop);
+  return { prefix, metric: body.getUint32(at + AT.metric), tag: body.getUint16(at + AT.tag), nextHop };
+}
+
+function read(body: Uint8Array, subnets: readonly LinkAddress[]): (Entry | BadEntry)[] {
+  const view = viewOf(body);
+  const entries = [];
+  for (let at = 0; at < body.length; at += ENTRY_SIZE) entries.push(readEntry(view, at, subnets));
+  return entries;
 }
 
 export const RIPV2: Dialect = {
@@ -60,7 +72,7 @@ export const RIPV2: Dialect = {
     return !more && entry?.readUInt16BE(AT.family) === 0 && entry.readUInt32BE(AT.metric) === INFINITY;
   },
   capacity: () => MOST_ENTRIES,
-  read: (body, subnets) => entriesOf(body).map((entry) => readEntry(entry, subnets)),
+  read,
   room: () => 1,
   write(entries) {
     const body = Buffer.alloc(entries.length * ENTRY_SIZE);
@@ -77,10 +89,10 @@ export const RIPV2: Dialect = {
   },
   answer(body, subnets, metricOf) {
     const copy = new Uint8Array(body);
-    for (const entry of entriesOf(copy)) {
-      const read = readEntry(entry, subnets);
-      entry.writeUInt32BE('fault' in read ? INFINITY : metricOf(read.prefix), AT.metric);
-    }
+    const view = viewOf(copy);
+    read(body, subnets).forEach((entry, index) =>
+      view.setUint32(index * ENTRY_SIZE + AT.metric, 'fault' in entry ? INFINITY : metricOf(entry.prefix)),
+    );
     return copy;
   },
 };
