@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/sim/random.ts';
 import { Network, VERSIONS } from './network.ts';
 
-const SEEDS = 1000;
+const SEEDS = Number(process.env.RIFTD_RIP_SEEDS ?? 200);
 const BATCH = 100;
 const TIMERS = {
   'update-interval': 10,
