@@ -36,6 +36,7 @@ napi_value adopt_socket(napi_env env, int fd, bool ready);
 #define EXPORTS(X)                                                                                  \
   X(onReadable, on_readable) X(watch, watch_socket) X(close, close_socket)                          \
   X(openUdp, open_udp) X(receiveDatagrams, receive_datagrams) X(sendDatagrams, send_datagrams)      \
+  X(openFrames, open_frames) X(receiveFrame, receive_frame) X(sendFrame, send_frame)                \
   X(openNetlink, open_netlink) X(netlinkPort, netlink_port) X(ignorePort, ignore_port)              \
   X(receiveBufferSize, receive_buffer_size) X(readNetlink, read_netlink)                            \
   X(writeNetlink, write_netlink) X(linkSpeed, link_speed) X(becomeRealTime, become_real_time)     \

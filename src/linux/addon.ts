@@ -20,6 +20,13 @@ interface Addon {
   /** Sends records that lie end to end, each a header and a payload. Returns 0 or the last error. */
   sendDatagrams(fd: number, family: Family, linkIndex: number, records: Uint8Array): number;
 
+  /** A packet socket. `groups` holds the MAC addresses to join, end to end. */
+  openFrames(linkIndex: number, protocol: number, groups: Uint8Array): number;
+  /** Fills the slot with the source's MAC address and the payload. Returns the payload's size, or 0 for another link's frame. */
+  receiveFrame(fd: number, slot: Uint8Array, linkIndex: number): number;
+  /** The record is the destination's MAC address and the payload. */
+  sendFrame(fd: number, linkIndex: number, protocol: number, record: Uint8Array): number;
+
   openNetlink(protocol: number, groups: Uint8Array): number;
   netlinkPort(fd: number): number;
   /** Has the kernel drop the events that the requests of that port cause. */

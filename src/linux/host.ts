@@ -9,6 +9,7 @@ import type { Journal } from './interfaces/journal.ts';
 import type { KernelSettings } from './kernel-settings.ts';
 import type { KernelStatistics } from './kernel-statistics.ts';
 import { KernelLinks } from './links.ts';
+import { LlcSockets } from './llc.ts';
 import { monitorLinux } from './monitoring.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
 import { linuxSteering } from './steering.ts';
@@ -59,11 +60,13 @@ export function createLinuxHost({
     undo.push(() => links.close());
     const fib: Fib = new Fib({ channel, clock, links, log, kernel });
     const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);
+    const llc = new LlcSockets();
     const interfaces = new Interfaces({ channel, clock, links, log, journal });
     undo.push(
       () => interfaces.close(),
       (keepRoutes) => fib.close(keepRoutes),
       () => udp.closeAll(),
+      () => llc.closeAll(),
       () => clock.stop(),
     );
     return {
@@ -82,6 +85,7 @@ export function createLinuxHost({
       counters,
       random: Math.random,
       openUdp: (options) => udp.open(options),
+      openLlc: (options) => llc.open(options),
       compute,
       changeMetrics: (changed) => fib.changeMetrics(changed),
       statistics: () => fib.writer.statistics(),

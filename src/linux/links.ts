@@ -5,6 +5,7 @@ import { isDeviceGroup } from './device-group.ts';
 import type { NetlinkChannel } from './netlink/channel.ts';
 import type { MessageReader } from './netlink/codec.ts';
 import {
+  ARPHRD_ETHER,
   decodeAddress,
   decodeLink,
   type KernelAddress,
@@ -44,10 +45,11 @@ export interface HiddenChanges {
 
 function snapshot({ link, speed, usable }: Facts): Link {
   const { index, name, loopback, enabled, up, mtu } = link;
-  return { index, name, loopback, enabled, up, mtu, speed, addresses: [...usable.values()] };
+  const mac = link.hardwareType === ARPHRD_ETHER ? link.hardwareAddress : undefined;
+  return { index, name, loopback, enabled, up, mtu, mac, speed, addresses: [...usable.values()] };
 }
 
-const PROPERTIES = ['name', 'loopback', 'enabled', 'up', 'mtu', 'speed'] as const;
+const PROPERTIES = ['name', 'loopback', 'enabled', 'up', 'mtu', 'mac', 'speed'] as const;
 
 function sameAddress(a: LinkAddress, b: LinkAddress): boolean {
   return a.address === b.address && a.prefixLength === b.prefixLength;

@@ -30,6 +30,8 @@ export interface Host {
   random(): number;
   /** Throws a `Failure` that names the cause when the socket cannot be had. */
   openUdp(options: UdpOptions): UdpSocket;
+  /** The same, for the OSI network layer on Ethernet. */
+  openLlc(options: LlcOptions): LlcSocket;
   /** Runs a pure function away from the protocols' thread. Shared memory in `input` must rest until `done`. */
   compute<Input, Output>(
     computation: Computation<Input, Output>,
@@ -93,6 +95,8 @@ export interface Link {
   /** Enabled, and with carrier. */
   readonly up: boolean;
   readonly mtu: number;
+  /** Of an Ethernet link, in lower case and with colons. */
+  readonly mac?: string;
   /** Mbit/s, where the driver tells. */
   readonly speed?: number;
   /** Only those that can be used: none that is still in duplicate address detection, or failed it. */
@@ -142,6 +146,20 @@ export interface UdpSocket {
   readonly refusals: number;
   /** Best effort, with network-control precedence. The caller may reuse `payload` at once. */
   send(payload: Uint8Array, destination: Address, port: number, source?: Address): void;
+  close(): void;
+}
+
+export interface LlcOptions {
+  readonly linkIndex: number;
+  /** The multicast MAC addresses to join. */
+  readonly groups: readonly string[];
+  /** The payload follows the LLC header, and is valid only during the call. */
+  receive(payload: Uint8Array, sourceMac: string): void;
+}
+
+export interface LlcSocket {
+  /** Best effort. The caller may reuse `payload` at once. */
+  send(payload: Uint8Array, destinationMac: string): void;
   close(): void;
 }
 

@@ -77,7 +77,8 @@ export class SimFabric {
       const serial = this.ownerOfAddress.size + 1;
       const linkLocal = address(`fe80::${(serial >>> 16).toString(16)}:${(serial & 0xffff).toString(16)}`);
       const unnumbered = { addresses: [{ address: linkLocal, prefixLength: 64 }] };
-      const port = node.host.addPort({ ...unnumbered, ...describe?.(unnumbered, end) }, segment);
+      const mac = `02:00${serial.toString(16).padStart(8, '0').replace(/../g, ':$&')}`;
+      const port = node.host.addPort({ mac, ...unnumbered, ...describe?.(unnumbered, end) }, segment);
       for (const each of [...unnumbered.addresses, ...port.link.addresses])
         this.ownerOfAddress.set(each.address, node);
       return { node, port };

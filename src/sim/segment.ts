@@ -4,6 +4,8 @@ import type { VirtualClock } from './virtual-clock.ts';
 
 export interface Frame extends Datagram {
   readonly port: number;
+  /** Only an LLC frame has these, and then no IP addresses or ports. */
+  readonly macs?: { readonly source: string; readonly destination: string };
 }
 
 export interface Plug {

@@ -11,6 +11,8 @@ import type {
   Link,
   LinkListener,
   Links,
+  LlcOptions,
+  LlcSocket,
   Logger,
   UdpOptions,
   UdpSocket,
@@ -115,6 +117,10 @@ export class SimHost implements Host {
   openUdp(options: UdpOptions): UdpSocket {
     // The link may be gone already, with the news of that still on its way.
     return this.ports.get(options.linkIndex)?.open(options) ?? { refusals: 0, send: ignore, close: ignore };
+  }
+
+  openLlc(options: LlcOptions): LlcSocket {
+    return this.ports.get(options.linkIndex)?.openLlc(options) ?? { send: ignore, close: ignore };
   }
 
   compute<Input, Output>(

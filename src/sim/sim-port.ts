@@ -1,9 +1,11 @@
-/** A simulated network interface, with the UDP sockets that are open on it. */
-import { addressFamily } from '../net/address.ts';
-import type { Link, UdpOptions, UdpSocket } from '../protocol/host.ts';
+/** A simulated network interface, with the sockets that are open on it. */
+import { addressFamily, UNSPECIFIED } from '../net/address.ts';
+import { OSI_LLC_HEADER } from '../net/llc.ts';
+import type { Link, LlcOptions, LlcSocket, UdpOptions, UdpSocket } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import type { Frame, Plug, Segment } from './segment.ts';
 
+const NO_IP = { source: UNSPECIFIED[4], sourcePort: 0, destination: UNSPECIFIED[4], port: 0, hopLimit: 0 };
 const SLAB_SIZE = 256 * 1024;
 let slab = Buffer.alloc(0);
 let slabUsed = 0;
@@ -17,6 +19,7 @@ function copyOf(payload: Uint8Array): Uint8Array {
 
 export class SimPort implements Plug {
   private readonly sockets = new Set<UdpOptions>();
+  private llc: LlcOptions | undefined;
 
   constructor(
     /** As it is, of which the host's listeners hear a moment later. */
@@ -55,12 +58,29 @@ export class SimPort implements Plug {
     };
   }
 
+  openLlc(options: LlcOptions): LlcSocket {
+    this.llc = options;
+    return {
+      send: (payload, destination) => {
+        const macs = { source: this.link.mac!, destination };
+        if (this.llc === options) this.segment?.send({ ...NO_IP, payload: copyOf(payload), macs }, this);
+      },
+      close: () => this.llc === options && (this.llc = undefined),
+    };
+  }
+
   closeSockets(): void {
+    this.llc = undefined;
     this.sockets.clear();
   }
 
   deliver(frame: Frame): void {
-    const { destination, port } = frame;
+    const { destination, port, payload, macs } = frame;
+    if (macs) {
+      const fits = OSI_LLC_HEADER.length + payload.length <= this.link.mtu;
+      if (fits && this.llc?.groups.includes(macs.destination)) this.llc.receive(payload, macs.source);
+      return;
+    }
     for (const socket of this.sockets) {
       if (socket.port !== port || socket.family !== addressFamily(destination)) continue;
       const isForUs =
