@@ -28,7 +28,9 @@ export const SERVED: SchemaSource = {
     'ietf-bfd',
     'ietf-bfd-ip-sh',
     'ietf-rip',
+    'ietf-isis',
     'riftd',
+    'riftd-isis',
     'riftd-rip',
     'riftd-bfd',
     'riftd-rift',
@@ -45,6 +47,8 @@ export const SERVED: SchemaSource = {
     'riftd-netconf',
   ],
   deviations: [
+    // First, as it takes away references to the RIBs that the next makes read-only.
+    'riftd-isis-deviations',
     'riftd-deviations',
     'riftd-policy-deviations',
     'riftd-i2rs-deviations',
@@ -59,6 +63,7 @@ export const SERVED: SchemaSource = {
   protocols: ['ietf-netconf', 'ietf-netconf-with-defaults', 'ietf-restconf', 'ietf-yang-patch'],
   absentFeatures: Object.entries({
     'ietf-i2rs-rib': ['nexthop-replicate'],
+    'ietf-isis': ['osi-interface', 'ldp-igp-sync', 'remote-lfa'],
     'ietf-ip': ['ipv4-non-contiguous-netmasks'],
     'ietf-bfd-types': ['demand-mode', 'echo-mode'],
     'ietf-key-chain': ['aes-cmac-prf-128', 'aes-key-wrap', 'crypto-hmac-sha-1-12', 'replay-protection-only'],
@@ -70,6 +75,9 @@ export const SERVED: SchemaSource = {
     'security/key',
     'tie-security/key',
     'authentication/key',
+    'hello-authentication/key',
+    'level-1/key',
+    'level-2/key',
   ],
   predicates: PREDICATES,
 };

@@ -3,7 +3,7 @@ import type { Query } from '../management/datastore.ts';
 import type { Page } from '../management/pages.ts';
 import type { Notification } from '../management/service.ts';
 import { BadInput, Failure } from '../text/failure.ts';
-import { type Invocation, NoSuchTarget } from '../protocol/operations.ts';
+import { type Invocation, MissingData, NoSuchTarget } from '../protocol/operations.ts';
 import type { LogFields } from '../protocol/host.ts';
 import type { Metric } from '../protocol/monitoring.ts';
 import type { StateNode } from '../protocol/state.ts';
@@ -57,11 +57,22 @@ export interface Call<Name extends keyof Calls = keyof Calls> {
 }
 
 /** The most specific first. */
-export const ERROR_KINDS: readonly (new (message: string) => Error)[] = [NoSuchTarget, BadInput, Failure];
+export const ERROR_KINDS: readonly (new (message: string) => Error)[] = [
+  MissingData,
+  NoSuchTarget,
+  BadInput,
+  Failure,
+];
 
 export type FromWorker =
   | { readonly type: 'result'; readonly id: number; readonly result: unknown }
   /** An error loses its class between threads, so that goes by its place in `ERROR_KINDS`. */
-  | { readonly type: 'error'; readonly id: number; readonly message: string; readonly kind: number }
+  | {
+      readonly type: 'error';
+      readonly id: number;
+      readonly message: string;
+      readonly kind: number;
+      readonly appTag?: string;
+    }
   | { readonly type: 'notifications'; readonly notifications: readonly Notification[] }
   | { readonly type: 'log'; readonly lines: readonly LogLine[] };

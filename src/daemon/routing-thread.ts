@@ -94,6 +94,6 @@ export class RoutingThread {
     this.#callers.delete(message.id);
     if (message.type === 'result') return caller?.resolve(message.result);
     const Kind = ERROR_KINDS[message.kind] ?? Error;
-    caller?.reject(new Kind(message.message));
+    caller?.reject(Object.assign(new Kind(message.message), { appTag: message.appTag }));
   }
 }

@@ -4,6 +4,7 @@ import { createLinuxHost, type LinuxHost } from '../linux/host.ts';
 import { withKernelState } from '../linux/kernel-statistics.ts';
 import { KeyChainState } from '../protocol/key-chain-state.ts';
 import { isExplaining } from '../router/explain.ts';
+import { MissingData } from '../protocol/operations.ts';
 import { Router } from '../router/router.ts';
 import { Failure, messageOf } from '../text/failure.ts';
 import { BfdThread } from './bfd-thread.ts';
@@ -146,7 +147,13 @@ async function answer<Name extends keyof Calls>({ id, name, argument }: Call<Nam
     post({ type: 'result', id, result: await HANDLERS[name](argument) });
   } catch (error) {
     const kind = ERROR_KINDS.findIndex((Kind) => error instanceof Kind);
-    post({ type: 'error', id, message: messageOf(error), kind });
+    post({
+      type: 'error',
+      id,
+      message: messageOf(error),
+      kind,
+      appTag: error instanceof MissingData ? error.appTag : undefined,
+    });
   }
 }
 

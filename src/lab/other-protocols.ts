@@ -1,8 +1,9 @@
 /** The protocols beside RIFT in a node's configuration. A node that speaks several redistributes each into the others. */
 import { FAMILIES } from '../net/address.ts';
 import { formatPrefix, prefixFamily } from '../net/prefix.ts';
+import { formatSystemId } from '../net/system-id.ts';
 import { speaks } from '../topology/protocols.ts';
-import type { Protocol, TopologyNode } from '../topology/topology.ts';
+import { type Protocol, PROTOCOLS, type TopologyNode } from '../topology/topology.ts';
 
 export type InterfacesByProtocol = Readonly<Record<Protocol, readonly string[]>>;
 
@@ -16,8 +17,17 @@ export const RIP_TIMERS = {
 /** Longer than a triggered update can wait, and than the time between regular ones. */
 export const OTHERS_QUIET_MS = 6000;
 
-export function sourcesForRift(node: TopologyNode): string[] {
-  return speaks(node, 'rip') ? ['ripv2', 'ripng'] : [];
+const SOURCES: Readonly<Record<Protocol, readonly string[]>> = {
+  rift: ['rift'],
+  isis: ['isis'],
+  rip: ['ripv2', 'ripng'],
+};
+
+/** The node's other protocols, as `redistribute` names them. */
+export function sourcesFor(node: TopologyNode, protocol: Protocol): string[] {
+  return PROTOCOLS.filter((other) => other !== protocol && speaks(node, other)).flatMap(
+    (other) => SOURCES[other],
+  );
 }
 
 /** They stand for the node's own prefixes where no link has them. */
@@ -36,7 +46,12 @@ function ownRoutes({ prefixes }: TopologyNode): object {
 
 function ripProtocols(node: TopologyNode, interfaces: readonly string[]): object[] {
   const rip = {
-    redistribute: { connected: {}, static: {}, ...(speaks(node, 'rift') && { 'riftd-rip:rift': {} }) },
+    redistribute: {
+      connected: {},
+      static: {},
+      ...(speaks(node, 'rift') && { 'riftd-rip:rift': {} }),
+      ...(speaks(node, 'isis') && { isis: [{ instance: 'isis' }] }),
+    },
     timers: RIP_TIMERS,
     interfaces: { interface: interfaces.map((name) => ({ interface: name })) },
   };
@@ -47,7 +62,31 @@ function ripProtocols(node: TopologyNode, interfaces: readonly string[]): object
   }));
 }
 
+/** One backbone of point-to-point links. */
+function isisProtocol(node: TopologyNode, interfaces: readonly string[]): object {
+  const isis = {
+    'level-type': 'level-2',
+    'system-id': formatSystemId(node.systemId).slice(-14),
+    'area-address': ['49.0001'],
+    'riftd-isis:redistribute': ['connected', 'static', ...sourcesFor(node, 'isis')].map((source) => ({
+      source,
+    })),
+    interfaces: {
+      interface: interfaces.map((name) => ({
+        name,
+        'interface-type': 'point-to-point',
+        'hello-interval': { value: 1 },
+        'hello-multiplier': { value: 5 },
+      })),
+    },
+  };
+  return { type: 'ietf-isis:isis', name: 'isis', 'ietf-isis:isis': isis };
+}
+
 export function otherProtocols(node: TopologyNode, interfaces: InterfacesByProtocol): object[] {
-  const protocols = speaks(node, 'rip') ? ripProtocols(node, interfaces.rip) : [];
+  const protocols = [
+    ...(speaks(node, 'isis') ? [isisProtocol(node, interfaces.isis)] : []),
+    ...(speaks(node, 'rip') ? ripProtocols(node, interfaces.rip) : []),
+  ];
   return protocols.length > 0 ? [...protocols, ownRoutes(node)] : [];
 }

@@ -62,7 +62,7 @@ function linkAddresses(addressing: Addressing, linkIndex: number, side: number):
   return { unnumbered: [], ipv4: [ipv4], ipv6: [ipv6], 'dual-stack': [ipv4, ipv6] }[addressing];
 }
 
-/** RIP cannot do without addresses. */
+/** RIP cannot do without addresses, nor can other vendors' IS-IS. */
 export function planLinks(
   topology: Pick<Topology, 'nodes' | 'links'>,
   options: readonly LinkOptions[],

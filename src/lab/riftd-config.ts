@@ -3,7 +3,7 @@ import { formatSystemId } from '../net/system-id.ts';
 import { printable } from '../text/printable.ts';
 import { linkProtocols, speaks } from '../topology/protocols.ts';
 import { PROTOCOLS, type Topology, type TopologyNode } from '../topology/topology.ts';
-import { type InterfacesByProtocol, otherProtocols, sourcesForRift } from './other-protocols.ts';
+import { type InterfacesByProtocol, otherProtocols, sourcesFor } from './other-protocols.ts';
 import type { LabLink } from './plan.ts';
 
 /** YANG data in RFC 7951 JSON. */
@@ -57,7 +57,7 @@ export function interfacesByProtocol(
 }
 
 function riftProtocol(node: TopologyNode, interfaces: readonly string[], extra: ExtraConfig): YangData {
-  const sources = sourcesForRift(node).map((source) => ({ source }));
+  const sources = sourcesFor(node, 'rift').map((source) => ({ source }));
   const rift = {
     name: 'default',
     global: {

@@ -1,5 +1,5 @@
 /** Refusals in the terms that RESTCONF and NETCONF share (RFC 6241 appendix A). */
-import { NoSuchTarget } from '../protocol/operations.ts';
+import { MissingData, NoSuchTarget } from '../protocol/operations.ts';
 import { BadInput, Failure, messageOf } from '../text/failure.ts';
 import { InvalidData, type Violation } from '../yang/instance.ts';
 
@@ -62,6 +62,8 @@ export function asManagementError(error: unknown): ManagementError {
     const [tag, appTag] = tagsOf(error.violation);
     return new ManagementError(tag, error.message, { path: error.path, appTag });
   }
+  if (error instanceof MissingData)
+    return new ManagementError('data-missing', error.message, { appTag: error.appTag });
   if (error instanceof NoSuchTarget) return new ManagementError('data-missing', error.message);
   return new ManagementError(
     error instanceof BadInput ? 'invalid-value' : 'operation-failed',

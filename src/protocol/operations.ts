@@ -30,5 +30,16 @@ export interface RouteBatch {
   readonly prefixes: string;
 }
 
+/** An RPC's input names something that is not there. */
+export class MissingData extends BadInput {
+  constructor(
+    message: string,
+    /** The `error-app-tag` that the RPC's model asks for. */
+    readonly appTag?: string,
+  ) {
+    super(message);
+  }
+}
+
 /** The entry that an action was aimed at is not there. */
 export class NoSuchTarget extends BadInput {}

@@ -112,6 +112,7 @@ export class Policies {
     const tagSet = sets?.['tag-sets']?.['tag-set']?.find(({ name }) => name === tags?.['tag-set']);
     return {
       protocols: protocol && [protocol],
+      routeTypes: data['match-route-type']?.['route-type'],
       interface: data['match-interface']?.interface,
       prefixes:
         prefixes?.['prefix-set'] === undefined

@@ -15,6 +15,8 @@ export interface Conditions {
   readonly call?: Policy;
   /** Any of these identities. */
   readonly protocols?: readonly string[];
+  /** Any of these identities. */
+  readonly routeTypes?: readonly string[];
   readonly interface?: string;
   readonly prefixes?: { readonly set: PrefixSet; readonly invert: boolean };
   readonly neighbors?: readonly Address[];
@@ -68,7 +70,7 @@ function hasTags({ set, option }: NonNullable<Conditions['tags']>, tags: readonl
 
 /** The call comes last, so that its actions touch no route that the other conditions rule out. */
 function holds(
-  { call, protocols, interface: name, prefixes, neighbors, tags }: Conditions,
+  { call, protocols, routeTypes, interface: name, prefixes, neighbors, tags }: Conditions,
   subject: Subject,
   acceptsByDefault: boolean,
 ): boolean {
@@ -76,6 +78,9 @@ function holds(
   const { hops } = route.nextHops;
   return (
     (!protocols || protocols.includes(SOURCE_PROTOCOL[owner.source])) &&
+    (!routeTypes ||
+      (owner.source === 'isis' &&
+        routeTypes.includes(`ietf-routing-policy:isis-level-${route.type![1]}-type`))) &&
     (name === undefined || hops.some(({ linkIndex }) => subject.links.byIndex(linkIndex)?.name === name)) &&
     (!prefixes || inPrefixSet(prefixes.set, subject.prefix) !== prefixes.invert) &&
     (!neighbors || (!owner.foreign && hops.some(({ gateway }) => neighbors.includes(gateway)))) &&

@@ -36,7 +36,7 @@ export function withdraw(sink: RouteSink): void {
   sink.commit();
 }
 
-export type RouteSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'rift' | 'ripv2' | 'ripng';
+export type RouteSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'rift' | 'isis' | 'ripv2' | 'ripng';
 
 /** The identities of ietf-routing's `source-protocol`. */
 export const SOURCE_PROTOCOL: Readonly<Record<RouteSource, string>> = {
@@ -45,6 +45,7 @@ export const SOURCE_PROTOCOL: Readonly<Record<RouteSource, string>> = {
   kernel: 'riftd:kernel',
   i2rs: 'riftd-i2rs:i2rs',
   rift: 'ietf-rift:rift',
+  isis: 'ietf-isis:isis',
   ripv2: 'ietf-rip:ripv2',
   ripng: 'ietf-rip:ripng',
 };

@@ -49,6 +49,7 @@ const noRoutes = (): Record<RouteSource, number> => ({
   kernel: 0,
   static: 0,
   rift: 0,
+  isis: 0,
   ripv2: 0,
   ripng: 0,
   i2rs: 0,

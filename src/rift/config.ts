@@ -8,7 +8,7 @@ import type { Redistribution } from '../protocol/redistributor.ts';
 import type { GuidanceSettings, PolicyRule } from './guided/config.ts';
 
 export type Hierarchy = 'leaf-only' | 'leaf-only-and-leaf-2-leaf-procedures' | 'top-of-fabric';
-export type RedistributionSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'ripv2' | 'ripng';
+export type RedistributionSource = 'connected' | 'kernel' | 'static' | 'i2rs' | 'isis' | 'ripv2' | 'ripng';
 
 /**
  * Which fingerprints pass, beside the valid ones. `strict`: no other. `loose`: an absent one.

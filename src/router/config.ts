@@ -1,5 +1,6 @@
 /** One router's settings, with every default filled in. `model/config.ts` makes them from YANG data. */
 import type { BfdConfig } from '../bfd/config.ts';
+import type { IsisConfig } from '../isis/config.ts';
 import type { Address } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 import type { SpecialNextHop } from '../protocol/forwarding.ts';
@@ -37,6 +38,7 @@ export const riftOwnerName = (protocolName: string, name: string): string => `${
 export interface RouterConfig {
   readonly rift: readonly RiftProtocol[];
   readonly staticRoutes: readonly StaticRoute[];
+  readonly isis?: readonly IsisConfig[];
   readonly rip?: readonly RipConfig[];
   readonly i2rs?: I2rsConfig;
   readonly bfd?: BfdConfig;

@@ -3,13 +3,12 @@
  * A router that goes on from a checkpoint changes none of them until it has learned everything again.
  */
 import type { Host, Timer } from '../protocol/host.ts';
-import type { ProtocolInstance } from '../protocol/instance.ts';
+import type { Heirloom, ProtocolInstance, Resumer } from '../protocol/instance.ts';
 import type { Rib } from '../rib/rib.ts';
 import type { RiftInstance } from '../rift/instance.ts';
-import type { Heritage, RiftCheckpoint } from '../rift/restart/checkpoint.ts';
 
-/** By the names of protocol and instance. */
-export type Checkpoint = Readonly<Record<string, RiftCheckpoint>>;
+/** By the names under which the instances own their routes. */
+export type Checkpoint = Readonly<Record<string, Heirloom>>;
 
 export interface CheckpointStore {
   /** What the last process left, if it is whole and from this boot. */
@@ -57,8 +56,8 @@ export class Continuity {
   }
 
   /** Only for the instances that the router starts with. */
-  heritageOf(name: string): Heritage | undefined {
-    const checkpoint = this.heritage?.checkpoint[name];
+  heritageOf<Saved extends Heirloom>(name: string): { checkpoint: Saved; ageMs: number } | undefined {
+    const checkpoint = this.heritage?.checkpoint[name] as Saved | undefined;
     // The last LIE may have left almost a refresh after the checkpoint.
     const isCurrent = checkpoint && this.heritage!.ageMs < checkpoint.holdMs + REFRESH_MS;
     return isCurrent ? { checkpoint, ageMs: this.heritage!.ageMs } : undefined;
@@ -99,19 +98,27 @@ export class Continuity {
     this.sweeper.stop();
   }
 
-  private get resuming(): RiftInstance[] {
-    return this.router.instances().flatMap(({ instance }) => (instance.isResuming ? [instance] : []));
+  private get resumers(): { name: string; instance: Omit<Resumer, 'handOver'> }[] {
+    const others = this.router
+      .others()
+      .flatMap(({ owner, resumer }) => (resumer ? [{ name: owner, instance: resumer }] : []));
+    return [...this.router.instances(), ...others];
+  }
+
+  private get resuming(): Pick<Resumer, 'endResuming'>[] {
+    return this.resumers.flatMap(({ instance }) => (instance.isResuming ? [instance] : []));
   }
 
   private save(): void {
     if (!this.store) return;
-    const entries = this.router.instances().flatMap(({ name, instance }) => {
+    const entries = this.resumers.flatMap(({ name, instance }) => {
       const checkpoint = instance.checkpoint();
       return checkpoint ? [[name, checkpoint] as const] : [];
     });
     this.store.save(Object.fromEntries(entries));
     this.saveAt = Infinity;
-    if (entries.length > 0) this.saver.start(this.router.instances()[0]!.instance.node.untilTick(REFRESH_MS));
+    if (entries.length > 0)
+      this.saver.start(this.router.instances()[0]?.instance.node.untilTick(REFRESH_MS) ?? REFRESH_MS);
   }
 
   private poll(): void {
@@ -121,7 +128,8 @@ export class Continuity {
     const isLate = elapsed > LONGEST_RESUMING_MS;
     const isReady =
       this.router.isCurrent() &&
-      [...resuming, ...this.router.others()].every(({ hasCaughtUp }) => hasCaughtUp);
+      this.router.instances().every(({ instance }) => !instance.isResuming || instance.hasCaughtUp) &&
+      this.router.others().every(({ hasCaughtUp }) => hasCaughtUp);
     // Twice in a row, as one part may just have handed work to the next.
     const mayEnd = isLate || (isReady && this.wasReady);
     this.wasReady = isReady;

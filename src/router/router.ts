@@ -1,6 +1,9 @@
 /** One router: protocol instances around a RIB, on any Host. */
 import { ConfiguredSessions } from '../bfd/configured-sessions.ts';
 import { bfdProtocolState } from '../bfd/model/state.ts';
+import type { IsisConfig } from '../isis/config.ts';
+import { IsisInstance } from '../isis/instance.ts';
+import { invokeIsis, isIsisOperation } from '../isis/model/operations.ts';
 import type { Prefix } from '../net/prefix.ts';
 import type { Host } from '../protocol/host.ts';
 import type { ProtocolInstance } from '../protocol/instance.ts';
@@ -37,6 +40,7 @@ const PREFERENCE: Record<Exclude<RouteSource, 'i2rs'>, number> = {
   kernel: 1,
   static: STATIC_PREFERENCE,
   rift: 20,
+  isis: 115,
   ripv2: 120,
   ripng: 120,
 };
@@ -67,6 +71,7 @@ export class Router {
   readonly i2rs: I2rs;
   rift: readonly RunningRift[] = [];
   readonly rip: ProtocolSet<RipConfig, RipInstance>;
+  readonly isis: ProtocolSet<IsisConfig, IsisInstance>;
   private readonly continuity: Continuity;
   private readonly bfd: ConfiguredSessions;
   private readonly linkRoutes: SlicedWork;
@@ -84,6 +89,18 @@ export class Router {
     this.rip = new ProtocolSet((rip) => {
       const sink = this.sinkFor(rip.version, rip.owner);
       return { sink, instance: new RipInstance(host, rip, sink, this.rib.watch) };
+    });
+    this.isis = new ProtocolSet((isis) => {
+      const sink = this.sinkFor('isis', isis.owner);
+      const instance = new IsisInstance(
+        host,
+        isis,
+        sink,
+        this.rib.watch,
+        this.continuity.heritageOf(isis.owner)?.checkpoint,
+      );
+      instance.checkpointChanged = () => instance.config.restart !== 'cold' && this.continuity.changed(false);
+      return { sink, instance };
     });
     const replaceConnected = tableReplacer(this.sinkFor('connected'));
     const replaceStatic = tableReplacer(this.sinkFor('static'));
@@ -106,7 +123,7 @@ export class Router {
 
   /** The instances of the protocols beside RIFT. */
   get others(): ProtocolInstance<never>[] {
-    return this.rip.instances;
+    return [...this.isis.instances, ...this.rip.instances];
   }
 
   /** Comes before a `stop` that is to lose no traffic in transit. */
@@ -123,6 +140,7 @@ export class Router {
   handOver(): void {
     const ports = this.rift.flatMap(({ instance }) => [...instance.interfaces.values()]);
     for (const port of ports) port.handOver(HAND_OVER_SECONDS);
+    for (const { resumer } of this.others) resumer?.handOver(HAND_OVER_SECONDS);
     this.continuity.stop(true);
     // Stopping would say goodbye.
     for (const { transport } of ports) transport.close();
@@ -147,10 +165,15 @@ export class Router {
     this.config = config;
     this.linkRoutes.request();
     this.bfd.reconfigure(config.bfd);
-    const redistributors = [...config.rift.map((rift) => rift.config), ...(config.rip ?? [])];
+    const redistributors = [
+      ...config.rift.map((rift) => rift.config),
+      ...(config.rip ?? []),
+      ...(config.isis ?? []).flatMap(({ at }) => Object.values(at)),
+    ];
     this.kernelRoutes.follow(
       redistributors.some(({ redistribute }) => redistribute.some(({ source }) => source === 'kernel')),
     );
+    this.isis.reconfigure(config.isis ?? []);
     this.rip.reconfigure(config.rip ?? []);
 
     const isSame = ({ protocolName, instance }: RunningRift, wanted: RiftProtocol): boolean =>
@@ -180,6 +203,7 @@ export class Router {
       ]);
       return explain({ rib: this.rib, links: this.host.links, explainers }, invocation);
     }
+    if (isIsisOperation(invocation)) return invokeIsis(this.isis.instances, invocation);
     if (isRipOperation(invocation)) return invokeRip(this.rip.instances, invocation);
     if (isRiftAction(path)) return invokeRiftAction(this.rift, path);
     if (path.at(-1)!.member === 'active-route')

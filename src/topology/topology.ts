@@ -6,7 +6,7 @@ import { nearestName } from '../text/suggest.ts';
 export const FORMAT_VERSION = 1;
 
 /** A link runs the first that both of its ends speak. */
-export const PROTOCOLS = ['rift', 'rip'] as const;
+export const PROTOCOLS = ['rift', 'isis', 'rip'] as const;
 export type Protocol = (typeof PROTOCOLS)[number];
 
 export interface TopologyNode {

@@ -86,7 +86,7 @@ export type ConfigTree = {
   readonly "ietf-routing:routing"?: {
     readonly "control-plane-protocols"?: {
       readonly "control-plane-protocol"?: ReadonlyArray<{
-        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-rip:rip" | "ietf-rip:ripv2" | "ietf-rip:ripng" | "ietf-bfd-types:bfdv1";
+        readonly "type": "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-rip:rip" | "ietf-rip:ripv2" | "ietf-rip:ripng" | "ietf-isis:isis" | "ietf-bfd-types:bfdv1";
         readonly "name": string;
         readonly "description"?: string;
         readonly "static-routes"?: {
@@ -156,6 +156,253 @@ export type ConfigTree = {
                 readonly "meticulous"?: boolean;
               };
             }>;
+          };
+        };
+        readonly "ietf-isis:isis"?: {
+          readonly "enabled"?: boolean;
+          readonly "level-type"?: "level-1" | "level-2" | "level-all";
+          readonly "system-id"?: string;
+          readonly "maximum-area-addresses"?: number;
+          readonly "area-address"?: ReadonlyArray<string>;
+          readonly "lsp-mtu"?: number;
+          readonly "lsp-lifetime"?: number;
+          readonly "lsp-refresh"?: number;
+          readonly "poi-tlv"?: boolean;
+          readonly "graceful-restart"?: {
+            readonly "enabled"?: boolean;
+            readonly "restart-interval"?: number;
+            readonly "helper-enabled"?: boolean;
+          };
+          readonly "nsr"?: {
+            readonly "enabled"?: boolean;
+          };
+          readonly "node-tags"?: {
+            readonly "node-tag"?: ReadonlyArray<{
+              readonly "tag": number;
+            }>;
+          };
+          readonly "metric-type"?: {
+            readonly "value"?: "wide-only" | "old-only" | "both";
+            readonly "level-1"?: {
+              readonly "value"?: "wide-only" | "old-only" | "both";
+            };
+            readonly "level-2"?: {
+              readonly "value"?: "wide-only" | "old-only" | "both";
+            };
+          };
+          readonly "default-metric"?: {
+            readonly "value"?: number;
+            readonly "level-1"?: {
+              readonly "value"?: number;
+            };
+            readonly "level-2"?: {
+              readonly "value"?: number;
+            };
+          };
+          readonly "auto-cost"?: {
+            readonly "enabled"?: boolean;
+            readonly "reference-bandwidth"?: number;
+          };
+          readonly "authentication"?: {
+            readonly "key-chain"?: string;
+            readonly "key"?: string;
+            readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+            readonly "riftd-isis:key-id"?: number;
+            readonly "level-1"?: {
+              readonly "key-chain"?: string;
+              readonly "key"?: string;
+              readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+              readonly "riftd-isis:key-id"?: number;
+            };
+            readonly "level-2"?: {
+              readonly "key-chain"?: string;
+              readonly "key"?: string;
+              readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+              readonly "riftd-isis:key-id"?: number;
+            };
+          };
+          readonly "address-families"?: {
+            readonly "address-family-list"?: ReadonlyArray<{
+              readonly "address-family": "ipv4" | "ipv6";
+              readonly "enabled"?: boolean;
+            }>;
+          };
+          readonly "mpls"?: {
+            readonly "te-rid"?: {
+              readonly "ipv4-router-id"?: string;
+              readonly "ipv6-router-id"?: string;
+            };
+          };
+          readonly "spf-control"?: {
+            readonly "paths"?: number;
+            readonly "ietf-spf-delay"?: {
+              readonly "initial-delay"?: number;
+              readonly "short-delay"?: number;
+              readonly "long-delay"?: number;
+              readonly "hold-down"?: number;
+              readonly "time-to-learn"?: number;
+            };
+          };
+          readonly "fast-reroute"?: {
+            readonly "lfa"?: Record<never, never>;
+          };
+          readonly "preference"?: {
+            readonly "internal"?: number;
+            readonly "external"?: number;
+            readonly "default"?: number;
+          };
+          readonly "overload"?: {
+            readonly "status"?: boolean;
+          };
+          readonly "overload-max-metric"?: {
+            readonly "timeout"?: number | "infinity" | "not-set";
+          };
+          readonly "discontinuity-time"?: string;
+          readonly "topologies"?: {
+            readonly "topology"?: ReadonlyArray<{
+              readonly "name": "ipv4-main" | "ipv6-main";
+              readonly "enabled"?: boolean;
+              readonly "default-metric"?: {
+                readonly "value"?: number;
+                readonly "level-1"?: {
+                  readonly "value"?: number;
+                };
+                readonly "level-2"?: {
+                  readonly "value"?: number;
+                };
+              };
+            }>;
+          };
+          readonly "interfaces"?: {
+            readonly "interface"?: ReadonlyArray<{
+              readonly "name": string;
+              readonly "enabled"?: boolean;
+              readonly "level-type"?: "level-1" | "level-2" | "level-all";
+              readonly "lsp-pacing-interval"?: number;
+              readonly "lsp-retransmit-interval"?: number;
+              readonly "passive"?: boolean;
+              readonly "csnp-interval"?: number;
+              readonly "hello-padding"?: {
+                readonly "enabled"?: boolean;
+              };
+              readonly "mesh-group-enabled"?: "mesh-inactive" | "mesh-set" | "mesh-blocked";
+              readonly "mesh-group"?: number;
+              readonly "interface-type"?: "broadcast" | "point-to-point";
+              readonly "tag"?: ReadonlyArray<number>;
+              readonly "tag64"?: ReadonlyArray<string>;
+              readonly "node-flag"?: boolean;
+              readonly "hello-authentication"?: {
+                readonly "key-chain"?: string;
+                readonly "key"?: string;
+                readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+                readonly "riftd-isis:key-id"?: number;
+                readonly "level-1"?: {
+                  readonly "key-chain"?: string;
+                  readonly "key"?: string;
+                  readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+                  readonly "riftd-isis:key-id"?: number;
+                };
+                readonly "level-2"?: {
+                  readonly "key-chain"?: string;
+                  readonly "key"?: string;
+                  readonly "crypto-algorithm"?: "ietf-key-chain:hmac-sha-1-12" | "ietf-key-chain:aes-cmac-prf-128" | "ietf-key-chain:md5" | "ietf-key-chain:sha-1" | "ietf-key-chain:hmac-sha-1" | "ietf-key-chain:hmac-sha-256" | "ietf-key-chain:hmac-sha-384" | "ietf-key-chain:hmac-sha-512" | "ietf-key-chain:cleartext" | "ietf-key-chain:replay-protection-only" | "riftd:hmac-sha-224";
+                  readonly "riftd-isis:key-id"?: number;
+                };
+              };
+              readonly "hello-interval"?: {
+                readonly "value"?: number;
+                readonly "level-1"?: {
+                  readonly "value"?: number;
+                };
+                readonly "level-2"?: {
+                  readonly "value"?: number;
+                };
+              };
+              readonly "hello-multiplier"?: {
+                readonly "value"?: number;
+                readonly "level-1"?: {
+                  readonly "value"?: number;
+                };
+                readonly "level-2"?: {
+                  readonly "value"?: number;
+                };
+              };
+              readonly "priority"?: {
+                readonly "value"?: number;
+                readonly "level-1"?: {
+                  readonly "value"?: number;
+                };
+                readonly "level-2"?: {
+                  readonly "value"?: number;
+                };
+              };
+              readonly "metric"?: {
+                readonly "value"?: number;
+                readonly "level-1"?: {
+                  readonly "value"?: number;
+                };
+                readonly "level-2"?: {
+                  readonly "value"?: number;
+                };
+              };
+              readonly "bfd"?: {
+                readonly "enabled"?: boolean;
+                readonly "local-multiplier"?: number;
+                readonly "desired-min-tx-interval"?: number;
+                readonly "required-min-rx-interval"?: number;
+                readonly "min-interval"?: number;
+              };
+              readonly "address-families"?: {
+                readonly "address-family-list"?: ReadonlyArray<{
+                  readonly "address-family": "ipv4" | "ipv6";
+                }>;
+              };
+              readonly "fast-reroute"?: {
+                readonly "lfa"?: {
+                  readonly "candidate-enabled"?: boolean;
+                  readonly "enabled"?: boolean;
+                  readonly "level-1"?: {
+                    readonly "candidate-enabled"?: boolean;
+                    readonly "enabled"?: boolean;
+                  };
+                  readonly "level-2"?: {
+                    readonly "candidate-enabled"?: boolean;
+                    readonly "enabled"?: boolean;
+                  };
+                };
+              };
+              readonly "discontinuity-time"?: string;
+              readonly "topologies"?: {
+                readonly "topology"?: ReadonlyArray<{
+                  readonly "name": "ipv4-main" | "ipv6-main";
+                  readonly "metric"?: {
+                    readonly "value"?: number;
+                    readonly "level-1"?: {
+                      readonly "value"?: number;
+                    };
+                    readonly "level-2"?: {
+                      readonly "value"?: number;
+                    };
+                  };
+                }>;
+              };
+            }>;
+          };
+          readonly "riftd-isis:hostname"?: string;
+          readonly "riftd-isis:database-limit"?: number;
+          readonly "riftd-isis:pool-threshold"?: number;
+          readonly "riftd-isis:domain-tag"?: number;
+          readonly "riftd-isis:redistribute"?: ReadonlyArray<{
+            readonly "source": "connected" | "kernel" | "static" | "i2rs" | "rift" | "ripv2" | "ripng" | "isis";
+            readonly "level"?: "level-1" | "level-2" | "level-all";
+            readonly "metric"?: number;
+            readonly "tags"?: ReadonlyArray<string>;
+            readonly "policy"?: ReadonlyArray<string>;
+            readonly "default-policy"?: "accept-route" | "reject-route";
+          }>;
+          readonly "riftd-isis:leak-into-level-1"?: {
+            readonly "policy"?: ReadonlyArray<string>;
+            readonly "default-policy"?: "accept-route" | "reject-route";
           };
         };
         readonly "ietf-rift:rift"?: ReadonlyArray<{
@@ -311,7 +558,7 @@ export type ConfigTree = {
             };
           }>;
           readonly "riftd:redistribute"?: ReadonlyArray<{
-            readonly "source": "connected" | "kernel" | "static" | "i2rs" | "ripv2" | "ripng";
+            readonly "source": "connected" | "kernel" | "static" | "i2rs" | "ripv2" | "ripng" | "isis";
             readonly "metric"?: number;
             readonly "tags"?: ReadonlyArray<string>;
             readonly "riftd-policy:policy"?: ReadonlyArray<string>;
@@ -377,6 +624,12 @@ export type ConfigTree = {
               readonly "metric"?: number;
               readonly "route-policy"?: string;
             };
+            readonly "isis"?: ReadonlyArray<{
+              readonly "instance": string;
+              readonly "level"?: "1" | "2" | "1-2";
+              readonly "metric"?: number;
+              readonly "route-policy"?: string;
+            }>;
             readonly "ospfv2"?: ReadonlyArray<{
               readonly "instance": string;
               readonly "metric"?: number;
@@ -509,7 +762,7 @@ export type ConfigTree = {
             readonly "name": string;
             readonly "conditions"?: {
               readonly "call-policy"?: string;
-              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-rip:rip" | "ietf-rip:ripv2" | "ietf-rip:ripng" | "ietf-bfd-types:bfdv1";
+              readonly "source-protocol"?: "ietf-routing:routing-protocol" | "ietf-routing:direct" | "ietf-routing:static" | "ietf-rift:rift" | "riftd:kernel" | "riftd-i2rs:i2rs" | "ietf-rip:rip" | "ietf-rip:ripv2" | "ietf-rip:ripng" | "ietf-isis:isis" | "ietf-bfd-types:bfdv1";
               readonly "match-interface"?: {
                 readonly "interface"?: string;
               };
@@ -523,6 +776,9 @@ export type ConfigTree = {
               readonly "match-tag-set"?: {
                 readonly "tag-set"?: string;
                 readonly "match-set-options"?: "any" | "all" | "invert";
+              };
+              readonly "match-route-type"?: {
+                readonly "route-type"?: ReadonlyArray<"ietf-routing-policy:isis-level-1-type" | "ietf-routing-policy:isis-level-2-type" | "ietf-routing-policy:ospf-internal-type" | "ietf-routing-policy:ospf-external-type" | "ietf-routing-policy:ospf-external-t1-type" | "ietf-routing-policy:ospf-external-t2-type" | "ietf-routing-policy:ospf-nssa-type" | "ietf-routing-policy:ospf-nssa-t1-type" | "ietf-routing-policy:ospf-nssa-t2-type" | "ietf-routing-policy:bgp-internal" | "ietf-routing-policy:bgp-external">;
               };
             };
             readonly "actions"?: {

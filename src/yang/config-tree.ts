@@ -14,6 +14,7 @@ export type ProtocolData = Entry<Member<RoutingData, 'control-plane-protocols'>,
 export type RiftData = Entry<ProtocolData, 'ietf-rift:rift'>;
 export type GlobalData = Member<RiftData, 'global'>;
 export type RipData = Member<ProtocolData, 'ietf-rip:rip'>;
+export type IsisData = Member<ProtocolData, 'ietf-isis:isis'>;
 export type KeyChainData = Entry<Member<ConfigTree, 'ietf-key-chain:key-chains'>, 'key-chain'>;
 
 export function protocolsOf(tree: ConfigTree): readonly ProtocolData[] {

@@ -90,6 +90,7 @@ export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
   isRipAlgorithm: algorithmAmong(
     [CLEAR_TEXT, 'ietf-key-chain:md5', ...HMACS].filter((name) => !NOT_FOR_RIP.includes(name)),
   ),
+  isIsisAlgorithm: algorithmAmong([CLEAR_TEXT, 'ietf-key-chain:md5', ...HMACS]),
   md5KeyFits: keyFits('ietf-key-chain:md5'),
   sha1KeyFits: keyFits('ietf-key-chain:sha-1'),
   chainOfHmacs: {
@@ -109,6 +110,15 @@ export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
     holds: (node) =>
       keysOfChain(node).every(
         (key) => Number(key.text('key-id')) <= 255 && !NOT_FOR_RIP.includes(key.text('crypto-algorithm')!),
+      ),
+  },
+  chainForIsis: {
+    expression: `not(${KEYS_OF_CHAIN}[key-chain:key-id > 65535 or ${isOneOf(['ietf-key-chain:sha-1'], 'key-chain:crypto-algorithm')}])`,
+    rule: 'a chain for IS-IS can have only the key IDs 0..65535, and no sha-1 key',
+    holds: (node) =>
+      keysOfChain(node).every(
+        (key) =>
+          Number(key.text('key-id')) <= 65535 && key.text('crypto-algorithm') !== 'ietf-key-chain:sha-1',
       ),
   },
   outerKeyIds: idsUpTo(2 ** 8 - 1, 'outer'),

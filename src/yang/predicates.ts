@@ -2,6 +2,7 @@
 import { GUIDED_PREDICATES } from './guided-predicates.ts';
 import { hasIdentity, protocolIs } from './identities.ts';
 import type { Instance } from './instance.ts';
+import { ISIS_PREDICATES } from './isis-predicates.ts';
 import { KEY_PREDICATES } from './key-predicates.ts';
 import { POLICY_PREDICATES } from './policy-predicates.ts';
 import type { Predicate } from './predicate.ts';
@@ -28,6 +29,7 @@ function ribOfFamily(version: 4 | 6): Predicate {
 export const PREDICATES: Readonly<Record<string, Predicate>> = {
   ...RIFT_PREDICATES,
   ...RIP_PREDICATES,
+  ...ISIS_PREDICATES,
   ...KEY_PREDICATES,
   ...POLICY_PREDICATES,
   ...GUIDED_PREDICATES,
@@ -86,22 +88,25 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
   supportedProtocol: {
     expression:
       "derived-from-or-self(rt:type, 'rift:rift') or derived-from-or-self(rt:type, 'rt:static') or " +
-      "derived-from-or-self(rt:type, 'bfd-types:bfdv1') or derived-from(rt:type, 'rip:rip')",
-    rule: 'this type of protocol is not supported; expected ietf-rift:rift, ietf-rip:ripv2, ietf-rip:ripng, ietf-routing:static or ietf-bfd-types:bfdv1',
+      "derived-from-or-self(rt:type, 'bfd-types:bfdv1') or derived-from(rt:type, 'rip:rip') or " +
+      "derived-from-or-self(rt:type, 'isis:isis')",
+    rule: 'this type of protocol is not supported; expected ietf-rift:rift, ietf-isis:isis, ietf-rip:ripv2, ietf-rip:ripng, ietf-routing:static or ietf-bfd-types:bfdv1',
     holds: (node) =>
       isRip(node) ||
-      ['ietf-rift:rift', 'ietf-routing:static', 'ietf-bfd-types:bfdv1'].some((type) =>
+      ['ietf-rift:rift', 'ietf-isis:isis', 'ietf-routing:static', 'ietf-bfd-types:bfdv1'].some((type) =>
         protocolIs(node, type),
       ),
   },
   firstOfItsType: {
     expression:
       "derived-from-or-self(rt:type, 'rift:rift') or derived-from(rt:type, 'rip:rip') or " +
+      "derived-from-or-self(rt:type, 'isis:isis') or " +
       'count(../rt:control-plane-protocol[rt:type = current()/rt:type]) = 1',
     rule: 'a second protocol of this type is not supported',
     // Refuses the same data as the expression, but points at the later entry.
     holds: (node) =>
       protocolIs(node, 'ietf-rift:rift') ||
+      protocolIs(node, 'ietf-isis:isis') ||
       isRip(node) ||
       node.parent!.all(node.schema).find((other) => other.text('type') === node.text('type')) === node,
   },

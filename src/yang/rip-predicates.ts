@@ -31,6 +31,7 @@ export const RIP_PREDICATES: Readonly<Record<string, Predicate>> = {
   inRipng: onlyIn('ripng'),
   namesRipv2: namesInstanceOf('rip', 'ripv2'),
   namesRipng: namesInstanceOf('rip', 'ripng'),
+  namesIsis: namesInstanceOf('isis', 'isis'),
   survivesTwoLosses: {
     expression: 'invalid-interval >= (update-interval * 3)',
     rule: 'invalid-interval must be at least three times update-interval',

@@ -11,28 +11,91 @@ const R1: NodeRow = {kind:"container",member:"authentication",presence:true,chil
  {kind:"leaf",member:"key-chain",type:35,mandatory:true,must:["chainForBfd"]},
  {kind:"leaf",member:"meticulous",type:3},
 ]};
-const R2: NodeRow = {kind:"container",member:"advertised-source-addr",children:[
+const R2: NodeRow = {kind:"container",member:"level-1",children:[
+ {kind:"leaf",member:"value",type:49},
+]};
+const R3: NodeRow = {kind:"container",member:"level-2",children:[
+ {kind:"leaf",member:"value",type:49},
+]};
+const R4: NodeRow = {kind:"container",member:"level-1",choices:[{name:"authentication-type"}],children:[
+ {kind:"leaf",member:"key-chain",type:35,must:["chainForIsis"],cases:[["authentication-type","key-chain"]]},
+ {kind:"leaf",member:"key",secret:true,type:25,cases:[["authentication-type","password"]]},
+ {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isIsisAlgorithm"],cases:[["authentication-type","password"]]},
+ {kind:"leaf",member:"riftd-isis:key-id",type:37,cases:[["authentication-type","password"]]},
+]};
+const R5: NodeRow = {kind:"container",member:"level-2",choices:[{name:"authentication-type"}],children:[
+ {kind:"leaf",member:"key-chain",type:35,must:["chainForIsis"],cases:[["authentication-type","key-chain"]]},
+ {kind:"leaf",member:"key",secret:true,type:25,cases:[["authentication-type","password"]]},
+ {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isIsisAlgorithm"],cases:[["authentication-type","password"]]},
+ {kind:"leaf",member:"riftd-isis:key-id",type:37,cases:[["authentication-type","password"]]},
+]};
+const R6: NodeRow = {kind:"container",member:"unknown-tlvs",children:[
+ {kind:"list",member:"unknown-tlv",children:[
+  {kind:"leaf",member:"type",type:37},
+  {kind:"leaf",member:"length",type:37},
+  {kind:"leaf",member:"value",type:8},
+ ]},
+]};
+const R7: NodeRow = {kind:"container",member:"default-metric",children:[
+ {kind:"leaf",member:"metric",type:69},
+]};
+const R8: NodeRow = {kind:"container",member:"delay-metric",children:[
+ {kind:"leaf",member:"metric",type:69},
+ {kind:"leaf",member:"supported",type:3,defaults:["false"]},
+]};
+const R9: NodeRow = {kind:"container",member:"expense-metric",children:[
+ {kind:"leaf",member:"metric",type:69},
+ {kind:"leaf",member:"supported",type:3,defaults:["false"]},
+]};
+const R10: NodeRow = {kind:"container",member:"error-metric",children:[
+ {kind:"leaf",member:"metric",type:69},
+ {kind:"leaf",member:"supported",type:3,defaults:["false"]},
+]};
+const R11: NodeRow = {kind:"container",member:"instances",children:[
+ {kind:"list",member:"instance",keys:["id"],unsupported:["link-local-id","remote-local-id","protection-capability","interface-switching-capability","admin-group","local-if-ipv4-addrs","remote-if-ipv4-addrs","te-metric","max-bandwidth","max-reservable-bandwidth","unreserved-bandwidths","unidirectional-link-delay","min-max-unidirectional-link-delay","unidirectional-link-delay-variation","unidirectional-link-loss","unidirectional-link-residual-bandwidth","unidirectional-link-available-bandwidth","unidirectional-link-utilized-bandwidth","link-attributes-flags"],children:[
+  {kind:"leaf",member:"id",type:11},
+  {kind:"leaf",member:"metric",type:49},
+  R6,
+ ]},
+]};
+const R12: NodeRow = {kind:"list",member:"prefixes",children:[
+ {kind:"leaf",member:"ip-prefix",type:52},
+ {kind:"leaf",member:"prefix-len",type:57},
+ {kind:"leaf",member:"i-e",type:3},
+ R7,
+ R8,
+ R9,
+ R10,
+]};
+const R13: NodeRow = {kind:"container",member:"bfd",choices:[{name:"interval-config-type",default:"tx-rx-intervals"}],children:[
+ {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+ {kind:"leaf",member:"local-multiplier",type:33,defaults:["3"]},
+ {kind:"leaf",member:"desired-min-tx-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","tx-rx-intervals"]]},
+ {kind:"leaf",member:"required-min-rx-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","tx-rx-intervals"]]},
+ {kind:"leaf",member:"min-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","single-interval"]]},
+]};
+const R14: NodeRow = {kind:"container",member:"advertised-source-addr",children:[
  {kind:"leaf",member:"ipv4",type:13},
  {kind:"leaf",member:"ipv6",type:18},
 ]};
-const R3: NodeRow = {kind:"container",member:"link-capabilities",children:[
+const R15: NodeRow = {kind:"container",member:"link-capabilities",children:[
  {kind:"leaf",member:"bfd-capable",type:3},
  {kind:"leaf",member:"v4-forwarding-capable",type:3},
- {kind:"leaf",member:"mtu-size",type:55},
+ {kind:"leaf",member:"mtu-size",type:97},
 ]};
-const R4: NodeRow = {kind:"list",member:"link-id-pair",keys:["remote-id"],children:[
+const R16: NodeRow = {kind:"list",member:"link-id-pair",keys:["remote-id"],children:[
  {kind:"leaf",member:"remote-id",type:11},
  {kind:"leaf",member:"local-id",type:11},
  {kind:"leaf",member:"if-index",type:11},
  {kind:"leaf",member:"if-name",type:1},
- {kind:"leaf-list",member:"address-families",type:69},
+ {kind:"leaf-list",member:"address-families",type:72},
 ]};
-const R5: NodeRow = {kind:"list",member:"riftd-rip:path",children:[
- {kind:"leaf",member:"next-hop",type:105},
+const R17: NodeRow = {kind:"list",member:"riftd-rip:path",children:[
+ {kind:"leaf",member:"next-hop",type:71},
  {kind:"leaf",member:"interface",type:1},
- {kind:"leaf",member:"neighbor",type:105},
+ {kind:"leaf",member:"neighbor",type:71},
 ]};
-const R6: NodeRow = {kind:"container",member:"ipv4",cases:[["route-type","ipv4"]],choices:[{name:"ip-route-match-type"}],children:[
+const R18: NodeRow = {kind:"container",member:"ipv4",cases:[["route-type","ipv4"]],choices:[{name:"ip-route-match-type"}],children:[
  {kind:"leaf",member:"dest-ipv4-prefix",type:28,mandatory:true,cases:[["ip-route-match-type","dest-ipv4-address"]]},
  {kind:"leaf",member:"src-ipv4-prefix",type:28,mandatory:true,cases:[["ip-route-match-type","src-ipv4-address"]]},
  {kind:"container",member:"dest-src-ipv4-address",cases:[["ip-route-match-type","dest-src-ipv4-address"]],children:[
@@ -40,7 +103,7 @@ const R6: NodeRow = {kind:"container",member:"ipv4",cases:[["route-type","ipv4"]
   {kind:"leaf",member:"src-ipv4-prefix",type:28,mandatory:true},
  ]},
 ]};
-const R7: NodeRow = {kind:"container",member:"ipv6",cases:[["route-type","ipv6"]],choices:[{name:"ip-route-match-type"}],children:[
+const R19: NodeRow = {kind:"container",member:"ipv6",cases:[["route-type","ipv6"]],choices:[{name:"ip-route-match-type"}],children:[
  {kind:"leaf",member:"dest-ipv6-prefix",type:31,mandatory:true,cases:[["ip-route-match-type","dest-ipv6-address"]]},
  {kind:"leaf",member:"src-ipv6-prefix",type:31,mandatory:true,cases:[["ip-route-match-type","src-ipv6-address"]]},
  {kind:"container",member:"dest-src-ipv6-address",cases:[["ip-route-match-type","dest-src-ipv6-address"]],children:[
@@ -48,26 +111,26 @@ const R7: NodeRow = {kind:"container",member:"ipv6",cases:[["route-type","ipv6"]
   {kind:"leaf",member:"src-ipv6-prefix",type:31,mandatory:true},
  ]},
 ]};
-const R8: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
- R6,
- R7,
+const R20: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
+ R18,
+ R19,
  {kind:"leaf",member:"mpls-label",type:11,mandatory:true,cases:[["route-type","mpls-route"]]},
  {kind:"leaf",member:"interface-identifier",type:1,mandatory:true,cases:[["route-type","interface-route"]]},
 ]};
-const R9: NodeRow = {kind:"container",member:"tunnel-encapsulation",cases:[["nexthop-base-type","tunnel-encapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
+const R21: NodeRow = {kind:"container",member:"tunnel-encapsulation",cases:[["nexthop-base-type","tunnel-encapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
  {kind:"container",member:"ipv4-header",cases:[["tunnel-type","ipv4"]],children:[
-  {kind:"leaf",member:"src-ipv4-address",type:102,mandatory:true},
-  {kind:"leaf",member:"dest-ipv4-address",type:102,mandatory:true},
-  {kind:"leaf",member:"protocol",type:47,mandatory:true},
-  {kind:"leaf",member:"ttl",type:47},
-  {kind:"leaf",member:"dscp",type:47},
+  {kind:"leaf",member:"src-ipv4-address",type:52,mandatory:true},
+  {kind:"leaf",member:"dest-ipv4-address",type:52,mandatory:true},
+  {kind:"leaf",member:"protocol",type:57,mandatory:true},
+  {kind:"leaf",member:"ttl",type:57},
+  {kind:"leaf",member:"dscp",type:57},
  ]},
  {kind:"container",member:"ipv6-header",cases:[["tunnel-type","ipv6"]],children:[
-  {kind:"leaf",member:"src-ipv6-address",type:106,mandatory:true},
-  {kind:"leaf",member:"dest-ipv6-address",type:106,mandatory:true},
-  {kind:"leaf",member:"next-header",type:47,mandatory:true},
-  {kind:"leaf",member:"traffic-class",type:47},
-  {kind:"leaf",member:"flow-label",type:122},
+  {kind:"leaf",member:"src-ipv6-address",type:53,mandatory:true},
+  {kind:"leaf",member:"dest-ipv6-address",type:53,mandatory:true},
+  {kind:"leaf",member:"next-header",type:57,mandatory:true},
+  {kind:"leaf",member:"traffic-class",type:57},
+  {kind:"leaf",member:"flow-label",type:159},
   {kind:"leaf",member:"hop-limit",type:33},
  ]},
  {kind:"container",member:"mpls-header",cases:[["tunnel-type","mpls"]],children:[
@@ -75,158 +138,158 @@ const R9: NodeRow = {kind:"container",member:"tunnel-encapsulation",cases:[["nex
    {kind:"leaf",member:"label-oper-id",type:11},
    {kind:"container",member:"label-push",cases:[["label-actions","label-push"]],unsupported:["s-bit","tc-value"],children:[
     {kind:"leaf",member:"label",type:11,mandatory:true},
-    {kind:"leaf",member:"ttl-value",type:47},
+    {kind:"leaf",member:"ttl-value",type:57},
    ]},
    {kind:"container",member:"label-swap",cases:[["label-actions","label-swap"]],children:[
     {kind:"leaf",member:"in-label",type:11,mandatory:true},
     {kind:"leaf",member:"out-label",type:11,mandatory:true},
-    {kind:"leaf",member:"ttl-action",type:123},
+    {kind:"leaf",member:"ttl-action",type:160},
    ]},
   ]},
  ]},
  {kind:"container",member:"gre-header",cases:[["tunnel-type","gre"]],choices:[{name:"dest-address-type"}],children:[
-  {kind:"leaf",member:"ipv4-dest",type:102,mandatory:true,cases:[["dest-address-type","ipv4"]]},
-  {kind:"leaf",member:"ipv6-dest",type:106,mandatory:true,cases:[["dest-address-type","ipv6"]]},
+  {kind:"leaf",member:"ipv4-dest",type:52,mandatory:true,cases:[["dest-address-type","ipv4"]]},
+  {kind:"leaf",member:"ipv6-dest",type:53,mandatory:true,cases:[["dest-address-type","ipv6"]]},
   {kind:"leaf",member:"protocol-type",type:37,mandatory:true},
   {kind:"leaf",member:"key",type:10},
  ]},
  {kind:"container",member:"nvgre-header",cases:[["tunnel-type","nvgre"]],choices:[{name:"nvgre-type"}],unsupported:["flow-id"],children:[
-  {kind:"leaf",member:"src-ipv4-address",type:102,mandatory:true,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"dest-ipv4-address",type:102,mandatory:true,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"protocol",type:47,mandatory:true,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"ttl",type:47,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"dscp",type:47,cases:[["nvgre-type","ipv4"]]},
-  {kind:"leaf",member:"src-ipv6-address",type:106,mandatory:true,cases:[["nvgre-type","ipv6"]]},
-  {kind:"leaf",member:"dest-ipv6-address",type:106,mandatory:true,cases:[["nvgre-type","ipv6"]]},
-  {kind:"leaf",member:"next-header",type:47,mandatory:true,cases:[["nvgre-type","ipv6"]]},
-  {kind:"leaf",member:"traffic-class",type:47,cases:[["nvgre-type","ipv6"]]},
-  {kind:"leaf",member:"flow-label",type:122,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"src-ipv4-address",type:52,mandatory:true,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"dest-ipv4-address",type:52,mandatory:true,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"protocol",type:57,mandatory:true,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"ttl",type:57,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"dscp",type:57,cases:[["nvgre-type","ipv4"]]},
+  {kind:"leaf",member:"src-ipv6-address",type:53,mandatory:true,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"dest-ipv6-address",type:53,mandatory:true,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"next-header",type:57,mandatory:true,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"traffic-class",type:57,cases:[["nvgre-type","ipv6"]]},
+  {kind:"leaf",member:"flow-label",type:159,cases:[["nvgre-type","ipv6"]]},
   {kind:"leaf",member:"hop-limit",type:33,cases:[["nvgre-type","ipv6"]]},
   {kind:"leaf",member:"virtual-subnet-id",type:11,mandatory:true},
  ]},
  {kind:"container",member:"vxlan-header",cases:[["tunnel-type","vxlan"]],choices:[{name:"vxlan-type"}],children:[
-  {kind:"leaf",member:"src-ipv4-address",type:102,mandatory:true,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"dest-ipv4-address",type:102,mandatory:true,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"protocol",type:47,mandatory:true,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"ttl",type:47,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"dscp",type:47,cases:[["vxlan-type","ipv4"]]},
-  {kind:"leaf",member:"src-ipv6-address",type:106,mandatory:true,cases:[["vxlan-type","ipv6"]]},
-  {kind:"leaf",member:"dest-ipv6-address",type:106,mandatory:true,cases:[["vxlan-type","ipv6"]]},
-  {kind:"leaf",member:"next-header",type:47,mandatory:true,cases:[["vxlan-type","ipv6"]]},
-  {kind:"leaf",member:"traffic-class",type:47,cases:[["vxlan-type","ipv6"]]},
-  {kind:"leaf",member:"flow-label",type:122,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"src-ipv4-address",type:52,mandatory:true,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"dest-ipv4-address",type:52,mandatory:true,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"protocol",type:57,mandatory:true,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"ttl",type:57,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"dscp",type:57,cases:[["vxlan-type","ipv4"]]},
+  {kind:"leaf",member:"src-ipv6-address",type:53,mandatory:true,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"dest-ipv6-address",type:53,mandatory:true,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"next-header",type:57,mandatory:true,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"traffic-class",type:57,cases:[["vxlan-type","ipv6"]]},
+  {kind:"leaf",member:"flow-label",type:159,cases:[["vxlan-type","ipv6"]]},
   {kind:"leaf",member:"hop-limit",type:33,cases:[["vxlan-type","ipv6"]]},
   {kind:"leaf",member:"vxlan-identifier",type:11,mandatory:true},
  ]},
 ]};
-const R10: NodeRow = {kind:"container",member:"tunnel-decapsulation",cases:[["nexthop-base-type","tunnel-decapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
+const R22: NodeRow = {kind:"container",member:"tunnel-decapsulation",cases:[["nexthop-base-type","tunnel-decapsulation-nexthop"]],choices:[{name:"tunnel-type"}],children:[
  {kind:"container",member:"ipv4-decapsulation",cases:[["tunnel-type","ipv4"]],children:[
-  {kind:"leaf",member:"ipv4-decapsulation",type:124,mandatory:true},
-  {kind:"leaf",member:"ttl-action",type:123},
+  {kind:"leaf",member:"ipv4-decapsulation",type:161,mandatory:true},
+  {kind:"leaf",member:"ttl-action",type:160},
  ]},
  {kind:"container",member:"ipv6-decapsulation",cases:[["tunnel-type","ipv6"]],children:[
-  {kind:"leaf",member:"ipv6-decapsulation",type:124,mandatory:true},
-  {kind:"leaf",member:"hop-limit-action",type:125},
+  {kind:"leaf",member:"ipv6-decapsulation",type:161,mandatory:true},
+  {kind:"leaf",member:"hop-limit-action",type:162},
  ]},
  {kind:"container",member:"label-pop",cases:[["tunnel-type","mpls"]],children:[
-  {kind:"leaf",member:"label-pop",type:126,mandatory:true},
-  {kind:"leaf",member:"ttl-action",type:123},
+  {kind:"leaf",member:"label-pop",type:163,mandatory:true},
+  {kind:"leaf",member:"ttl-action",type:160},
  ]},
 ]};
-const R11: NodeRow = {kind:"container",member:"logical-tunnel",cases:[["nexthop-base-type","logical-tunnel-nexthop"]],children:[
- {kind:"leaf",member:"tunnel-type",type:127,mandatory:true},
+const R23: NodeRow = {kind:"container",member:"logical-tunnel",cases:[["nexthop-base-type","logical-tunnel-nexthop"]],children:[
+ {kind:"leaf",member:"tunnel-type",type:164,mandatory:true},
  {kind:"leaf",member:"tunnel-name",type:1,mandatory:true},
 ]};
-const R12: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
- {kind:"leaf",member:"special",type:120,cases:[["nexthop-base-type","special-nexthop"]]},
+const R24: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
+ {kind:"leaf",member:"special",type:157,cases:[["nexthop-base-type","special-nexthop"]]},
  {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true,cases:[["nexthop-base-type","egress-interface-nexthop"]]},
- {kind:"leaf",member:"ipv4-address",type:102,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
- {kind:"leaf",member:"ipv6-address",type:106,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
+ {kind:"leaf",member:"ipv4-address",type:52,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
+ {kind:"leaf",member:"ipv6-address",type:53,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
  {kind:"container",member:"egress-interface-ipv4-address",cases:[["nexthop-base-type","egress-interface-ipv4-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true},
-  {kind:"leaf",member:"ipv4-address",type:102,mandatory:true},
+  {kind:"leaf",member:"ipv4-address",type:52,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-ipv6-address",cases:[["nexthop-base-type","egress-interface-ipv6-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true},
-  {kind:"leaf",member:"ipv6-address",type:106,mandatory:true},
+  {kind:"leaf",member:"ipv6-address",type:53,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-mac-address",cases:[["nexthop-base-type","egress-interface-mac-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:1,mandatory:true},
-  {kind:"leaf",member:"ieee-mac-address",type:121,mandatory:true},
+  {kind:"leaf",member:"ieee-mac-address",type:158,mandatory:true},
  ]},
- R9,
- R10,
- R11,
+ R21,
+ R22,
+ R23,
  {kind:"leaf",member:"rib-name",type:1,cases:[["nexthop-base-type","rib-name-nexthop"]]},
  {kind:"leaf",member:"nexthop-ref",type:11,mandatory:true,cases:[["nexthop-base-type","nexthop-identifier"]]},
 ]};
-const R13: NodeRow = {kind:"container",member:"nexthop-chain",cases:[["nexthop-type","nexthop-chain"]],children:[
+const R25: NodeRow = {kind:"container",member:"nexthop-chain",cases:[["nexthop-type","nexthop-chain"]],children:[
  {kind:"list",member:"nexthop-list",keys:["nexthop-member-id"],children:[
   {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
  ]},
 ]};
-const R14: NodeRow = {kind:"container",member:"nexthop-protection",cases:[["nexthop-type","nexthop-protection"]],children:[
+const R26: NodeRow = {kind:"container",member:"nexthop-protection",cases:[["nexthop-type","nexthop-protection"]],children:[
  {kind:"list",member:"nexthop-list",keys:["nexthop-member-id"],children:[
   {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
-  {kind:"leaf",member:"nexthop-preference",type:128,mandatory:true},
+  {kind:"leaf",member:"nexthop-preference",type:165,mandatory:true},
  ]},
 ]};
-const R15: NodeRow = {kind:"container",member:"nexthop-lb",cases:[["nexthop-type","nexthop-load-balance"]],children:[
+const R27: NodeRow = {kind:"container",member:"nexthop-lb",cases:[["nexthop-type","nexthop-load-balance"]],children:[
  {kind:"list",member:"nexthop-list",keys:["nexthop-member-id"],children:[
   {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
-  {kind:"leaf",member:"nexthop-lb-weight",type:128,mandatory:true},
+  {kind:"leaf",member:"nexthop-lb-weight",type:165,mandatory:true},
  ]},
 ]};
-const R16: NodeRow = {kind:"container",member:"nexthop",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
+const R28: NodeRow = {kind:"container",member:"nexthop",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
  {kind:"leaf",member:"nexthop-id",type:11},
  {kind:"leaf",member:"sharing-flag",type:3},
- R12,
- R13,
- R14,
- R15,
+ R24,
+ R25,
+ R26,
+ R27,
 ]};
-const R17: NodeRow = {kind:"container",member:"route-attributes",children:[
+const R29: NodeRow = {kind:"container",member:"route-attributes",children:[
  {kind:"leaf",member:"route-preference",type:11,mandatory:true},
  {kind:"leaf",member:"local-only",type:3,mandatory:true},
  {kind:"container",member:"address-family-route-attributes",choices:[{name:"route-type"}]},
 ]};
-const R18: NodeRow = {kind:"container",member:"route-vendor-attributes",children:[
+const R30: NodeRow = {kind:"container",member:"route-vendor-attributes",children:[
  {kind:"leaf-list",member:"riftd-i2rs:tags",type:10,max:32},
 ]};
-const R19: NodeRow = {kind:"output",member:"output",children:[
+const R31: NodeRow = {kind:"output",member:"output",children:[
  {kind:"leaf",member:"result",type:3,mandatory:true},
  {kind:"leaf",member:"reason",type:1},
 ]};
-const R20: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
- R6,
- R7,
+const R32: NodeRow = {kind:"container",member:"match",choices:[{name:"route-type"}],unsupported:["mac-address"],children:[
+ R18,
+ R19,
  {kind:"leaf",member:"mpls-label",type:11,mandatory:true,cases:[["route-type","mpls-route"]]},
  {kind:"leaf",member:"interface-identifier",type:9,mandatory:true,cases:[["route-type","interface-route"]]},
 ]};
-const R21: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
- {kind:"leaf",member:"special",type:120,cases:[["nexthop-base-type","special-nexthop"]]},
+const R33: NodeRow = {kind:"container",member:"nexthop-base",cases:[["nexthop-type","nexthop-base"]],choices:[{name:"nexthop-base-type"}],children:[
+ {kind:"leaf",member:"special",type:157,cases:[["nexthop-base-type","special-nexthop"]]},
  {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true,cases:[["nexthop-base-type","egress-interface-nexthop"]]},
- {kind:"leaf",member:"ipv4-address",type:102,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
- {kind:"leaf",member:"ipv6-address",type:106,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
+ {kind:"leaf",member:"ipv4-address",type:52,mandatory:true,cases:[["nexthop-base-type","ipv4-address-nexthop"]]},
+ {kind:"leaf",member:"ipv6-address",type:53,mandatory:true,cases:[["nexthop-base-type","ipv6-address-nexthop"]]},
  {kind:"container",member:"egress-interface-ipv4-address",cases:[["nexthop-base-type","egress-interface-ipv4-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true},
-  {kind:"leaf",member:"ipv4-address",type:102,mandatory:true},
+  {kind:"leaf",member:"ipv4-address",type:52,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-ipv6-address",cases:[["nexthop-base-type","egress-interface-ipv6-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true},
-  {kind:"leaf",member:"ipv6-address",type:106,mandatory:true},
+  {kind:"leaf",member:"ipv6-address",type:53,mandatory:true},
  ]},
  {kind:"container",member:"egress-interface-mac-address",cases:[["nexthop-base-type","egress-interface-mac-nexthop"]],children:[
   {kind:"leaf",member:"outgoing-interface",type:9,mandatory:true},
-  {kind:"leaf",member:"ieee-mac-address",type:121,mandatory:true},
+  {kind:"leaf",member:"ieee-mac-address",type:158,mandatory:true},
  ]},
- R9,
- R10,
- R11,
+ R21,
+ R22,
+ R23,
  {kind:"leaf",member:"rib-name",type:1,cases:[["nexthop-base-type","rib-name-nexthop"]]},
  {kind:"leaf",member:"nexthop-ref",type:11,mandatory:true,cases:[["nexthop-base-type","nexthop-identifier"]]},
 ]};
-const R22: NodeRow = {kind:"output",member:"output",children:[
+const R34: NodeRow = {kind:"output",member:"output",children:[
  {kind:"leaf",member:"success-count",type:11,mandatory:true},
  {kind:"leaf",member:"failed-count",type:11,mandatory:true},
  {kind:"container",member:"failure-detail",children:[
@@ -237,42 +300,42 @@ const R22: NodeRow = {kind:"output",member:"output",children:[
   ]},
  ]},
 ]};
-const R23: NodeRow = {kind:"container",member:"updated-nexthop",cases:[["update-options","update-nexthop"]],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
+const R35: NodeRow = {kind:"container",member:"updated-nexthop",cases:[["update-options","update-nexthop"]],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
  {kind:"leaf",member:"nexthop-id",type:11},
  {kind:"leaf",member:"sharing-flag",type:3},
- R21,
- R13,
- R14,
- R15,
+ R33,
+ R25,
+ R26,
+ R27,
 ]};
-const R24: NodeRow = {kind:"container",member:"updated-route-attr",cases:[["update-options","update-route-attributes"]],children:[
+const R36: NodeRow = {kind:"container",member:"updated-route-attr",cases:[["update-options","update-route-attributes"]],children:[
  {kind:"leaf",member:"route-preference",type:11,mandatory:true},
  {kind:"leaf",member:"local-only",type:3,mandatory:true},
  {kind:"container",member:"address-family-route-attributes",choices:[{name:"route-type"}]},
 ]};
-const R25: NodeRow = {kind:"container",member:"updated-route-vendor-attr",cases:[["update-options","update-route-vendor-attributes"]],children:[
+const R37: NodeRow = {kind:"container",member:"updated-route-vendor-attr",cases:[["update-options","update-route-vendor-attributes"]],children:[
  {kind:"leaf-list",member:"riftd-i2rs:tags",type:10,max:32},
 ]};
-const R26: NodeRow = {kind:"input",member:"input",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
+const R38: NodeRow = {kind:"input",member:"input",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
  {kind:"leaf",member:"rib-name",type:1,mandatory:true},
  {kind:"leaf",member:"nexthop-id",type:11},
  {kind:"leaf",member:"sharing-flag",type:3},
- R21,
- R13,
- R14,
- R15,
+ R33,
+ R25,
+ R26,
+ R27,
 ]};
-const R27: NodeRow = {kind:"list",member:"change",children:[
- {kind:"leaf",member:"operation",type:137},
+const R39: NodeRow = {kind:"list",member:"change",children:[
+ {kind:"leaf",member:"operation",type:176},
  {kind:"leaf",member:"path",type:1},
  {kind:"leaf",member:"before",type:1},
  {kind:"leaf",member:"after",type:1},
 ]};
-const R28: NodeRow = {kind:"output",member:"output",children:[
- {kind:"leaf",member:"revision",type:44},
- R27,
+const R40: NodeRow = {kind:"output",member:"output",children:[
+ {kind:"leaf",member:"revision",type:90},
+ R39,
 ]};
-const R29: NodeRow = {kind:"container",member:"capabilities",children:[
+const R41: NodeRow = {kind:"container",member:"capabilities",children:[
  {kind:"leaf-list",member:"capability",type:1},
 ]};
 
@@ -302,7 +365,8 @@ modules:[
  {name:"ietf-bfd-ip-sh",revision:"2022-09-22",namespace:"urn:ietf:params:xml:ns:yang:ietf-bfd-ip-sh",implemented:true,deviations:["riftd-bfd-deviations"]},
  {name:"ietf-rip",revision:"2020-02-20",namespace:"urn:ietf:params:xml:ns:yang:ietf-rip",implemented:true,features:["bfd","explicit-neighbors","global-statistics","interface-statistics"],deviations:["riftd-rip-deviations"]},
  {name:"ietf-ospf",revision:"2022-10-19",namespace:"urn:ietf:params:xml:ns:yang:ietf-ospf",implemented:false},
- {name:"ietf-isis",revision:"2022-10-19",namespace:"urn:ietf:params:xml:ns:yang:ietf-isis",implemented:false},
+ {name:"ietf-isis",revision:"2022-10-19",namespace:"urn:ietf:params:xml:ns:yang:ietf-isis",implemented:true,features:["poi-tlv","ietf-spf-delay","bfd","key-chain","node-flag","node-tag","fast-reroute","nsr","lfa","overload-max-metric","prefix-tag","prefix-tag64","auto-cost","te-rid","max-ecmp","multi-topology","nlpid-control","graceful-restart","lsp-refresh","maximum-area-addresses","admin-control"],deviations:["riftd-isis-deviations"]},
+ {name:"riftd-isis",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-isis",implemented:true},
  {name:"riftd-rip",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rip",implemented:true},
  {name:"riftd-bfd",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-bfd",implemented:true},
  {name:"riftd-rift",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-rift",implemented:true},
@@ -317,6 +381,7 @@ modules:[
  {name:"riftd-restconf",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-restconf",implemented:true},
  {name:"ietf-netconf-monitoring",revision:"2010-10-04",namespace:"urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring",implemented:true,deviations:["riftd-netconf-deviations"]},
  {name:"riftd-netconf",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-netconf",implemented:true},
+ {name:"riftd-isis-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-isis-deviations",implemented:true},
  {name:"riftd-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-deviations",implemented:true},
  {name:"riftd-policy-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-policy-deviations",implemented:true},
  {name:"riftd-i2rs-deviations",revision:"2026-12-21",namespace:"urn:riftd:yang:riftd-i2rs-deviations",implemented:true},
@@ -338,7 +403,7 @@ identities:{
  "ietf-key-chain:crypto-algorithm":["ietf-key-chain:hmac-sha-1-12","ietf-key-chain:aes-cmac-prf-128","ietf-key-chain:md5","ietf-key-chain:sha-1","ietf-key-chain:hmac-sha-1","ietf-key-chain:hmac-sha-256","ietf-key-chain:hmac-sha-384","ietf-key-chain:hmac-sha-512","ietf-key-chain:cleartext","ietf-key-chain:replay-protection-only","riftd:hmac-sha-224"],
  "ietf-routing:address-family":["ietf-routing:ipv4","ietf-routing:ipv6"],
  "ietf-routing:control-plane-protocol":["ietf-routing:routing-protocol","ietf-bfd-types:bfdv1"],
- "ietf-routing:routing-protocol":["ietf-routing:direct","ietf-routing:static","ietf-rift:rift","riftd:kernel","riftd-i2rs:i2rs","ietf-rip:rip"],
+ "ietf-routing:routing-protocol":["ietf-routing:direct","ietf-routing:static","ietf-rift:rift","riftd:kernel","riftd-i2rs:i2rs","ietf-rip:rip","ietf-isis:isis"],
  "ietf-routing:ipv4":["ietf-ipv4-unicast-routing:ipv4-unicast"],
  "ietf-routing:ipv6":["ietf-ipv6-unicast-routing:ipv6-unicast"],
  "ietf-routing-policy:metric-type":["ietf-routing-policy:ospf-type-1-metric","ietf-routing-policy:ospf-type-2-metric","ietf-routing-policy:isis-internal-metric","ietf-routing-policy:isis-external-metric"],
@@ -362,6 +427,16 @@ identities:{
  "ietf-bfd-types:path-type":["ietf-bfd-types:path-ip-sh","ietf-bfd-types:path-ip-mh","ietf-bfd-types:path-mpls-te","ietf-bfd-types:path-mpls-lsp","ietf-bfd-types:path-lag"],
  "ietf-bfd-types:encap-type":["ietf-bfd-types:encap-ip"],
  "ietf-rip:rip":["ietf-rip:ripv2","ietf-rip:ripng"],
+ "ietf-isis:lsp-log-reason":["ietf-isis:refresh","ietf-isis:content-change"],
+ "ietf-isis:frr-protection-method":["ietf-isis:frr-protection-method-lfa","ietf-isis:frr-protection-method-rlfa","ietf-isis:frr-protection-method-rsvpte"],
+ "ietf-isis:frr-protection-available-type":["ietf-isis:frr-protection-available-node-type","ietf-isis:frr-protection-available-link-type","ietf-isis:frr-protection-available-srlg-type","ietf-isis:frr-protection-available-downstream-type","ietf-isis:frr-protection-available-other-type"],
+ "ietf-isis:frr-alternate-type":["ietf-isis:frr-alternate-type-equal-cost","ietf-isis:frr-alternate-type-lfa","ietf-isis:frr-alternate-type-remote-lfa","ietf-isis:frr-alternate-type-tunnel","ietf-isis:frr-alternate-mrt","ietf-isis:frr-alternate-tilfa","ietf-isis:frr-alternate-other"],
+ "ietf-isis:unidirectional-link-delay-subtlv-flag":["ietf-isis:unidirectional-link-delay-subtlv-a-flag"],
+ "ietf-isis:min-max-unidirectional-link-delay-subtlv-flag":["ietf-isis:min-max-unidirectional-link-delay-subtlv-a-flag"],
+ "ietf-isis:unidirectional-link-loss-subtlv-flag":["ietf-isis:unidirectional-link-loss-subtlv-a-flag"],
+ "ietf-isis:tlv229-flag":["ietf-isis:tlv229-overload-flag","ietf-isis:tlv229-attached-flag"],
+ "ietf-isis:router-capability-flag":["ietf-isis:router-capability-flooding-flag","ietf-isis:router-capability-down-flag"],
+ "ietf-isis:lsp-flag":["ietf-isis:lsp-partitioned-flag","ietf-isis:lsp-attached-error-metric-flag","ietf-isis:lsp-attached-delay-metric-flag","ietf-isis:lsp-attached-expense-metric-flag","ietf-isis:lsp-attached-default-metric-flag","ietf-isis:lsp-overload-flag","ietf-isis:lsp-l1-system-flag","ietf-isis:lsp-l2-system-flag"],
  "ietf-datastores:datastore":["ietf-datastores:conventional","ietf-datastores:dynamic","ietf-datastores:operational"],
  "ietf-datastores:conventional":["ietf-datastores:running","ietf-datastores:candidate","ietf-datastores:startup","ietf-datastores:intended"],
  "ietf-netconf-monitoring:transport":["ietf-netconf-monitoring:netconf-ssh","ietf-netconf-monitoring:netconf-soap-over-beep","ietf-netconf-monitoring:netconf-soap-over-https","ietf-netconf-monitoring:netconf-beep","ietf-netconf-monitoring:netconf-tls","riftd-netconf:local"],
@@ -410,19 +485,61 @@ types:[
  {base:"enumeration",names:["none","control-expiry","echo-failed","neighbor-down","forwarding-reset","path-down","concatenated-path-down","admin-down","reverse-concatenated-path-down","mis-connectivity-defect"]},
  {base:"enumeration",names:["reserved","simple-password","keyed-md5","meticulous-keyed-md5","keyed-sha1","meticulous-keyed-sha1"]},
  {base:"enumeration",names:["async-with-echo","async-without-echo","demand-with-echo","demand-without-echo"]},
+ {base:"enumeration",names:["level-1","level-2","level-all"]},
+ {base:"string",patterns:[{source:"[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}"}],typedefs:["system-id"]},
+ {base:"integer",bits:8,ranges:[["1","16"]]},
+ {base:"string",patterns:[{source:"[0-9A-Fa-f]{2}(\\.[0-9A-Fa-f]{4}){0,6}"}],typedefs:["area-address"]},
+ {base:"integer",bits:16,ranges:[["768","9216"]]},
+ {base:"integer",bits:16,ranges:[["1","65535"]]},
+ {base:"enumeration",names:["wide-only","old-only","both"]},
+ {base:"integer",bits:32,ranges:[["0","16777215"]]},
+ {base:"integer",bits:32,ranges:[["1","4294967"]]},
+ {base:"enumeration",names:["ipv4","ipv6"]},
+ {base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},
+ {base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},
+ {base:"integer",bits:32,ranges:[["0","600000"]]},
+ {base:"enumeration",names:["quiet","short-wait","long-wait"]},
+ {base:"union",members:[{base:"integer",bits:32,ranges:[["1","4294967295"]]},{base:"enumeration",names:["infinity","not-set"]}]},
+ {base:"integer",bits:8,ranges:[["0","255"]]},
+ {base:"union",members:[{base:"integer",bits:16,ranges:[["1","65535"]]},{base:"enumeration",names:["infinity","not-set"]}]},
+ {base:"enumeration",names:["full","route-only"]},
+ {base:"integer",bits:8,ranges:[["1","2"]]},
+ {base:"string",patterns:[{source:"([0-9a-f]{4}\\.){3}[0-9a-f]{2}-[0-9a-f]{2}"}],typedefs:["lsp-id"]},
+ {base:"identityref",bases:["ietf-isis:lsp-log-reason"]},
+ {base:"string",lengths:[["1","255"]]},
+ {base:"identityref",bases:["ietf-isis:lsp-flag"]},
+ {base:"integer",bits:16,ranges:[["0","4095"]]},
+ {base:"identityref",bases:["ietf-isis:tlv229-flag"]},
+ {base:"identityref",bases:["ietf-isis:router-capability-flag"]},
+ {base:"string",patterns:[{source:"([0-9a-f]{4}\\.){3}[0-9a-f]{2}"}],typedefs:["node-id"]},
+ {base:"integer",bits:8,ranges:[["0","63"]]},
+ {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])/(([0-9])|([1-2][0-9])|(3[0-2]))"}],typedefs:["ipv4-prefix"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(/(([0-9])|([0-9]{2})|(1[0-1][0-9])|(12[0-8])))"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(/.+)"}],typedefs:["ipv6-prefix"]}]},
+ {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]}]},
+ {base:"enumeration",names:["ipv4","ipv6","nsap","hdlc","bbn1822","ieee802","e163","e164","f69","x121","ipx","appletalk","decnet-iv","vines","e164-nsap","dns","distinguished-name","as-num","xtp-v4","xtp-v6","xtp-native","fc-port","fc-node","gwid","l2vpn","mpls-tp-section-eid","mpls-tp-lsp-eid","mpls-tp-pwe-eid","mt-v4","mt-v6","bgp-sfc","eigrp-common-sf","eigrp-v4-sf","eigrp-v6-sf","lcaf","bgp-ls","mac-48","mac-64","trill-oui","trill-mac-24","trill-mac-40","ipv6-64","trill-rbridge-port-id","trill-nickname","universally-unique-identifier","routing-policy","mpls-namespaces"]},
+ {base:"identityref",bases:["ietf-isis:frr-alternate-type"]},
+ {base:"identityref",bases:["ietf-isis:frr-protection-available-type"]},
+ {base:"identityref",bases:["ietf-isis:frr-protection-method"]},
+ {base:"enumeration",names:["ipv4-main","ipv6-main"]},
+ {base:"enumeration",names:["mesh-inactive","mesh-set","mesh-blocked"]},
+ {base:"enumeration",names:["broadcast","point-to-point"]},
+ {base:"integer",bits:16,ranges:[["2","1000"]]},
+ {base:"integer",bits:8,ranges:[["0","127"]]},
+ {base:"string",lengths:[["0","20"]]},
+ {base:"enumeration",names:["up","down","init","failed"]},
+ {base:"string",lengths:[["1","64"]],patterns:[{source:"[!-~]+"}],typedefs:[]},
+ {base:"integer",bits:32,ranges:[["65536","4294967295"]]},
+ {base:"enumeration",names:["connected","kernel","static","i2rs","rift","ripv2","ripng","isis"]},
+ {base:"leafref",path:["/","routing-policy","policy-definitions","policy-definition","name"],target:{base:"string"}},
+ {base:"enumeration",names:["accept-route","reject-route"]},
  {base:"integer",bits:8,ranges:[["0","24"]]},
  {base:"string",patterns:[{source:"[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}\\.[0-9A-Fa-f]{4}"},{source:"0000\\.0000\\.0000\\.0000",inverted:true}],typedefs:["system-id"]},
  {base:"integer",bits:32,ranges:[["1","4294967295"]]},
- {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])/(([0-9])|([1-2][0-9])|(3[0-2]))"}],typedefs:["ipv4-prefix"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(/(([0-9])|([0-9]{2})|(1[0-1][0-9])|(12[0-8])))"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(/.+)"}],typedefs:["ipv6-prefix"]}]},
- {base:"union",members:[{base:"integer",bits:16,ranges:[["1","65535"]]},{base:"enumeration",names:["infinity","not-set"]}]},
- {base:"integer",bits:8,ranges:[["0","255"]]},
  {base:"enumeration",names:["leaf-only","leaf-only-and-leaf-2-leaf-procedures","top-of-fabric"]},
  {base:"integer",bits:8,ranges:[["1","5"]]},
  {base:"integer",bits:16,ranges:[["1","300"]]},
  {base:"integer",bits:32,ranges:[["600","604800"]]},
  {base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"},{source:"[0-9\\.]*"},{source:"2(2[4-9]|3[0-9])\\..*"}],typedefs:["ipv4-address","ipv4-address-no-zone","ipv4-group"]},
  {base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"},{source:"[0-9a-fA-F:\\.]*"},{source:"[fF]{2}[0-9a-fA-F]{2}:.*"}],typedefs:["ipv6-address","ipv6-address-no-zone","ipv6-group"]},
- {base:"integer",bits:16,ranges:[["1","65535"]]},
  {base:"integer",bits:32,ranges:[["576","65535"]]},
  {base:"enumeration",names:["public","private"]},
  {base:"enumeration",names:["no-checking","permissive","loose","strict"]},
@@ -434,10 +551,8 @@ types:[
  {base:"integer",bits:64,ranges:[["65536","1099511627776"]]},
  {base:"integer",bits:16,ranges:[["10","60000"]]},
  {base:"enumeration",names:["compute-best-offer","holding-down","updating-clients"]},
- {base:"enumeration",names:["ipv4","ipv6"]},
  {base:"enumeration",names:["illegal","south","north","east-west","max"]},
  {base:"enumeration",names:["one-way","two-way","three-way","multiple-neighbors-wait"]},
- {base:"enumeration",names:["ipv4","ipv6","nsap","hdlc","bbn1822","ieee802","e163","e164","f69","x121","ipx","appletalk","decnet-iv","vines","e164-nsap","dns","distinguished-name","as-num","xtp-v4","xtp-v6","xtp-native","fc-port","fc-node","gwid","l2vpn","mpls-tp-section-eid","mpls-tp-lsp-eid","mpls-tp-pwe-eid","mt-v4","mt-v6","bgp-sfc","eigrp-common-sf","eigrp-v4-sf","eigrp-v6-sf","lcaf","bgp-ls","mac-48","mac-64","trill-oui","trill-mac-24","trill-mac-40","ipv6-64","trill-rbridge-port-id","trill-nickname","universally-unique-identifier","routing-policy","mpls-namespaces"]},
  {base:"enumeration",names:["up","down"]},
  {base:"integer",bits:32,ranges:[["1","10000000"]]},
  {base:"enumeration",names:["n-spf","s-spf"]},
@@ -446,9 +561,7 @@ types:[
  {base:"binary"},
  {base:"string",lengths:[["1","64"]],patterns:[{source:"([^/:\\s\\[\\]]|\\[[^/:\\s\\[\\]]+\\])+"}],typedefs:["interface-pattern"]},
  {base:"integer",bits:32,ranges:[["0","999999999"]]},
- {base:"enumeration",names:["connected","kernel","static","i2rs","ripv2","ripng"]},
- {base:"leafref",path:["/","routing-policy","policy-definitions","policy-definition","name"],target:{base:"string"}},
- {base:"enumeration",names:["accept-route","reject-route"]},
+ {base:"enumeration",names:["connected","kernel","static","i2rs","ripv2","ripng","isis"]},
  {base:"enumeration",names:["north","south"]},
  {base:"union",members:[{base:"integer",bits:32,ranges:[["1","16777215"]]},{base:"string",patterns:[{source:"([1-9][0-9]?|1[0-9]{2}|2[0-4][0-9]|25[0-5])\\.([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])"}],typedefs:["sub-typed-identifier"]}]},
  {base:"binary",lengths:[["1","1000"]]},
@@ -462,22 +575,20 @@ types:[
  {base:"enumeration",names:["accepted","rejected","dropped","pruned","too-many-communities"]},
  {base:"integer",bits:8,ranges:[["1","15"]]},
  {base:"integer",bits:8,ranges:[["1","30"]]},
- {base:"integer",bits:8,ranges:[["1","16"]]},
  {base:"integer",bits:8,ranges:[["1","50"]]},
  {base:"leafref",path:["/","routing-policy","defined-sets","prefix-sets","prefix-set","name"],target:{base:"string"}},
  {base:"enumeration",names:["in","out"]},
  {base:"leafref",path:["..","..","interfaces","interface","interface"],target:{base:"string",lengths:[["1","15"]],patterns:[{source:"[^/:\\s]+"}],typedefs:["interface-name"]}},
  {base:"leafref",path:["..","..","..","..","..","control-plane-protocol","name"],target:{base:"string"}},
+ {base:"enumeration",names:["1","2","1-2"]},
  {base:"integer",bits:16,ranges:[["1","32767"]]},
  {base:"enumeration",names:["disabled","simple","poison-reverse"]},
- {base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},
  {base:"enumeration",names:["connected","external","external-backup","rip"]},
  {base:"integer",bits:8,ranges:[["0","16"]]},
- {base:"union",members:[{base:"string",patterns:[{source:"(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"}],typedefs:["ipv4-address"]},{base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]}]},
- {base:"string",patterns:[{source:"((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"},{source:"(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"}],typedefs:["ipv6-address"]},
  {base:"integer",bits:32,ranges:[["1","1000000"]]},
  {base:"identityref",bases:["ietf-routing:address-family"]},
  {base:"identityref",bases:["ietf-routing:routing-protocol"]},
+ {base:"enumeration",names:["l2-intra-area","l1-intra-area","l2-external","l1-external","l1-inter-area","l1-inter-area-external"]},
  {base:"integer",bits:8,ranges:[["5","8"],["10","15"],["17","255"]]},
  {base:"union",members:[{base:"integer",bits:32,ranges:[["0","4294967295"]]},{base:"string",lengths:[["2","23"]],patterns:[{source:"([0-9a-fA-F]{2}(:[0-9a-fA-F]{2})*)?"}],typedefs:["phys-address"]}]},
  {base:"leafref",path:["..","..","..","..","..","..","policy-definitions","policy-definition","name"],target:{base:"string"}},
@@ -486,6 +597,7 @@ types:[
  {base:"leafref",path:["..","..","..","..","..","..","..","defined-sets","neighbor-sets","neighbor-set","name"],target:{base:"string"}},
  {base:"leafref",path:["..","..","..","..","..","..","..","defined-sets","tag-sets","tag-set","name"],target:{base:"string"}},
  {base:"enumeration",names:["any","all","invert"]},
+ {base:"identityref",bases:["ietf-routing-policy:proto-route-type"]},
  {base:"enumeration",names:["set-metric","add-metric","subtract-metric"]},
  {base:"identityref",bases:["ietf-i2rs-rib:address-family"]},
  {base:"identityref",bases:["ietf-i2rs-rib:special-nexthop"]},
@@ -502,6 +614,8 @@ types:[
  {base:"identityref",bases:["ietf-i2rs-rib:route-change-reason"]},
  {base:"identityref",bases:["ietf-i2rs-rib:nexthop-state"]},
  {base:"leafref",path:["/","routing","control-plane-protocols","control-plane-protocol","name"],target:{base:"string"}},
+ {base:"enumeration",names:["off","on"]},
+ {base:"string",lengths:[["0","255"]]},
  {base:"enumeration",names:["replace","merge"]},
  {base:"string",lengths:[["1","1000"]]},
  {base:"integer",bits:32,ranges:[["1","2073600"]]},
@@ -524,7 +638,7 @@ types:[
 ],
 root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","ietf-routing:routing-state","ietf-yang-library:yang-library-update","ietf-yang-library:yang-library-change"],children:[
  {kind:"container",member:"ietf-interfaces:interfaces",children:[
-  {kind:"list",member:"interface",keys:["name"],unsupported:["link-up-down-trap-enable"],children:[
+  {kind:"list",member:"interface",keys:["name"],unsupported:["link-up-down-trap-enable","ietf-isis:clns-mtu"],children:[
    {kind:"leaf",member:"name",type:0},
    {kind:"leaf",member:"description",type:1},
    {kind:"leaf",member:"type",type:2,mandatory:true},
@@ -748,82 +862,599 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       ]},
      ]},
     ]},
+    {kind:"container",member:"ietf-isis:isis",must:["hasArea"],when:["isisProtocol"],children:[
+     {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
+     {kind:"leaf",member:"level-type",type:42,defaults:["level-all"]},
+     {kind:"leaf",member:"system-id",type:43},
+     {kind:"leaf",member:"maximum-area-addresses",type:44,defaults:["3"]},
+     {kind:"leaf-list",member:"area-address",type:45},
+     {kind:"leaf",member:"lsp-mtu",type:46,defaults:["1492"]},
+     {kind:"leaf",member:"lsp-lifetime",type:47},
+     {kind:"leaf",member:"lsp-refresh",type:47},
+     {kind:"leaf",member:"poi-tlv",type:3,defaults:["false"]},
+     {kind:"container",member:"graceful-restart",children:[
+      {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+      {kind:"leaf",member:"restart-interval",type:47},
+      {kind:"leaf",member:"helper-enabled",type:3,defaults:["true"]},
+     ]},
+     {kind:"container",member:"nsr",children:[
+      {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+     ]},
+     {kind:"container",member:"node-tags",children:[
+      {kind:"list",member:"node-tag",keys:["tag"],max:32,children:[
+       {kind:"leaf",member:"tag",type:11},
+      ]},
+     ]},
+     {kind:"container",member:"metric-type",children:[
+      {kind:"leaf",member:"value",type:48,defaults:["wide-only"]},
+      {kind:"container",member:"level-1",children:[
+       {kind:"leaf",member:"value",type:48},
+      ]},
+      {kind:"container",member:"level-2",children:[
+       {kind:"leaf",member:"value",type:48},
+      ]},
+     ]},
+     {kind:"container",member:"default-metric",children:[
+      {kind:"leaf",member:"value",type:49,defaults:["10"]},
+      R2,
+      R3,
+     ]},
+     {kind:"container",member:"auto-cost",children:[
+      {kind:"leaf",member:"enabled",type:3},
+      {kind:"leaf",member:"reference-bandwidth",type:50,when:["autoCostIsOn"]},
+     ]},
+     {kind:"container",member:"authentication",choices:[{name:"authentication-type"}],children:[
+      {kind:"leaf",member:"key-chain",type:35,must:["chainForIsis"],cases:[["authentication-type","key-chain"]]},
+      {kind:"leaf",member:"key",secret:true,type:25,cases:[["authentication-type","password"]]},
+      {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isIsisAlgorithm"],cases:[["authentication-type","password"]]},
+      {kind:"leaf",member:"riftd-isis:key-id",type:37,cases:[["authentication-type","password"]]},
+      R4,
+      R5,
+     ]},
+     {kind:"container",member:"address-families",children:[
+      {kind:"list",member:"address-family-list",keys:["address-family"],children:[
+       {kind:"leaf",member:"address-family",type:51},
+       {kind:"leaf",member:"enabled",type:3},
+      ]},
+     ]},
+     {kind:"container",member:"mpls",unsupported:["ldp"],children:[
+      {kind:"container",member:"te-rid",children:[
+       {kind:"leaf",member:"ipv4-router-id",type:52},
+       {kind:"leaf",member:"ipv6-router-id",type:53},
+      ]},
+     ]},
+     {kind:"container",member:"spf-control",children:[
+      {kind:"leaf",member:"paths",type:47},
+      {kind:"container",member:"ietf-spf-delay",children:[
+       {kind:"leaf",member:"initial-delay",type:54,defaults:["0"]},
+       {kind:"leaf",member:"short-delay",type:54,defaults:["20"]},
+       {kind:"leaf",member:"long-delay",type:54,defaults:["200"]},
+       {kind:"leaf",member:"hold-down",type:54,defaults:["500"]},
+       {kind:"leaf",member:"time-to-learn",type:54,defaults:["100"]},
+       {kind:"leaf",member:"current-state",state:true,type:55},
+       {kind:"leaf",member:"remaining-time-to-learn",state:true,type:56},
+       {kind:"leaf",member:"remaining-hold-down",state:true,type:56},
+       {kind:"leaf",member:"last-event-received",state:true,type:11},
+       {kind:"leaf",member:"next-spf-time",state:true,type:11},
+       {kind:"leaf",member:"last-spf-time",state:true,type:11},
+      ]},
+     ]},
+     {kind:"container",member:"fast-reroute",children:[
+      {kind:"container",member:"lfa"},
+     ]},
+     {kind:"container",member:"preference",choices:[{name:"granularity"}],children:[
+      {kind:"leaf",member:"internal",type:57,cases:[["granularity","detail"]]},
+      {kind:"leaf",member:"external",type:57,cases:[["granularity","detail"]]},
+      {kind:"leaf",member:"default",type:57,cases:[["granularity","coarse"]]},
+     ]},
+     {kind:"container",member:"overload",children:[
+      {kind:"leaf",member:"status",type:3,defaults:["false"]},
+     ]},
+     {kind:"container",member:"overload-max-metric",children:[
+      {kind:"leaf",member:"timeout",type:58},
+     ]},
+     {kind:"container",member:"spf-log",state:true,children:[
+      {kind:"list",member:"event",keys:["id"],children:[
+       {kind:"leaf",member:"id",type:11},
+       {kind:"leaf",member:"spf-type",type:59},
+       {kind:"leaf",member:"level",type:60},
+       {kind:"leaf",member:"schedule-timestamp",type:11},
+       {kind:"leaf",member:"start-timestamp",type:11},
+       {kind:"leaf",member:"end-timestamp",type:11},
+       {kind:"list",member:"trigger-lsp",keys:["lsp"],children:[
+        {kind:"leaf",member:"lsp",type:61},
+        {kind:"leaf",member:"sequence",type:11},
+       ]},
+      ]},
+     ]},
+     {kind:"container",member:"lsp-log",state:true,children:[
+      {kind:"list",member:"event",keys:["id"],children:[
+       {kind:"leaf",member:"id",type:11},
+       {kind:"leaf",member:"level",type:60},
+       {kind:"container",member:"lsp",children:[
+        {kind:"leaf",member:"lsp",type:61},
+        {kind:"leaf",member:"sequence",type:11},
+       ]},
+       {kind:"leaf",member:"received-timestamp",type:11},
+       {kind:"leaf",member:"reason",type:62},
+      ]},
+     ]},
+     {kind:"container",member:"hostnames",state:true,children:[
+      {kind:"list",member:"hostname",keys:["system-id"],children:[
+       {kind:"leaf",member:"system-id",type:43},
+       {kind:"leaf",member:"hostname",type:63},
+      ]},
+     ]},
+     {kind:"container",member:"database",state:true,children:[
+      {kind:"list",member:"levels",keys:["level"],children:[
+       {kind:"leaf",member:"level",type:60},
+       {kind:"list",member:"lsp",keys:["lsp-id"],unsupported:["links-srlgs"],children:[
+        {kind:"leaf",member:"lsp-id",type:61},
+        {kind:"leaf",member:"decoded-completed",type:3},
+        {kind:"leaf",member:"raw-data",type:8},
+        {kind:"leaf",member:"checksum",type:37},
+        {kind:"leaf",member:"remaining-lifetime",type:37},
+        {kind:"leaf",member:"sequence",type:11},
+        {kind:"container",member:"attributes",children:[
+         {kind:"leaf-list",member:"lsp-flags",type:64},
+        ]},
+        {kind:"leaf-list",member:"ipv4-addresses",type:52},
+        {kind:"leaf-list",member:"ipv6-addresses",type:53},
+        {kind:"leaf",member:"ipv4-te-routerid",type:52},
+        {kind:"leaf",member:"ipv6-te-routerid",type:53},
+        {kind:"leaf-list",member:"protocol-supported",type:57},
+        {kind:"leaf",member:"dynamic-hostname",type:1},
+        {kind:"container",member:"authentication",unsupported:["authentication-key"],children:[
+         {kind:"leaf",member:"authentication-type",type:24},
+        ]},
+        {kind:"container",member:"mt-entries",children:[
+         {kind:"list",member:"topology",children:[
+          {kind:"leaf",member:"mt-id",type:65},
+          {kind:"container",member:"attributes",children:[
+           {kind:"leaf-list",member:"flags",type:66},
+          ]},
+         ]},
+        ]},
+        {kind:"container",member:"router-capabilities",children:[
+         {kind:"list",member:"router-capability",children:[
+          {kind:"container",member:"flags",children:[
+           {kind:"leaf-list",member:"router-capability-flags",type:67},
+          ]},
+          {kind:"container",member:"node-tags",children:[
+           {kind:"list",member:"node-tag",children:[
+            {kind:"leaf",member:"tag",type:11},
+           ]},
+          ]},
+          R6,
+         ]},
+        ]},
+        R6,
+        {kind:"container",member:"is-neighbor",children:[
+         {kind:"list",member:"neighbor",keys:["neighbor-id"],children:[
+          {kind:"leaf",member:"neighbor-id",type:68},
+          {kind:"container",member:"instances",children:[
+           {kind:"list",member:"instance",keys:["id"],children:[
+            {kind:"leaf",member:"id",type:11},
+            {kind:"leaf",member:"i-e",type:3},
+            R7,
+            R8,
+            R9,
+            R10,
+           ]},
+          ]},
+         ]},
+        ]},
+        {kind:"container",member:"extended-is-neighbor",children:[
+         {kind:"list",member:"neighbor",keys:["neighbor-id"],children:[
+          {kind:"leaf",member:"neighbor-id",type:68},
+          R11,
+         ]},
+        ]},
+        {kind:"container",member:"ipv4-internal-reachability",children:[
+         R12,
+        ]},
+        {kind:"container",member:"ipv4-external-reachability",children:[
+         R12,
+        ]},
+        {kind:"container",member:"extended-ipv4-reachability",children:[
+         {kind:"list",member:"prefixes",children:[
+          {kind:"leaf",member:"up-down",type:3},
+          {kind:"leaf",member:"ip-prefix",type:52},
+          {kind:"leaf",member:"prefix-len",type:57},
+          {kind:"leaf",member:"metric",type:11},
+          {kind:"leaf-list",member:"tag",type:11},
+          {kind:"leaf-list",member:"tag64",type:10},
+          {kind:"leaf",member:"external-prefix-flag",type:3},
+          {kind:"leaf",member:"readvertisement-flag",type:3},
+          {kind:"leaf",member:"node-flag",type:3},
+          {kind:"leaf",member:"ipv4-source-router-id",type:52},
+          {kind:"leaf",member:"ipv6-source-router-id",type:53},
+          R6,
+         ]},
+        ]},
+        {kind:"container",member:"mt-is-neighbor",children:[
+         {kind:"list",member:"neighbor",children:[
+          {kind:"leaf",member:"mt-id",type:65},
+          {kind:"leaf",member:"neighbor-id",type:68},
+          R11,
+         ]},
+        ]},
+        {kind:"container",member:"mt-extended-ipv4-reachability",children:[
+         {kind:"list",member:"prefixes",children:[
+          {kind:"leaf",member:"mt-id",type:65},
+          {kind:"leaf",member:"up-down",type:3},
+          {kind:"leaf",member:"ip-prefix",type:52},
+          {kind:"leaf",member:"prefix-len",type:57},
+          {kind:"leaf",member:"metric",type:11},
+          {kind:"leaf-list",member:"tag",type:11},
+          {kind:"leaf-list",member:"tag64",type:10},
+          {kind:"leaf",member:"external-prefix-flag",type:3},
+          {kind:"leaf",member:"readvertisement-flag",type:3},
+          {kind:"leaf",member:"node-flag",type:3},
+          {kind:"leaf",member:"ipv4-source-router-id",type:52},
+          {kind:"leaf",member:"ipv6-source-router-id",type:53},
+          R6,
+         ]},
+        ]},
+        {kind:"container",member:"mt-ipv6-reachability",children:[
+         {kind:"list",member:"prefixes",children:[
+          {kind:"leaf",member:"mt-id",type:65},
+          {kind:"leaf",member:"up-down",type:3},
+          {kind:"leaf",member:"ip-prefix",type:53},
+          {kind:"leaf",member:"prefix-len",type:57},
+          {kind:"leaf",member:"metric",type:11},
+          {kind:"leaf-list",member:"tag",type:11},
+          {kind:"leaf-list",member:"tag64",type:10},
+          {kind:"leaf",member:"external-prefix-flag",type:3},
+          {kind:"leaf",member:"readvertisement-flag",type:3},
+          {kind:"leaf",member:"node-flag",type:3},
+          {kind:"leaf",member:"ipv4-source-router-id",type:52},
+          {kind:"leaf",member:"ipv6-source-router-id",type:53},
+          R6,
+         ]},
+        ]},
+        {kind:"container",member:"ipv6-reachability",children:[
+         {kind:"list",member:"prefixes",children:[
+          {kind:"leaf",member:"up-down",type:3},
+          {kind:"leaf",member:"ip-prefix",type:53},
+          {kind:"leaf",member:"prefix-len",type:57},
+          {kind:"leaf",member:"metric",type:11},
+          {kind:"leaf-list",member:"tag",type:11},
+          {kind:"leaf-list",member:"tag64",type:10},
+          {kind:"leaf",member:"external-prefix-flag",type:3},
+          {kind:"leaf",member:"readvertisement-flag",type:3},
+          {kind:"leaf",member:"node-flag",type:3},
+          {kind:"leaf",member:"ipv4-source-router-id",type:52},
+          {kind:"leaf",member:"ipv6-source-router-id",type:53},
+          R6,
+         ]},
+        ]},
+       ]},
+      ]},
+     ]},
+     {kind:"container",member:"local-rib",state:true,children:[
+      {kind:"list",member:"route",keys:["prefix"],children:[
+       {kind:"leaf",member:"prefix",type:70},
+       {kind:"container",member:"next-hops",children:[
+        {kind:"list",member:"next-hop",keys:["next-hop"],children:[
+         {kind:"leaf",member:"next-hop",type:71},
+         {kind:"leaf",member:"outgoing-interface",type:0},
+        ]},
+       ]},
+       {kind:"leaf",member:"metric",type:11},
+       {kind:"leaf",member:"level",type:60},
+       {kind:"leaf",member:"route-tag",type:11},
+      ]},
+     ]},
+     {kind:"container",member:"system-counters",state:true,children:[
+      {kind:"list",member:"level",keys:["level"],unsupported:["partition-changes"],children:[
+       {kind:"leaf",member:"level",type:60},
+       {kind:"leaf",member:"corrupted-lsps",type:11},
+       {kind:"leaf",member:"authentication-type-fails",type:11},
+       {kind:"leaf",member:"authentication-fails",type:11},
+       {kind:"leaf",member:"database-overload",type:11},
+       {kind:"leaf",member:"own-lsp-purge",type:11},
+       {kind:"leaf",member:"manual-address-drop-from-area",type:11},
+       {kind:"leaf",member:"max-sequence",type:11},
+       {kind:"leaf",member:"sequence-number-skipped",type:11},
+       {kind:"leaf",member:"id-len-mismatch",type:11},
+       {kind:"leaf",member:"lsp-errors",type:11},
+       {kind:"leaf",member:"spf-runs",type:11},
+      ]},
+     ]},
+     {kind:"container",member:"protected-routes",state:true,children:[
+      {kind:"list",member:"address-family-stats",keys:["address-family","prefix","alternate"],children:[
+       {kind:"leaf",member:"address-family",type:72},
+       {kind:"leaf",member:"prefix",type:70},
+       {kind:"leaf",member:"alternate",type:71},
+       {kind:"leaf",member:"alternate-type",type:73},
+       {kind:"leaf",member:"best",type:3},
+       {kind:"leaf",member:"non-best-reason",type:63},
+       {kind:"container",member:"protection-available",children:[
+        {kind:"leaf-list",member:"protection-types",type:74},
+       ]},
+       {kind:"leaf",member:"alternate-metric-1",type:11},
+       {kind:"leaf",member:"alternate-metric-2",type:11},
+       {kind:"leaf",member:"alternate-metric-3",type:11},
+      ]},
+     ]},
+     {kind:"container",member:"unprotected-routes",state:true,children:[
+      {kind:"list",member:"prefixes",keys:["address-family","prefix"],children:[
+       {kind:"leaf",member:"address-family",type:72},
+       {kind:"leaf",member:"prefix",type:70},
+      ]},
+     ]},
+     {kind:"list",member:"protection-statistics",state:true,keys:["frr-protection-method"],children:[
+      {kind:"leaf",member:"frr-protection-method",type:75},
+      {kind:"list",member:"address-family-stats",keys:["address-family"],children:[
+       {kind:"leaf",member:"address-family",type:72},
+       {kind:"leaf",member:"total-routes",type:11},
+       {kind:"leaf",member:"unprotected-routes",type:11},
+       {kind:"leaf",member:"protected-routes",type:11},
+       {kind:"leaf",member:"link-protected-routes",type:11},
+       {kind:"leaf",member:"node-protected-routes",type:11},
+      ]},
+     ]},
+     {kind:"leaf",member:"discontinuity-time",type:6},
+     {kind:"container",member:"topologies",children:[
+      {kind:"list",member:"topology",keys:["name"],unsupported:["node-tags"],children:[
+       {kind:"leaf",member:"name",type:76},
+       {kind:"leaf",member:"enabled",type:3},
+       {kind:"container",member:"default-metric",children:[
+        {kind:"leaf",member:"value",type:49},
+        R2,
+        R3,
+       ]},
+      ]},
+     ]},
+     {kind:"container",member:"interfaces",children:[
+      {kind:"list",member:"interface",keys:["name"],unsupported:["mpls"],children:[
+       {kind:"leaf",member:"name",type:0},
+       {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
+       {kind:"leaf",member:"level-type",type:42,defaults:["level-all"]},
+       {kind:"leaf",member:"lsp-pacing-interval",type:54,defaults:["33"]},
+       {kind:"leaf",member:"lsp-retransmit-interval",type:47},
+       {kind:"leaf",member:"passive",type:3,defaults:["false"]},
+       {kind:"leaf",member:"csnp-interval",type:47,defaults:["10"]},
+       {kind:"container",member:"hello-padding",children:[
+        {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
+       ]},
+       {kind:"leaf",member:"mesh-group-enabled",type:77},
+       {kind:"leaf",member:"mesh-group",type:57,when:["isInMeshGroup"]},
+       {kind:"leaf",member:"interface-type",type:78,defaults:["broadcast"]},
+       {kind:"leaf-list",member:"tag",type:11,max:16},
+       {kind:"leaf-list",member:"tag64",type:10,max:12},
+       {kind:"leaf",member:"node-flag",type:3,defaults:["false"]},
+       {kind:"container",member:"hello-authentication",choices:[{name:"authentication-type"}],children:[
+        {kind:"leaf",member:"key-chain",type:35,must:["chainForIsis"],cases:[["authentication-type","key-chain"]]},
+        {kind:"leaf",member:"key",secret:true,type:25,cases:[["authentication-type","password"]]},
+        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isIsisAlgorithm"],cases:[["authentication-type","password"]]},
+        {kind:"leaf",member:"riftd-isis:key-id",type:37,cases:[["authentication-type","password"]]},
+        R4,
+        R5,
+       ]},
+       {kind:"container",member:"hello-interval",children:[
+        {kind:"leaf",member:"value",type:47,defaults:["10"]},
+        {kind:"container",member:"level-1",children:[
+         {kind:"leaf",member:"value",type:47},
+        ]},
+        {kind:"container",member:"level-2",children:[
+         {kind:"leaf",member:"value",type:47},
+        ]},
+       ]},
+       {kind:"container",member:"hello-multiplier",children:[
+        {kind:"leaf",member:"value",type:79,defaults:["3"]},
+        {kind:"container",member:"level-1",children:[
+         {kind:"leaf",member:"value",type:79},
+        ]},
+        {kind:"container",member:"level-2",children:[
+         {kind:"leaf",member:"value",type:79},
+        ]},
+       ]},
+       {kind:"container",member:"priority",children:[
+        {kind:"leaf",member:"value",type:80,defaults:["64"]},
+        {kind:"container",member:"level-1",children:[
+         {kind:"leaf",member:"value",type:80},
+        ]},
+        {kind:"container",member:"level-2",children:[
+         {kind:"leaf",member:"value",type:80},
+        ]},
+       ]},
+       {kind:"container",member:"metric",children:[
+        {kind:"leaf",member:"value",type:49,defaults:["10"]},
+        R2,
+        R3,
+       ]},
+       R13,
+       {kind:"container",member:"address-families",children:[
+        {kind:"list",member:"address-family-list",keys:["address-family"],children:[
+         {kind:"leaf",member:"address-family",type:51},
+        ]},
+       ]},
+       {kind:"container",member:"fast-reroute",children:[
+        {kind:"container",member:"lfa",unsupported:["remote-lfa"],children:[
+         {kind:"leaf",member:"candidate-enabled",type:3,defaults:["true"]},
+         {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+         {kind:"container",member:"level-1",unsupported:["remote-lfa"],children:[
+          {kind:"leaf",member:"candidate-enabled",type:3,defaults:["true"]},
+          {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+         ]},
+         {kind:"container",member:"level-2",unsupported:["remote-lfa"],children:[
+          {kind:"leaf",member:"candidate-enabled",type:3,defaults:["true"]},
+          {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
+         ]},
+        ]},
+       ]},
+       {kind:"container",member:"adjacencies",state:true,children:[
+        {kind:"list",member:"adjacency",children:[
+         {kind:"leaf",member:"neighbor-sys-type",type:42,defaults:["level-all"]},
+         {kind:"leaf",member:"neighbor-sysid",type:43},
+         {kind:"leaf",member:"neighbor-extended-circuit-id",type:11},
+         {kind:"leaf",member:"neighbor-snpa",type:81},
+         {kind:"leaf",member:"usage",type:42,defaults:["level-all"]},
+         {kind:"leaf",member:"hold-timer",type:58},
+         {kind:"leaf",member:"neighbor-priority",type:80},
+         {kind:"leaf",member:"lastuptime",type:11},
+         {kind:"leaf",member:"state",type:82},
+        ]},
+       ]},
+       {kind:"container",member:"event-counters",state:true,children:[
+        {kind:"leaf",member:"adjacency-changes",type:11},
+        {kind:"leaf",member:"adjacency-number",type:11},
+        {kind:"leaf",member:"init-fails",type:11},
+        {kind:"leaf",member:"adjacency-rejects",type:11},
+        {kind:"leaf",member:"id-len-mismatch",type:11},
+        {kind:"leaf",member:"max-area-addresses-mismatch",type:11},
+        {kind:"leaf",member:"authentication-type-fails",type:11},
+        {kind:"leaf",member:"authentication-fails",type:11},
+        {kind:"leaf",member:"lan-dis-changes",type:11},
+       ]},
+       {kind:"container",member:"packet-counters",state:true,children:[
+        {kind:"list",member:"level",keys:["level"],children:[
+         {kind:"leaf",member:"level",type:60},
+         {kind:"container",member:"iih",children:[
+          {kind:"leaf",member:"in",type:11},
+          {kind:"leaf",member:"out",type:11},
+         ]},
+         {kind:"container",member:"ish",unsupported:["out"],children:[
+          {kind:"leaf",member:"in",type:11},
+         ]},
+         {kind:"container",member:"esh",unsupported:["out"],children:[
+          {kind:"leaf",member:"in",type:11},
+         ]},
+         {kind:"container",member:"lsp",children:[
+          {kind:"leaf",member:"in",type:11},
+          {kind:"leaf",member:"out",type:11},
+         ]},
+         {kind:"container",member:"psnp",children:[
+          {kind:"leaf",member:"in",type:11},
+          {kind:"leaf",member:"out",type:11},
+         ]},
+         {kind:"container",member:"csnp",children:[
+          {kind:"leaf",member:"in",type:11},
+          {kind:"leaf",member:"out",type:11},
+         ]},
+         {kind:"container",member:"unknown",children:[
+          {kind:"leaf",member:"in",type:11},
+         ]},
+        ]},
+       ]},
+       {kind:"leaf",member:"discontinuity-time",type:6},
+       {kind:"container",member:"topologies",children:[
+        {kind:"list",member:"topology",keys:["name"],children:[
+         {kind:"leaf",member:"name",type:76},
+         {kind:"container",member:"metric",children:[
+          {kind:"leaf",member:"value",type:49},
+          R2,
+          R3,
+         ]},
+        ]},
+       ]},
+       {kind:"leaf",member:"riftd-isis:fault",state:true,type:1},
+       {kind:"list",member:"riftd-isis:dis",state:true,keys:["level"],children:[
+        {kind:"leaf",member:"level",type:60},
+        {kind:"leaf",member:"lan-id",type:68},
+       ]},
+       {kind:"list",member:"riftd-isis:dropped",state:true,keys:["reason"],children:[
+        {kind:"leaf",member:"reason",type:1},
+        {kind:"leaf",member:"packets",type:10},
+        {kind:"leaf",member:"latest",type:1},
+       ]},
+      ]},
+     ]},
+     {kind:"leaf",member:"riftd-isis:hostname",type:83},
+     {kind:"leaf",member:"riftd-isis:database-limit",type:84,defaults:["67108864"]},
+     {kind:"leaf",member:"riftd-isis:pool-threshold",type:11,defaults:["4096"]},
+     {kind:"leaf",member:"riftd-isis:domain-tag",type:37,defaults:["131"]},
+     {kind:"list",member:"riftd-isis:redistribute",keys:["source"],children:[
+      {kind:"leaf",member:"source",type:85},
+      {kind:"leaf",member:"level",type:42,defaults:["level-all"]},
+      {kind:"leaf",member:"metric",type:49,defaults:["10"]},
+      {kind:"leaf-list",member:"tags",type:10,max:12},
+      {kind:"leaf-list",member:"policy",type:86,userOrdered:true},
+      {kind:"leaf",member:"default-policy",type:87},
+     ]},
+     {kind:"container",member:"riftd-isis:leak-into-level-1",presence:true,children:[
+      {kind:"leaf-list",member:"policy",type:86,userOrdered:true},
+      {kind:"leaf",member:"default-policy",type:87},
+     ]},
+    ]},
     {kind:"list",member:"ietf-rift:rift",keys:["name"],when:["riftProtocol"],children:[
      {kind:"leaf",member:"name",type:1},
      {kind:"container",member:"global",children:[
-      {kind:"leaf",member:"node-level",state:true,type:42},
-      {kind:"leaf",member:"system-id",type:43},
+      {kind:"leaf",member:"node-level",state:true,type:88},
+      {kind:"leaf",member:"system-id",type:89},
       {kind:"leaf",member:"fabric-id",type:37,defaults:["1"]},
-      {kind:"leaf",member:"pod",type:44},
-      {kind:"leaf",member:"fabric-prefix",type:45},
+      {kind:"leaf",member:"pod",type:90},
+      {kind:"leaf",member:"fabric-prefix",type:70},
       {kind:"leaf",member:"fabric-prefix-advertise",type:3,must:["hasFabricPrefix"]},
-      {kind:"leaf",member:"configured-level",type:42,must:["levelFitsHierarchy"]},
+      {kind:"leaf",member:"configured-level",type:88,must:["levelFitsHierarchy"]},
       {kind:"container",member:"overload",must:["timeoutHasOverload"],choices:[{name:"timeout-type"}],children:[
        {kind:"leaf",member:"overload",type:3},
-       {kind:"leaf",member:"on-startup-timeout",type:46,cases:[["timeout-type","on-startup"]]},
-       {kind:"leaf",member:"immediate-timeout",type:46,cases:[["timeout-type","immediate"]]},
+       {kind:"leaf",member:"on-startup-timeout",type:58,cases:[["timeout-type","on-startup"]]},
+       {kind:"leaf",member:"immediate-timeout",type:58,cases:[["timeout-type","immediate"]]},
       ]},
-      {kind:"leaf",member:"proto-major-ver",state:true,type:47,mandatory:true},
+      {kind:"leaf",member:"proto-major-ver",state:true,type:57,mandatory:true},
       {kind:"leaf",member:"proto-minor-ver",state:true,type:37,mandatory:true},
       {kind:"container",member:"node-capabilities",children:[
-       {kind:"leaf",member:"hierarchy-indications",type:48},
+       {kind:"leaf",member:"hierarchy-indications",type:91},
        {kind:"leaf",member:"flood-reduction",type:3,defaults:["true"]},
       ]},
-      {kind:"leaf",member:"maximum-nonce-delta",type:49,defaults:["5"]},
-      {kind:"leaf",member:"nonce-increasing-interval",type:50,defaults:["300"]},
-      {kind:"leaf",member:"adjusted-lifetime",type:51,defaults:["604800"]},
+      {kind:"leaf",member:"maximum-nonce-delta",type:92,defaults:["5"]},
+      {kind:"leaf",member:"nonce-increasing-interval",type:93,defaults:["300"]},
+      {kind:"leaf",member:"adjusted-lifetime",type:94,defaults:["604800"]},
       {kind:"container",member:"rx-lie-multicast-addr",children:[
-       {kind:"leaf",member:"ipv4",type:52,defaults:["224.0.0.121"]},
-       {kind:"leaf",member:"ipv6",type:53,defaults:["ff02::a1f7"]},
+       {kind:"leaf",member:"ipv4",type:95,defaults:["224.0.0.121"]},
+       {kind:"leaf",member:"ipv6",type:96,defaults:["ff02::a1f7"]},
       ]},
       {kind:"container",member:"tx-lie-multicast-addr",children:[
-       {kind:"leaf",member:"ipv4",type:52,defaults:["224.0.0.121"]},
-       {kind:"leaf",member:"ipv6",type:53,defaults:["ff02::a1f7"]},
+       {kind:"leaf",member:"ipv4",type:95,defaults:["224.0.0.121"]},
+       {kind:"leaf",member:"ipv6",type:96,defaults:["ff02::a1f7"]},
       ]},
-      {kind:"leaf",member:"lie-tx-port",type:54,defaults:["914"]},
+      {kind:"leaf",member:"lie-tx-port",type:47,defaults:["914"]},
       {kind:"container",member:"global-link-capabilities",children:[
        {kind:"leaf",member:"bfd-capable",type:3,defaults:["true"]},
        {kind:"leaf",member:"v4-forwarding-capable",type:3,defaults:["true"]},
-       {kind:"leaf",member:"mtu-size",type:55},
+       {kind:"leaf",member:"mtu-size",type:97},
       ]},
-      {kind:"leaf",member:"tide-generation-interval",type:54,defaults:["5"]},
+      {kind:"leaf",member:"tide-generation-interval",type:47,defaults:["5"]},
       {kind:"list",member:"tie-security",keys:["security-type"],must:["isSharedSecret","securityHasKey"],choices:[{name:"auth-key-chain"}],children:[
-       {kind:"leaf",member:"security-type",type:56},
+       {kind:"leaf",member:"security-type",type:98},
        {kind:"leaf",member:"shared",type:3},
        {kind:"leaf",member:"key-chain",type:35,must:["originKeyIds","chainOfHmacs"],cases:[["auth-key-chain","auth-key-chain"]]},
        {kind:"leaf",member:"key",secret:true,type:25,cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isHmac"],cases:[["auth-key-chain","auth-key-explicit"]]},
-       {kind:"leaf",member:"riftd:security-checking",type:57,defaults:["strict"]},
+       {kind:"leaf",member:"riftd:security-checking",type:99,defaults:["strict"]},
       ]},
-      {kind:"leaf",member:"inner-security-key-id",type:58,must:["idHasExplicitKey"]},
-      {kind:"leaf",member:"algorithm-type",type:59,defaults:["spf"]},
+      {kind:"leaf",member:"inner-security-key-id",type:100,must:["idHasExplicitKey"]},
+      {kind:"leaf",member:"algorithm-type",type:101,defaults:["spf"]},
       {kind:"container",member:"hal",state:true,children:[
-       {kind:"leaf",member:"hal-value",type:42},
-       {kind:"leaf-list",member:"system-ids",type:60},
+       {kind:"leaf",member:"hal-value",type:88},
+       {kind:"leaf-list",member:"system-ids",type:102},
       ]},
       {kind:"leaf-list",member:"miscabled-links",state:true,type:11},
-      {kind:"leaf",member:"hop-limit",type:61,defaults:["1"]},
+      {kind:"leaf",member:"hop-limit",type:103,defaults:["1"]},
       {kind:"leaf",member:"maximum-clock-delta",type:10},
-      {kind:"leaf",member:"riftd:node-name",type:62},
+      {kind:"leaf",member:"riftd:node-name",type:104},
       {kind:"leaf",member:"riftd:domain-tag",type:37,defaults:["914"]},
       {kind:"leaf",member:"riftd:pool-threshold",type:11,defaults:["1024"]},
-      {kind:"leaf",member:"riftd:instance-name",type:62},
+      {kind:"leaf",member:"riftd:instance-name",type:104},
       {kind:"leaf",member:"riftd:flood-redundancy",type:33,defaults:["2"]},
-      {kind:"leaf",member:"riftd:flood-similarity",type:47,defaults:["1"]},
-      {kind:"leaf",member:"riftd:inrush-threshold",type:44,defaults:["100000"]},
+      {kind:"leaf",member:"riftd:flood-similarity",type:57,defaults:["1"]},
+      {kind:"leaf",member:"riftd:inrush-threshold",type:90,defaults:["100000"]},
       {kind:"leaf",member:"riftd:bandwidth-balancing",type:3,defaults:["true"]},
-      {kind:"leaf",member:"riftd:oversubscription",type:54,defaults:["1"]},
-      {kind:"leaf",member:"riftd:database-limit",type:63,defaults:["536870912"]},
+      {kind:"leaf",member:"riftd:oversubscription",type:47,defaults:["1"]},
+      {kind:"leaf",member:"riftd:database-limit",type:105,defaults:["536870912"]},
       {kind:"container",member:"riftd:bfd",children:[
        {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
-       {kind:"leaf",member:"transmit-interval",type:64,defaults:["300"]},
-       {kind:"leaf",member:"receive-interval",type:64,defaults:["300"]},
+       {kind:"leaf",member:"transmit-interval",type:106,defaults:["300"]},
+       {kind:"leaf",member:"receive-interval",type:106,defaults:["300"]},
        {kind:"leaf",member:"multiplier",type:33,defaults:["3"]},
        {kind:"leaf",member:"strict",type:3,defaults:["false"]},
       ]},
       {kind:"leaf",member:"riftd:overloaded",state:true,type:3},
-      {kind:"leaf",member:"riftd:ztp-state",state:true,type:65},
-      {kind:"leaf",member:"riftd:highest-adjacency",state:true,type:47},
+      {kind:"leaf",member:"riftd:ztp-state",state:true,type:107},
+      {kind:"leaf",member:"riftd:highest-adjacency",state:true,type:57},
       {kind:"leaf",member:"riftd-guided:ztp",type:3,defaults:["true"],must:["levelWithoutZtp"]},
       {kind:"leaf",member:"riftd-guided:originate-default",type:3,defaults:["true"]},
      ]},
@@ -831,22 +1462,22 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"leaf",member:"name",type:0},
       {kind:"leaf",member:"link-id",state:true,type:11},
       {kind:"leaf",member:"cost",type:23,defaults:["1"]},
-      {kind:"leaf",member:"rx-flood-port",type:54,defaults:["915"]},
-      {kind:"leaf",member:"holdtime",type:54,defaults:["3"]},
-      {kind:"leaf-list",member:"address-families",type:66},
-      R2,
-      {kind:"leaf",member:"link-direction-type",state:true,type:67},
+      {kind:"leaf",member:"rx-flood-port",type:47,defaults:["915"]},
+      {kind:"leaf",member:"holdtime",type:47,defaults:["3"]},
+      {kind:"leaf-list",member:"address-families",type:51},
+      R14,
+      {kind:"leaf",member:"link-direction-type",state:true,type:108},
       {kind:"leaf",member:"broadcast-capable",type:3,defaults:["false"]},
       {kind:"leaf",member:"allow-horizontal-link",type:3,defaults:["true"]},
       {kind:"container",member:"security",must:["isSharedSecret","securityHasKey"],choices:[{name:"auth-key-chain"}],children:[
-       {kind:"leaf",member:"security-type",type:56},
+       {kind:"leaf",member:"security-type",type:98},
        {kind:"leaf",member:"shared",type:3},
        {kind:"leaf",member:"key-chain",type:35,must:["outerKeyIds","chainOfHmacs"],cases:[["auth-key-chain","auth-key-chain"]]},
        {kind:"leaf",member:"key",secret:true,type:25,cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isHmac"],cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"riftd:key-id",type:33,cases:[["auth-key-chain","auth-key-explicit"]]},
       ]},
-      {kind:"leaf",member:"security-checking",type:57,must:["checkingHasKey"]},
+      {kind:"leaf",member:"security-checking",type:99,must:["checkingHasKey"]},
       {kind:"leaf",member:"was-the-last-lie-accepted",state:true,type:3},
       {kind:"leaf",member:"last-lie-reject-reason",state:true,type:1},
       {kind:"container",member:"advertised-in-lies",state:true,children:[
@@ -855,21 +1486,21 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"not-a-ztp-offer",type:3},
        {kind:"leaf",member:"you-are-sending-too-quickly",type:3},
       ]},
-      R3,
-      {kind:"leaf",member:"state",state:true,type:68,mandatory:true},
+      R15,
+      {kind:"leaf",member:"state",state:true,type:109,mandatory:true},
       {kind:"list",member:"neighbors",state:true,keys:["system-id"],children:[
-       {kind:"leaf",member:"system-id",type:60,mandatory:true},
-       {kind:"leaf",member:"node-level",type:42},
+       {kind:"leaf",member:"system-id",type:102,mandatory:true},
+       {kind:"leaf",member:"node-level",type:88},
        {kind:"leaf",member:"fabric-id",type:37},
-       {kind:"leaf",member:"pod",type:44},
-       {kind:"leaf",member:"proto-major-ver",type:47},
+       {kind:"leaf",member:"pod",type:90},
+       {kind:"leaf",member:"proto-major-ver",type:57},
        {kind:"leaf",member:"proto-minor-ver",type:37},
        {kind:"container",member:"sent-offer",children:[
-        {kind:"leaf",member:"level",type:42},
+        {kind:"leaf",member:"level",type:88},
         {kind:"leaf",member:"not-a-ztp-offer",type:3},
        ]},
        {kind:"container",member:"received-offer",children:[
-        {kind:"leaf",member:"level",type:42},
+        {kind:"leaf",member:"level",type:88},
         {kind:"leaf",member:"not-a-ztp-offer",type:3},
         {kind:"leaf",member:"best",type:3},
         {kind:"leaf",member:"removed-from-consideration",type:3},
@@ -879,7 +1510,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"ipv4",type:13},
         {kind:"leaf",member:"ipv6",type:18},
        ]},
-       R4,
+       R16,
        {kind:"leaf",member:"cost",type:11},
        {kind:"leaf",member:"bandwidth",type:11},
        {kind:"container",member:"received-link-capabilities",children:[
@@ -895,20 +1526,20 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        ]},
        {kind:"leaf",member:"nbr-flood-port",type:37,defaults:["915"]},
        {kind:"leaf",member:"tx-flood-port",type:37,defaults:["915"]},
-       {kind:"leaf",member:"bfd-state",type:70},
-       {kind:"leaf",member:"outer-security-key-id",type:47},
+       {kind:"leaf",member:"bfd-state",type:110},
+       {kind:"leaf",member:"outer-security-key-id",type:57},
        {kind:"leaf",member:"local-nonce",type:37},
        {kind:"leaf",member:"remote-nonce",type:37},
        {kind:"leaf",member:"riftd:name",type:1},
        {kind:"leaf",member:"riftd:up-time",type:11},
        {kind:"action",member:"clear-neighbor"},
       ]},
-      {kind:"leaf",member:"riftd:bandwidth",type:71},
+      {kind:"leaf",member:"riftd:bandwidth",type:111},
       {kind:"leaf",member:"riftd:label",type:11},
       {kind:"container",member:"riftd:bfd",children:[
        {kind:"leaf",member:"enabled",type:3},
-       {kind:"leaf",member:"transmit-interval",type:64},
-       {kind:"leaf",member:"receive-interval",type:64},
+       {kind:"leaf",member:"transmit-interval",type:106},
+       {kind:"leaf",member:"receive-interval",type:106},
        {kind:"leaf",member:"multiplier",type:33},
        {kind:"leaf",member:"strict",type:3},
       ]},
@@ -925,13 +1556,13 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"total-num-routes-south",type:11,defaults:["0"]},
       ]},
       {kind:"list",member:"spf-statistics",keys:["spf-direction-type"],children:[
-       {kind:"leaf",member:"spf-direction-type",type:72},
+       {kind:"leaf",member:"spf-direction-type",type:112},
        {kind:"leaf",member:"start-time",type:6},
        {kind:"leaf",member:"end-time",type:6},
        {kind:"container",member:"triggering-tie",children:[
-        {kind:"leaf",member:"tie-direction-type",type:73},
-        {kind:"leaf",member:"originator",type:60},
-        {kind:"leaf",member:"tie-type",type:74},
+        {kind:"leaf",member:"tie-direction-type",type:113},
+        {kind:"leaf",member:"originator",type:102},
+        {kind:"leaf",member:"tie-type",type:114},
         {kind:"leaf",member:"tie-number",type:11},
         {kind:"leaf",member:"seq",type:10},
         {kind:"leaf",member:"size",type:11},
@@ -949,7 +1580,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"num-of-nbrs-3way",type:11,defaults:["0"]},
         {kind:"leaf",member:"num-of-nbrs-down",type:11,defaults:["0"]},
         {kind:"list",member:"nbrs-down-reasons",keys:["system-id"],children:[
-         {kind:"leaf",member:"system-id",type:60},
+         {kind:"leaf",member:"system-id",type:102},
          {kind:"leaf",member:"last-down-reason",type:1},
         ]},
         {kind:"leaf",member:"num-local-level-change",type:11,defaults:["0"]},
@@ -968,20 +1599,20 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         ]},
        ]},
        {kind:"container",member:"flood-repeater-statistics",children:[
-        {kind:"leaf",member:"flood-repeater",type:60},
+        {kind:"leaf",member:"flood-repeater",type:102},
         {kind:"leaf",member:"num-flood-repeater-changes",type:11,defaults:["0"]},
         {kind:"leaf",member:"last-flood-repeater-change-reason",type:1},
        ]},
        {kind:"action",member:"clear-intf-statistics"},
       ]},
       {kind:"list",member:"neighbors",keys:["system-id"],children:[
-       {kind:"leaf",member:"system-id",type:60},
+       {kind:"leaf",member:"system-id",type:102},
        {kind:"container",member:"tie-state-statistics",children:[
         {kind:"leaf",member:"transmit-queue",type:11,defaults:["0"]},
         {kind:"container",member:"last-queued-tie",children:[
-         {kind:"leaf",member:"tie-direction-type",type:73},
-         {kind:"leaf",member:"originator",type:60},
-         {kind:"leaf",member:"tie-type",type:74},
+         {kind:"leaf",member:"tie-direction-type",type:113},
+         {kind:"leaf",member:"originator",type:102},
+         {kind:"leaf",member:"tie-type",type:114},
          {kind:"leaf",member:"tie-number",type:11},
          {kind:"leaf",member:"seq",type:10},
          {kind:"leaf",member:"size",type:11},
@@ -1003,9 +1634,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"num-same-older-ties-received",type:11,defaults:["0"]},
         {kind:"leaf",member:"num-seq-mismatch-pkts-received",type:11,defaults:["0"]},
         {kind:"container",member:"last-sent-tie",children:[
-         {kind:"leaf",member:"tie-direction-type",type:73},
-         {kind:"leaf",member:"originator",type:60},
-         {kind:"leaf",member:"tie-type",type:74},
+         {kind:"leaf",member:"tie-direction-type",type:113},
+         {kind:"leaf",member:"originator",type:102},
+         {kind:"leaf",member:"tie-type",type:114},
          {kind:"leaf",member:"tie-number",type:11},
          {kind:"leaf",member:"seq",type:10},
          {kind:"leaf",member:"size",type:11},
@@ -1015,9 +1646,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
          {kind:"leaf",member:"last-tie-sent-time",type:6},
         ]},
         {kind:"container",member:"last-recv-tie",children:[
-         {kind:"leaf",member:"tie-direction-type",type:73},
-         {kind:"leaf",member:"originator",type:60},
-         {kind:"leaf",member:"tie-type",type:74},
+         {kind:"leaf",member:"tie-direction-type",type:113},
+         {kind:"leaf",member:"originator",type:102},
+         {kind:"leaf",member:"tie-type",type:114},
          {kind:"leaf",member:"tie-number",type:11},
          {kind:"leaf",member:"seq",type:10},
          {kind:"leaf",member:"size",type:11},
@@ -1028,9 +1659,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         ]},
         {kind:"container",member:"largest-tie",children:[
          {kind:"container",member:"largest-tie-sent",children:[
-          {kind:"leaf",member:"tie-direction-type",type:73},
-          {kind:"leaf",member:"originator",type:60},
-          {kind:"leaf",member:"tie-type",type:74},
+          {kind:"leaf",member:"tie-direction-type",type:113},
+          {kind:"leaf",member:"originator",type:102},
+          {kind:"leaf",member:"tie-type",type:114},
           {kind:"leaf",member:"tie-number",type:11},
           {kind:"leaf",member:"seq",type:10},
           {kind:"leaf",member:"size",type:11},
@@ -1039,9 +1670,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
           {kind:"leaf",member:"remaining-lifetime",type:11},
          ]},
          {kind:"container",member:"largest-tide-sent",children:[
-          {kind:"leaf",member:"tie-direction-type",type:73},
-          {kind:"leaf",member:"originator",type:60},
-          {kind:"leaf",member:"tie-type",type:74},
+          {kind:"leaf",member:"tie-direction-type",type:113},
+          {kind:"leaf",member:"originator",type:102},
+          {kind:"leaf",member:"tie-type",type:114},
           {kind:"leaf",member:"tie-number",type:11},
           {kind:"leaf",member:"seq",type:10},
           {kind:"leaf",member:"size",type:11},
@@ -1050,9 +1681,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
           {kind:"leaf",member:"remaining-lifetime",type:11},
          ]},
          {kind:"container",member:"largest-tire-sent",children:[
-          {kind:"leaf",member:"tie-direction-type",type:73},
-          {kind:"leaf",member:"originator",type:60},
-          {kind:"leaf",member:"tie-type",type:74},
+          {kind:"leaf",member:"tie-direction-type",type:113},
+          {kind:"leaf",member:"originator",type:102},
+          {kind:"leaf",member:"tie-type",type:114},
           {kind:"leaf",member:"tie-number",type:11},
           {kind:"leaf",member:"seq",type:10},
           {kind:"leaf",member:"size",type:11},
@@ -1072,9 +1703,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
      ]},
      {kind:"container",member:"database",state:true,children:[
       {kind:"list",member:"ties",keys:["tie-direction-type","originator","tie-type","tie-number"],children:[
-       {kind:"leaf",member:"tie-direction-type",type:73},
-       {kind:"leaf",member:"originator",type:60},
-       {kind:"leaf",member:"tie-type",type:74},
+       {kind:"leaf",member:"tie-direction-type",type:113},
+       {kind:"leaf",member:"originator",type:102},
+       {kind:"leaf",member:"tie-type",type:114},
        {kind:"leaf",member:"tie-number",type:11},
        {kind:"leaf",member:"seq",type:10},
        {kind:"leaf",member:"size",type:11},
@@ -1082,37 +1713,37 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"origination-lifetime",type:11},
        {kind:"leaf",member:"remaining-lifetime",type:11},
        {kind:"container",member:"node",children:[
-        {kind:"leaf",member:"level",type:42},
+        {kind:"leaf",member:"level",type:88},
         {kind:"list",member:"neighbors",keys:["system-id"],unsupported:["fabric-id","pod","received-link-capabilities"],children:[
-         {kind:"leaf",member:"system-id",type:60,mandatory:true},
-         {kind:"leaf",member:"node-level",type:42},
-         R4,
+         {kind:"leaf",member:"system-id",type:102,mandatory:true},
+         {kind:"leaf",member:"node-level",type:88},
+         R16,
          {kind:"leaf",member:"cost",type:11},
          {kind:"leaf",member:"bandwidth",type:11},
         ]},
         {kind:"leaf",member:"proto-minor-ver",type:37},
         {kind:"leaf",member:"flood-reduction",type:3},
         {kind:"container",member:"hierarchy-indications",children:[
-         {kind:"leaf",member:"hierarchy-indications",type:48},
+         {kind:"leaf",member:"hierarchy-indications",type:91},
         ]},
         {kind:"leaf",member:"overload-flag",type:3},
         {kind:"leaf",member:"name",type:1},
         {kind:"leaf",member:"pod",type:11},
         {kind:"leaf",member:"startup-time",type:10},
         {kind:"leaf-list",member:"miscabled-links",type:11},
-        {kind:"leaf-list",member:"same-plane-tofs",type:60},
+        {kind:"leaf-list",member:"same-plane-tofs",type:102},
         {kind:"leaf",member:"fabric-id",type:11},
        ]},
        {kind:"container",member:"prefixes",children:[
         {kind:"list",member:"prefixes",keys:["prefix"],children:[
-         {kind:"leaf",member:"prefix",type:45},
-         {kind:"leaf",member:"tie-type",type:74},
+         {kind:"leaf",member:"prefix",type:70},
+         {kind:"leaf",member:"tie-type",type:114},
          {kind:"leaf",member:"metric",type:11},
          {kind:"leaf-list",member:"tags",type:10},
          {kind:"container",member:"monotonic-clock",children:[
           {kind:"container",member:"prefix-sequence-type",children:[
            {kind:"leaf",member:"timestamp",type:10},
-           {kind:"leaf",member:"transaction-id",type:47},
+           {kind:"leaf",member:"transaction-id",type:57},
           ]},
          ]},
          {kind:"leaf",member:"loopback",type:3},
@@ -1122,19 +1753,19 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         ]},
        ]},
        {kind:"container",member:"key-value",children:[
-        {kind:"leaf",member:"key",type:75},
-        {kind:"leaf",member:"value",type:75},
+        {kind:"leaf",member:"key",type:115},
+        {kind:"leaf",member:"value",type:115},
        ]},
        {kind:"list",member:"riftd:key-values",keys:["key"],children:[
         {kind:"leaf",member:"key",type:11},
-        {kind:"leaf",member:"value",type:75},
+        {kind:"leaf",member:"value",type:115},
         {kind:"leaf",member:"targets",type:10},
        ]},
        {kind:"container",member:"riftd-guided:guided",children:[
         {kind:"leaf-list",member:"node-communities",type:10},
         {kind:"list",member:"prefix",keys:["prefix","originator"],children:[
-         {kind:"leaf",member:"prefix",type:45},
-         {kind:"leaf",member:"originator",type:60},
+         {kind:"leaf",member:"prefix",type:70},
+         {kind:"leaf",member:"originator",type:102},
          {kind:"leaf-list",member:"communities",type:10},
         ]},
        ]},
@@ -1144,178 +1775,184 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"leaf",member:"riftd:full",type:3},
      ]},
      {kind:"list",member:"riftd:interface-pattern",keys:["pattern"],userOrdered:true,must:["patternHasOwnPorts"],children:[
-      {kind:"leaf",member:"pattern",type:76},
+      {kind:"leaf",member:"pattern",type:116},
       {kind:"leaf",member:"cost",type:23,defaults:["1"]},
-      {kind:"leaf",member:"rx-flood-port",type:54,defaults:["915"]},
-      {kind:"leaf",member:"holdtime",type:54,defaults:["3"]},
-      {kind:"leaf-list",member:"address-families",type:66},
-      R2,
+      {kind:"leaf",member:"rx-flood-port",type:47,defaults:["915"]},
+      {kind:"leaf",member:"holdtime",type:47,defaults:["3"]},
+      {kind:"leaf-list",member:"address-families",type:51},
+      R14,
       {kind:"leaf",member:"broadcast-capable",type:3,defaults:["false"]},
       {kind:"leaf",member:"allow-horizontal-link",type:3,defaults:["true"]},
       {kind:"container",member:"security",must:["isSharedSecret","securityHasKey"],choices:[{name:"auth-key-chain"}],children:[
-       {kind:"leaf",member:"security-type",type:56},
+       {kind:"leaf",member:"security-type",type:98},
        {kind:"leaf",member:"shared",type:3},
        {kind:"leaf",member:"key-chain",type:35,must:["outerKeyIds","chainOfHmacs"],cases:[["auth-key-chain","key-chain"]]},
        {kind:"leaf",member:"key",secret:true,type:25,cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isHmac"],cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"key-id",type:33,cases:[["auth-key-chain","auth-key-explicit"]]},
       ]},
-      {kind:"leaf",member:"security-checking",type:57,must:["checkingHasKey"]},
-      R3,
-      {kind:"leaf",member:"bandwidth",type:71},
+      {kind:"leaf",member:"security-checking",type:99,must:["checkingHasKey"]},
+      R15,
+      {kind:"leaf",member:"bandwidth",type:111},
       {kind:"leaf",member:"label",type:11},
       {kind:"container",member:"bfd",children:[
        {kind:"leaf",member:"enabled",type:3},
-       {kind:"leaf",member:"transmit-interval",type:64},
-       {kind:"leaf",member:"receive-interval",type:64},
+       {kind:"leaf",member:"transmit-interval",type:106},
+       {kind:"leaf",member:"receive-interval",type:106},
        {kind:"leaf",member:"multiplier",type:33},
        {kind:"leaf",member:"strict",type:3},
       ]},
      ]},
      {kind:"list",member:"riftd:prefix",keys:["prefix"],children:[
-      {kind:"leaf",member:"prefix",type:45},
+      {kind:"leaf",member:"prefix",type:70},
       {kind:"leaf",member:"metric",type:23,defaults:["1"]},
       {kind:"leaf",member:"external",type:3,defaults:["false"]},
       {kind:"leaf-list",member:"tags",type:10,max:32},
       {kind:"leaf",member:"label",type:11},
       {kind:"container",member:"monotonic-clock",presence:true,children:[
        {kind:"leaf",member:"timestamp",type:10,mandatory:true},
-       {kind:"leaf",member:"nanoseconds",type:77},
-       {kind:"leaf",member:"transaction-id",type:47},
+       {kind:"leaf",member:"nanoseconds",type:117},
+       {kind:"leaf",member:"transaction-id",type:57},
       ]},
      ]},
      {kind:"list",member:"riftd:redistribute",keys:["source"],children:[
-      {kind:"leaf",member:"source",type:78},
+      {kind:"leaf",member:"source",type:118},
       {kind:"leaf",member:"metric",type:23},
       {kind:"leaf-list",member:"tags",type:10,max:32},
-      {kind:"leaf-list",member:"riftd-policy:policy",type:79,userOrdered:true},
-      {kind:"leaf",member:"riftd-policy:default-policy",type:80},
+      {kind:"leaf-list",member:"riftd-policy:policy",type:86,userOrdered:true},
+      {kind:"leaf",member:"riftd-policy:default-policy",type:87},
      ]},
      {kind:"list",member:"riftd:key-value",keys:["direction","key-type","key-identifier"],must:["publishedKeyHasValue"],choices:[{name:"content"}],children:[
-      {kind:"leaf",member:"direction",type:81},
+      {kind:"leaf",member:"direction",type:119},
       {kind:"leaf",member:"key-type",type:33},
-      {kind:"leaf",member:"key-identifier",type:82,must:["subTypeFitsKeyType"]},
-      {kind:"leaf",member:"value",type:83,cases:[["content","value"]]},
-      {kind:"leaf",member:"text",type:84,cases:[["content","text"]]},
-      {kind:"leaf-list",member:"targets",type:85,must:["targetsAreSouthbound","leavesStandAlone"]},
+      {kind:"leaf",member:"key-identifier",type:120,must:["subTypeFitsKeyType"]},
+      {kind:"leaf",member:"value",type:121,cases:[["content","value"]]},
+      {kind:"leaf",member:"text",type:122,cases:[["content","text"]]},
+      {kind:"leaf-list",member:"targets",type:123,must:["targetsAreSouthbound","leavesStandAlone"]},
      ]},
      {kind:"container",member:"riftd:key-value-store",state:true,children:[
       {kind:"list",member:"south",keys:["key"],children:[
        {kind:"leaf",member:"key",type:11},
-       {kind:"leaf",member:"value",type:75},
+       {kind:"leaf",member:"value",type:115},
        {kind:"leaf",member:"targets",type:10},
-       {kind:"leaf",member:"originator",type:60},
+       {kind:"leaf",member:"originator",type:102},
        {kind:"leaf",member:"targeted",type:3},
       ]},
       {kind:"list",member:"north",keys:["originator","key"],children:[
-       {kind:"leaf",member:"originator",type:60},
+       {kind:"leaf",member:"originator",type:102},
        {kind:"leaf",member:"key",type:11},
-       {kind:"leaf",member:"value",type:75},
+       {kind:"leaf",member:"value",type:115},
       ]},
      ]},
      {kind:"container",member:"riftd-guided:guidance",children:[
       {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
       {kind:"leaf-list",member:"node-communities",type:10,max:16},
       {kind:"list",member:"prefix",keys:["prefix","direction"],max:10000,children:[
-       {kind:"leaf",member:"prefix",type:45},
-       {kind:"leaf",member:"direction",type:81},
+       {kind:"leaf",member:"prefix",type:70},
+       {kind:"leaf",member:"direction",type:119},
        {kind:"leaf-list",member:"communities",type:10,max:16},
       ]},
       {kind:"list",member:"community",keys:["value","toward"],max:1000,must:["addedFitsAction"],children:[
        {kind:"leaf",member:"value",type:10},
-       {kind:"leaf",member:"toward",type:86},
-       {kind:"leaf",member:"action",type:87,mandatory:true},
+       {kind:"leaf",member:"toward",type:124},
+       {kind:"leaf",member:"action",type:125,mandatory:true},
        {kind:"leaf",member:"added",type:10},
       ]},
      ]},
      {kind:"list",member:"riftd-guided:policy",keys:["name"],userOrdered:true,max:1000,must:["keysHaveNoPrefix"],children:[
-      {kind:"leaf",member:"name",type:62},
-      {kind:"leaf",member:"originator",type:60},
-      {kind:"leaf",member:"direction",type:81},
-      {kind:"leaf",member:"tie-type",type:88},
-      {kind:"leaf",member:"link-type",type:89},
-      {kind:"leaf",member:"level",type:42},
-      {kind:"leaf",member:"neighbor",type:60},
-      {kind:"leaf-list",member:"prefixes",type:45,max:1000},
-      {kind:"leaf",member:"action",type:90,mandatory:true},
+      {kind:"leaf",member:"name",type:104},
+      {kind:"leaf",member:"originator",type:102},
+      {kind:"leaf",member:"direction",type:119},
+      {kind:"leaf",member:"tie-type",type:126},
+      {kind:"leaf",member:"link-type",type:127},
+      {kind:"leaf",member:"level",type:88},
+      {kind:"leaf",member:"neighbor",type:102},
+      {kind:"leaf-list",member:"prefixes",type:70,max:1000},
+      {kind:"leaf",member:"action",type:128,mandatory:true},
      ]},
      {kind:"list",member:"riftd-guided:guided-offer",state:true,keys:["prefix","direction","originator","neighbor"],children:[
-      {kind:"leaf",member:"prefix",type:45},
-      {kind:"leaf",member:"direction",type:81},
-      {kind:"leaf",member:"originator",type:60},
-      {kind:"leaf",member:"neighbor",type:60},
+      {kind:"leaf",member:"prefix",type:70},
+      {kind:"leaf",member:"direction",type:119},
+      {kind:"leaf",member:"originator",type:102},
+      {kind:"leaf",member:"neighbor",type:102},
       {kind:"leaf-list",member:"communities",type:10},
-      {kind:"leaf",member:"verdict",type:91},
+      {kind:"leaf",member:"verdict",type:129},
       {kind:"leaf",member:"in-use",type:3},
      ]},
     ]},
     {kind:"container",member:"ietf-rip:rip",when:["ripProtocol"],children:[
      {kind:"container",member:"originate-default-route",children:[
       {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
-      {kind:"leaf",member:"route-policy",type:79},
+      {kind:"leaf",member:"route-policy",type:86},
      ]},
-     {kind:"leaf",member:"default-metric",type:92,defaults:["1"]},
+     {kind:"leaf",member:"default-metric",type:130,defaults:["1"]},
      {kind:"leaf",member:"distance",type:33,defaults:["120"]},
-     {kind:"leaf",member:"triggered-update-threshold",type:93,defaults:["5"]},
-     {kind:"leaf",member:"maximum-paths",type:94,defaults:["8"]},
-     {kind:"leaf",member:"output-delay",type:95},
+     {kind:"leaf",member:"triggered-update-threshold",type:131,defaults:["5"]},
+     {kind:"leaf",member:"maximum-paths",type:44,defaults:["8"]},
+     {kind:"leaf",member:"output-delay",type:132},
      {kind:"list",member:"distribute-list",keys:["prefix-set-name","direction"],children:[
-      {kind:"leaf",member:"prefix-set-name",type:96},
-      {kind:"leaf",member:"direction",type:97},
-      {kind:"leaf",member:"if-name",type:98},
+      {kind:"leaf",member:"prefix-set-name",type:133},
+      {kind:"leaf",member:"direction",type:134},
+      {kind:"leaf",member:"if-name",type:135},
      ]},
-     {kind:"container",member:"redistribute",unsupported:["cg-nat","ipsec","isis","nat"],children:[
+     {kind:"container",member:"redistribute",unsupported:["cg-nat","ipsec","nat"],children:[
       {kind:"list",member:"bgp",keys:["asn"],max:1,children:[
        {kind:"leaf",member:"asn",type:11},
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"container",member:"connected",presence:true,children:[
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
+      ]},
+      {kind:"list",member:"isis",keys:["instance"],children:[
+       {kind:"leaf",member:"instance",type:136,must:["namesIsis"]},
+       {kind:"leaf",member:"level",type:137},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"list",member:"ospfv2",keys:["instance"],max:1,when:["inRipv2"],unsupported:["route-type"],children:[
        {kind:"leaf",member:"instance",type:1},
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"list",member:"ospfv3",keys:["instance"],max:1,when:["inRipng"],unsupported:["route-type"],children:[
        {kind:"leaf",member:"instance",type:1},
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"list",member:"ripv2",keys:["instance"],when:["inRipv2"],children:[
-       {kind:"leaf",member:"instance",type:99,must:["namesRipv2"]},
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"instance",type:136,must:["namesRipv2"]},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"list",member:"ripng",keys:["instance"],when:["inRipng"],children:[
-       {kind:"leaf",member:"instance",type:99,must:["namesRipng"]},
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"instance",type:136,must:["namesRipng"]},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"container",member:"static",presence:true,children:[
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"container",member:"riftd-rip:rift",presence:true,children:[
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"container",member:"riftd-rip:kernel",presence:true,children:[
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
       {kind:"container",member:"riftd-rip:i2rs",presence:true,children:[
-       {kind:"leaf",member:"metric",type:92},
-       {kind:"leaf",member:"route-policy",type:79},
+       {kind:"leaf",member:"metric",type:130},
+       {kind:"leaf",member:"route-policy",type:86},
       ]},
      ]},
      {kind:"container",member:"timers",must:["survivesTwoLosses","flushFollowsInvalid"],children:[
-      {kind:"leaf",member:"update-interval",type:100,defaults:["30"]},
-      {kind:"leaf",member:"invalid-interval",type:100,defaults:["180"]},
-      {kind:"leaf",member:"holddown-interval",type:100,defaults:["180"]},
-      {kind:"leaf",member:"flush-interval",type:100,defaults:["240"]},
+      {kind:"leaf",member:"update-interval",type:138,defaults:["30"]},
+      {kind:"leaf",member:"invalid-interval",type:138,defaults:["180"]},
+      {kind:"leaf",member:"holddown-interval",type:138,defaults:["180"]},
+      {kind:"leaf",member:"flush-interval",type:138,defaults:["240"]},
      ]},
      {kind:"container",member:"interfaces",children:[
       {kind:"list",member:"interface",keys:["interface"],children:[
@@ -1324,16 +1961,10 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"key-chain",type:35,must:["chainForRip"],cases:[["auth-type-selection","auth-key-chain"]]},
         {kind:"leaf",member:"key",secret:true,type:25,cases:[["auth-type-selection","auth-key"]]},
         {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isRipAlgorithm"],cases:[["auth-type-selection","auth-key"]]},
-        {kind:"leaf",member:"riftd-rip:key-id",type:47,cases:[["auth-type-selection","auth-key"]]},
+        {kind:"leaf",member:"riftd-rip:key-id",type:57,cases:[["auth-type-selection","auth-key"]]},
        ]},
-       {kind:"container",member:"bfd",choices:[{name:"interval-config-type",default:"tx-rx-intervals"}],children:[
-        {kind:"leaf",member:"enabled",type:3,defaults:["false"]},
-        {kind:"leaf",member:"local-multiplier",type:33,defaults:["3"]},
-        {kind:"leaf",member:"desired-min-tx-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","tx-rx-intervals"]]},
-        {kind:"leaf",member:"required-min-rx-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","tx-rx-intervals"]]},
-        {kind:"leaf",member:"min-interval",type:34,defaults:["1000000"],cases:[["interval-config-type","single-interval"]]},
-       ]},
-       {kind:"leaf",member:"cost",type:94,defaults:["1"]},
+       R13,
+       {kind:"leaf",member:"cost",type:44,defaults:["1"]},
        {kind:"container",member:"neighbors",children:[
         {kind:"list",member:"neighbor",keys:["address"],children:[
          {kind:"leaf",member:"address",type:32},
@@ -1342,21 +1973,21 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"no-listen",type:21},
        {kind:"container",member:"originate-default-route",children:[
         {kind:"leaf",member:"enabled",type:3},
-        {kind:"leaf",member:"route-policy",type:79},
+        {kind:"leaf",member:"route-policy",type:86},
        ]},
        {kind:"leaf",member:"passive",type:21},
-       {kind:"leaf",member:"split-horizon",type:101,defaults:["simple"]},
+       {kind:"leaf",member:"split-horizon",type:139,defaults:["simple"]},
        {kind:"container",member:"summary-address",children:[
-        {kind:"leaf",member:"address",type:45},
-        {kind:"leaf",member:"metric",type:92},
+        {kind:"leaf",member:"address",type:70},
+        {kind:"leaf",member:"metric",type:130},
        ]},
        {kind:"container",member:"timers",children:[
-        {kind:"leaf",member:"update-interval",type:100},
-        {kind:"leaf",member:"invalid-interval",type:100},
-        {kind:"leaf",member:"holddown-interval",type:100},
-        {kind:"leaf",member:"flush-interval",type:100},
+        {kind:"leaf",member:"update-interval",type:138},
+        {kind:"leaf",member:"invalid-interval",type:138},
+        {kind:"leaf",member:"holddown-interval",type:138},
+        {kind:"leaf",member:"flush-interval",type:138},
        ]},
-       {kind:"leaf",member:"oper-status",state:true,type:70},
+       {kind:"leaf",member:"oper-status",state:true,type:110},
        {kind:"leaf",member:"next-full-update",state:true,type:11},
        {kind:"leaf",member:"valid-address",state:true,type:3},
        {kind:"container",member:"statistics",state:true,children:[
@@ -1378,7 +2009,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
      {kind:"container",member:"ipv4",state:true,when:["inRipv2"],children:[
       {kind:"container",member:"neighbors",children:[
        {kind:"list",member:"neighbor",keys:["ipv4-address"],children:[
-        {kind:"leaf",member:"ipv4-address",type:102},
+        {kind:"leaf",member:"ipv4-address",type:52},
         {kind:"leaf",member:"last-update",type:6},
         {kind:"leaf",member:"bad-packets-rcvd",type:11},
         {kind:"leaf",member:"bad-routes-rcvd",type:11},
@@ -1388,11 +2019,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"container",member:"routes",children:[
        {kind:"list",member:"route",keys:["ipv4-prefix"],children:[
         {kind:"leaf",member:"ipv4-prefix",type:28},
-        {kind:"leaf",member:"next-hop",type:102},
+        {kind:"leaf",member:"next-hop",type:52},
         {kind:"leaf",member:"interface",type:1},
         {kind:"leaf",member:"redistributed",type:3},
-        {kind:"leaf",member:"route-type",type:103},
-        {kind:"leaf",member:"metric",type:104},
+        {kind:"leaf",member:"route-type",type:140},
+        {kind:"leaf",member:"metric",type:141},
         {kind:"leaf",member:"expire-time",type:37},
         {kind:"leaf",member:"deleted",type:3},
         {kind:"leaf",member:"holddown",type:3},
@@ -1400,14 +2031,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"inactive",type:3},
         {kind:"leaf",member:"flush-expire-before-holddown",type:3},
         {kind:"leaf",member:"riftd-rip:tag",type:37},
-        R5,
+        R17,
        ]},
       ]},
      ]},
      {kind:"container",member:"ipv6",state:true,when:["inRipng"],children:[
       {kind:"container",member:"neighbors",children:[
        {kind:"list",member:"neighbor",keys:["ipv6-address"],children:[
-        {kind:"leaf",member:"ipv6-address",type:106},
+        {kind:"leaf",member:"ipv6-address",type:53},
         {kind:"leaf",member:"last-update",type:6},
         {kind:"leaf",member:"bad-packets-rcvd",type:11},
         {kind:"leaf",member:"bad-routes-rcvd",type:11},
@@ -1417,11 +2048,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"container",member:"routes",children:[
        {kind:"list",member:"route",keys:["ipv6-prefix"],children:[
         {kind:"leaf",member:"ipv6-prefix",type:31},
-        {kind:"leaf",member:"next-hop",type:106},
+        {kind:"leaf",member:"next-hop",type:53},
         {kind:"leaf",member:"interface",type:1},
         {kind:"leaf",member:"redistributed",type:3},
-        {kind:"leaf",member:"route-type",type:103},
-        {kind:"leaf",member:"metric",type:104},
+        {kind:"leaf",member:"route-type",type:140},
+        {kind:"leaf",member:"metric",type:141},
         {kind:"leaf",member:"expire-time",type:37},
         {kind:"leaf",member:"deleted",type:3},
         {kind:"leaf",member:"holddown",type:3},
@@ -1429,7 +2060,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"leaf",member:"inactive",type:3},
         {kind:"leaf",member:"flush-expire-before-holddown",type:3},
         {kind:"leaf",member:"riftd-rip:tag",type:37},
-        R5,
+        R17,
        ]},
       ]},
      ]},
@@ -1440,7 +2071,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
       {kind:"leaf",member:"responses-rcvd",type:11},
       {kind:"leaf",member:"responses-sent",type:11},
      ]},
-     {kind:"leaf",member:"riftd-rip:route-limit",type:107,defaults:["100000"]},
+     {kind:"leaf",member:"riftd-rip:route-limit",type:142,defaults:["100000"]},
      {kind:"leaf",member:"riftd-rip:domain-tag",type:37,defaults:["520"]},
     ]},
    ]},
@@ -1448,7 +2079,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"container",member:"ribs",state:true,children:[
    {kind:"list",member:"rib",keys:["name"],unsupported:["description"],children:[
     {kind:"leaf",member:"name",type:1},
-    {kind:"leaf",member:"address-family",type:108,mandatory:true},
+    {kind:"leaf",member:"address-family",type:143,mandatory:true},
     {kind:"leaf",member:"default-rib",type:3,defaults:["true"]},
     {kind:"container",member:"routes",children:[
      {kind:"list",member:"route",children:[
@@ -1459,18 +2090,21 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
         {kind:"list",member:"next-hop",children:[
          {kind:"leaf",member:"outgoing-interface",type:1},
-         {kind:"leaf",member:"ietf-ipv4-unicast-routing:address",type:102,when:["ipv4Rib"]},
-         {kind:"leaf",member:"ietf-ipv6-unicast-routing:address",type:106,when:["ipv6Rib"]},
-         {kind:"leaf",member:"riftd:weight",type:47},
-         {kind:"leaf",member:"riftd:gateway",type:105},
+         {kind:"leaf",member:"ietf-ipv4-unicast-routing:address",type:52,when:["ipv4Rib"]},
+         {kind:"leaf",member:"ietf-ipv6-unicast-routing:address",type:53,when:["ipv6Rib"]},
+         {kind:"leaf",member:"riftd:weight",type:57},
+         {kind:"leaf",member:"riftd:gateway",type:71},
         ]},
        ]},
       ]},
-      {kind:"leaf",member:"source-protocol",type:109,mandatory:true},
+      {kind:"leaf",member:"source-protocol",type:144,mandatory:true},
       {kind:"leaf",member:"active",type:21},
       {kind:"leaf",member:"last-updated",type:6},
       {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-prefix",type:28,when:["ipv4Rib"]},
       {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-prefix",type:31,when:["ipv6Rib"]},
+      {kind:"leaf",member:"ietf-isis:metric",type:11,when:["isisRoute"]},
+      {kind:"leaf-list",member:"ietf-isis:tag",type:10,when:["isisRoute"]},
+      {kind:"leaf",member:"ietf-isis:route-type",type:145,when:["isisRoute"]},
       {kind:"leaf",member:"riftd:installed",type:3},
       {kind:"leaf",member:"riftd:refusal",type:1},
       {kind:"leaf",member:"riftd:metric",type:11},
@@ -1480,8 +2114,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     ]},
     {kind:"action",member:"active-route",children:[
      {kind:"input",member:"input",children:[
-      {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-address",type:102,when:["ipv4Rib"]},
-      {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-address",type:106,when:["ipv6Rib"]},
+      {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-address",type:52,when:["ipv4Rib"]},
+      {kind:"leaf",member:"ietf-ipv6-unicast-routing:destination-address",type:53,when:["ipv6Rib"]},
      ]},
      {kind:"output",member:"output",children:[
       {kind:"container",member:"route",children:[
@@ -1491,13 +2125,13 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         {kind:"container",member:"next-hop-list",cases:[["next-hop-options","next-hop-list"]],children:[
          {kind:"list",member:"next-hop",children:[
           {kind:"leaf",member:"outgoing-interface",type:1},
-          {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:102,when:["ipv4Rib"]},
-          {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:106,when:["ipv6Rib"]},
-          {kind:"leaf",member:"riftd:gateway",type:105},
+          {kind:"leaf",member:"ietf-ipv4-unicast-routing:next-hop-address",type:52,when:["ipv4Rib"]},
+          {kind:"leaf",member:"ietf-ipv6-unicast-routing:next-hop-address",type:53,when:["ipv6Rib"]},
+          {kind:"leaf",member:"riftd:gateway",type:71},
          ]},
         ]},
        ]},
-       {kind:"leaf",member:"source-protocol",type:109,mandatory:true},
+       {kind:"leaf",member:"source-protocol",type:144,mandatory:true},
        {kind:"leaf",member:"active",type:21},
        {kind:"leaf",member:"last-updated",type:6},
        {kind:"leaf",member:"ietf-ipv4-unicast-routing:destination-prefix",type:28,when:["ipv4Rib"]},
@@ -1508,9 +2142,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    ]},
   ]},
   {kind:"container",member:"riftd:kernel",children:[
-   {kind:"leaf",member:"protocol",type:110,defaults:["201"]},
-   {kind:"leaf",member:"metric",type:44,defaults:["2048"]},
-   {kind:"leaf",member:"default-metric",type:44,defaults:["32768"]},
+   {kind:"leaf",member:"protocol",type:146,defaults:["201"]},
+   {kind:"leaf",member:"metric",type:90,defaults:["2048"]},
+   {kind:"leaf",member:"default-metric",type:90,defaults:["32768"]},
    {kind:"leaf",member:"nexthop-objects",type:3,defaults:["true"]},
    {kind:"container",member:"statistics",state:true,children:[
     {kind:"leaf",member:"routes-written",type:10},
@@ -1526,10 +2160,10 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"prefix-sets",children:[
     {kind:"list",member:"prefix-set",keys:["name","mode"],children:[
      {kind:"leaf",member:"name",type:1},
-     {kind:"leaf",member:"mode",type:66},
+     {kind:"leaf",member:"mode",type:51},
      {kind:"container",member:"prefixes",children:[
       {kind:"list",member:"prefix-list",keys:["ip-prefix","mask-length-lower","mask-length-upper"],must:["prefixOfMode","lengthsFitPrefix"],children:[
-       {kind:"leaf",member:"ip-prefix",type:45,mandatory:true},
+       {kind:"leaf",member:"ip-prefix",type:70,mandatory:true},
        {kind:"leaf",member:"mask-length-lower",type:19},
        {kind:"leaf",member:"mask-length-upper",type:19,must:["lengthsInOrder"]},
       ]},
@@ -1545,7 +2179,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"tag-sets",children:[
     {kind:"list",member:"tag-set",keys:["name"],children:[
      {kind:"leaf",member:"name",type:1},
-     {kind:"leaf-list",member:"tag-value",type:111},
+     {kind:"leaf-list",member:"tag-value",type:147},
     ]},
    ]},
   ]},
@@ -1556,31 +2190,34 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"container",member:"statements",children:[
      {kind:"list",member:"statement",keys:["name"],userOrdered:true,children:[
       {kind:"leaf",member:"name",type:1},
-      {kind:"container",member:"conditions",unsupported:["match-route-type"],children:[
-       {kind:"leaf",member:"call-policy",type:112},
+      {kind:"container",member:"conditions",children:[
+       {kind:"leaf",member:"call-policy",type:148},
        {kind:"leaf",member:"source-protocol",type:27},
        {kind:"container",member:"match-interface",children:[
         {kind:"leaf",member:"interface",type:0},
        ]},
        {kind:"container",member:"match-prefix-set",children:[
-        {kind:"leaf",member:"prefix-set",type:113},
-        {kind:"leaf",member:"match-set-options",type:114,defaults:["any"]},
+        {kind:"leaf",member:"prefix-set",type:149},
+        {kind:"leaf",member:"match-set-options",type:150,defaults:["any"]},
        ]},
        {kind:"container",member:"match-neighbor-set",children:[
-        {kind:"leaf",member:"neighbor-set",type:115},
+        {kind:"leaf",member:"neighbor-set",type:151},
        ]},
        {kind:"container",member:"match-tag-set",children:[
-        {kind:"leaf",member:"tag-set",type:116},
-        {kind:"leaf",member:"match-set-options",type:117,defaults:["any"]},
+        {kind:"leaf",member:"tag-set",type:152},
+        {kind:"leaf",member:"match-set-options",type:153,defaults:["any"]},
+       ]},
+       {kind:"container",member:"match-route-type",children:[
+        {kind:"leaf-list",member:"route-type",type:154},
        ]},
       ]},
       {kind:"container",member:"actions",unsupported:["set-metric-type","set-route-level","set-route-preference","set-application-tag"],children:[
-       {kind:"leaf",member:"policy-result",type:80},
+       {kind:"leaf",member:"policy-result",type:87},
        {kind:"container",member:"set-metric",children:[
-        {kind:"leaf",member:"metric-modification",type:118,must:["modificationHasMetric"]},
+        {kind:"leaf",member:"metric-modification",type:155,must:["modificationHasMetric"]},
         {kind:"leaf",member:"metric",type:11},
        ]},
-       {kind:"leaf",member:"set-tag",type:111},
+       {kind:"leaf",member:"set-tag",type:147},
       ]},
      ]},
     ]},
@@ -1592,9 +2229,9 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"rift",keys:["name"],children:[
     {kind:"leaf",member:"name",type:1},
     {kind:"list",member:"ties",keys:["originator"],children:[
-     {kind:"leaf",member:"originator",type:60},
-     {kind:"leaf",member:"tie-direction-type",type:73},
-     {kind:"leaf",member:"tie-type",type:74},
+     {kind:"leaf",member:"originator",type:102},
+     {kind:"leaf",member:"tie-direction-type",type:113},
+     {kind:"leaf",member:"tie-type",type:114},
      {kind:"leaf",member:"tie-number",type:11},
      {kind:"leaf",member:"seq",type:10},
      {kind:"leaf",member:"size",type:11},
@@ -1612,8 +2249,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
      {kind:"leaf",member:"name",type:1},
      {kind:"leaf",member:"link-id",type:11},
      {kind:"list",member:"neighbors",keys:["system-id"],children:[
-      {kind:"leaf",member:"system-id",type:60},
-      {kind:"leaf",member:"node-level",type:42},
+      {kind:"leaf",member:"system-id",type:102},
+      {kind:"leaf",member:"node-level",type:88},
       {kind:"leaf",member:"riftd-rift:reason",type:1},
      ]},
     ]},
@@ -1625,26 +2262,26 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"list",member:"interface-list",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
   ]},
-  {kind:"leaf",member:"lookup-limit",type:47},
+  {kind:"leaf",member:"lookup-limit",type:57},
   {kind:"list",member:"rib-list",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1,mandatory:true},
-   {kind:"leaf",member:"address-family",type:119,mandatory:true},
+   {kind:"leaf",member:"address-family",type:156,mandatory:true},
    {kind:"leaf",member:"ip-rpf-check",type:3},
    {kind:"list",member:"route-list",keys:["route-index"],children:[
     {kind:"leaf",member:"route-index",type:10,mandatory:true},
-    R8,
-    R16,
+    R20,
+    R28,
     {kind:"container",member:"route-status",children:[
-     {kind:"leaf",member:"route-state",state:true,type:129},
-     {kind:"leaf",member:"route-installed-state",state:true,type:130},
-     {kind:"leaf",member:"route-reason",state:true,type:131},
+     {kind:"leaf",member:"route-state",state:true,type:166},
+     {kind:"leaf",member:"route-installed-state",state:true,type:167},
+     {kind:"leaf",member:"route-reason",state:true,type:168},
      {kind:"leaf",member:"riftd-i2rs:fault",state:true,type:1},
     ]},
-    R17,
-    R18,
+    R29,
+    R30,
     {kind:"leaf",member:"riftd-i2rs:ephemeral",state:true,type:3},
     {kind:"leaf",member:"riftd-i2rs:table",state:true,type:11},
-    {kind:"leaf",member:"riftd-i2rs:source-protocol",state:true,type:109},
+    {kind:"leaf",member:"riftd-i2rs:source-protocol",state:true,type:144},
    ]},
    {kind:"list",member:"nexthop-list",state:true,keys:["nexthop-member-id"],children:[
     {kind:"leaf",member:"nexthop-member-id",type:11,mandatory:true},
@@ -1652,11 +2289,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"riftd-i2rs:nexthop",keys:["nexthop-id"],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
     {kind:"leaf",member:"nexthop-id",type:11},
     {kind:"leaf",member:"sharing-flag",type:3},
-    R12,
-    R13,
-    R14,
-    R15,
-    {kind:"leaf",member:"nexthop-state",state:true,type:132},
+    R24,
+    R25,
+    R26,
+    R27,
+    {kind:"leaf",member:"nexthop-state",state:true,type:169},
     {kind:"leaf",member:"fault",state:true,type:1},
     {kind:"leaf",member:"ephemeral",state:true,type:3},
    ]},
@@ -1666,16 +2303,16 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"action",member:"ietf-i2rs-rib:rib-add",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"name",type:1,mandatory:true},
-   {kind:"leaf",member:"address-family",type:119,mandatory:true},
+   {kind:"leaf",member:"address-family",type:156,mandatory:true},
    {kind:"leaf",member:"ip-rpf-check",type:3},
   ]},
-  R19,
+  R31,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:rib-delete",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"name",type:1,mandatory:true},
   ]},
-  R19,
+  R31,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:route-add",state:true,children:[
   {kind:"input",member:"input",children:[
@@ -1684,21 +2321,21 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"routes",children:[
     {kind:"list",member:"route-list",keys:["route-index"],children:[
      {kind:"leaf",member:"route-index",type:10,mandatory:true},
-     R20,
-     R17,
-     R18,
+     R32,
+     R29,
+     R30,
      {kind:"container",member:"nexthop",choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
       {kind:"leaf",member:"nexthop-id",type:11},
       {kind:"leaf",member:"sharing-flag",type:3},
-      R21,
-      R13,
-      R14,
-      R15,
+      R33,
+      R25,
+      R26,
+      R27,
      ]},
     ]},
    ]},
   ]},
-  R22,
+  R34,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:route-delete",state:true,children:[
   {kind:"input",member:"input",children:[
@@ -1707,11 +2344,11 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"routes",children:[
     {kind:"list",member:"route-list",keys:["route-index"],children:[
      {kind:"leaf",member:"route-index",type:10,mandatory:true},
-     R20,
+     R32,
     ]},
    ]},
   ]},
-  R22,
+  R34,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:route-update",state:true,children:[
   {kind:"input",member:"input",choices:[{name:"match-options"}],children:[
@@ -1720,10 +2357,10 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"container",member:"input-routes",cases:[["match-options","match-route-prefix"]],children:[
     {kind:"list",member:"route-list",keys:["route-index"],choices:[{name:"update-options"}],children:[
      {kind:"leaf",member:"route-index",type:10,mandatory:true},
-     R20,
-     R23,
-     R24,
-     R25,
+     R32,
+     R35,
+     R36,
+     R37,
     ]},
    ]},
    {kind:"container",member:"input-route-attributes",cases:[["match-options","match-route-attributes"]],children:[
@@ -1732,36 +2369,36 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"container",member:"address-family-route-attributes",choices:[{name:"route-type"}]},
    ]},
    {kind:"container",member:"update-parameters",cases:[["match-options","match-route-attributes"]],choices:[{name:"update-options"}],children:[
-    R23,
-    R24,
-    R25,
+    R35,
+    R36,
+    R37,
    ]},
    {kind:"container",member:"input-route-vendor-attributes",cases:[["match-options","match-route-vendor-attributes"]],children:[
     {kind:"leaf-list",member:"riftd-i2rs:tags",type:10,max:32},
    ]},
    {kind:"container",member:"update-parameters-vendor",cases:[["match-options","match-route-vendor-attributes"]],choices:[{name:"update-options"}],children:[
-    R23,
-    R24,
-    R25,
+    R35,
+    R36,
+    R37,
    ]},
    {kind:"container",member:"input-nexthop",cases:[["match-options","match-nexthop"]],choices:[{name:"nexthop-type"}],unsupported:["nexthop-replicate"],children:[
     {kind:"leaf",member:"nexthop-id",type:11},
     {kind:"leaf",member:"sharing-flag",type:3},
-    R21,
-    R13,
-    R14,
-    R15,
+    R33,
+    R25,
+    R26,
+    R27,
    ]},
    {kind:"container",member:"update-parameters-nexthop",cases:[["match-options","match-nexthop"]],choices:[{name:"update-options"}],children:[
-    R23,
-    R24,
-    R25,
+    R35,
+    R36,
+    R37,
    ]},
   ]},
-  R22,
+  R34,
  ]},
  {kind:"action",member:"ietf-i2rs-rib:nh-add",state:true,children:[
-  R26,
+  R38,
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"result",type:3,mandatory:true},
    {kind:"leaf",member:"reason",type:1},
@@ -1769,24 +2406,24 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   ]},
  ]},
  {kind:"action",member:"ietf-i2rs-rib:nh-delete",state:true,children:[
-  R26,
-  R19,
+  R38,
+  R31,
  ]},
  {kind:"notification",member:"ietf-i2rs-rib:nexthop-resolution-status-change",state:true,children:[
-  R16,
-  {kind:"leaf",member:"nexthop-state",type:132,mandatory:true},
+  R28,
+  {kind:"leaf",member:"nexthop-state",type:169,mandatory:true},
   {kind:"leaf",member:"riftd-i2rs:rib-name",type:1},
   {kind:"leaf",member:"riftd-i2rs:fault",type:1},
  ]},
  {kind:"notification",member:"ietf-i2rs-rib:route-change",state:true,children:[
   {kind:"leaf",member:"rib-name",type:1,mandatory:true},
-  {kind:"leaf",member:"address-family",type:119,mandatory:true},
+  {kind:"leaf",member:"address-family",type:156,mandatory:true},
   {kind:"leaf",member:"route-index",type:10,mandatory:true},
-  R8,
-  {kind:"leaf",member:"route-installed-state",type:130,mandatory:true},
-  {kind:"leaf",member:"route-state",type:129,mandatory:true},
+  R20,
+  {kind:"leaf",member:"route-installed-state",type:167,mandatory:true},
+  {kind:"leaf",member:"route-state",type:166,mandatory:true},
   {kind:"list",member:"route-change-reasons",keys:["route-change-reason"],children:[
-   {kind:"leaf",member:"route-change-reason",type:131,mandatory:true},
+   {kind:"leaf",member:"route-change-reason",type:168,mandatory:true},
   ]},
   {kind:"leaf",member:"riftd-i2rs:fault",type:1},
  ]},
@@ -1796,8 +2433,8 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"leaf",member:"new-state",type:38},
   {kind:"leaf",member:"state-change-reason",type:39},
   {kind:"leaf",member:"time-of-last-state-change",type:6},
-  {kind:"leaf",member:"dest-addr",type:105},
-  {kind:"leaf",member:"source-addr",type:105},
+  {kind:"leaf",member:"dest-addr",type:71},
+  {kind:"leaf",member:"source-addr",type:71},
   {kind:"leaf",member:"session-index",type:11},
   {kind:"leaf",member:"path-type",type:36},
   {kind:"leaf",member:"interface",type:1},
@@ -1805,76 +2442,246 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  ]},
  {kind:"action",member:"ietf-rip:clear-rip-route",state:true,children:[
   {kind:"input",member:"input",children:[
-   {kind:"leaf",member:"rip-instance",type:133},
+   {kind:"leaf",member:"rip-instance",type:170},
   ]},
+ ]},
+ {kind:"action",member:"ietf-isis:clear-adjacency",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"routing-protocol-instance-name",type:170,mandatory:true},
+   {kind:"leaf",member:"level",type:42,defaults:["level-all"]},
+   {kind:"leaf",member:"interface",type:0},
+  ]},
+ ]},
+ {kind:"action",member:"ietf-isis:clear-database",state:true,children:[
+  {kind:"input",member:"input",children:[
+   {kind:"leaf",member:"routing-protocol-instance-name",type:170,mandatory:true},
+   {kind:"leaf",member:"level",type:42,defaults:["level-all"]},
+  ]},
+ ]},
+ {kind:"notification",member:"ietf-isis:database-overload",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"overload",type:171},
+ ]},
+ {kind:"notification",member:"ietf-isis:lsp-too-large",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"pdu-size",type:11},
+  {kind:"leaf",member:"lsp-id",type:61},
+ ]},
+ {kind:"notification",member:"ietf-isis:if-state-change",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"state",type:110},
+ ]},
+ {kind:"notification",member:"ietf-isis:corrupted-lsp-detected",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"lsp-id",type:61},
+ ]},
+ {kind:"notification",member:"ietf-isis:attempt-to-exceed-max-sequence",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"lsp-id",type:61},
+ ]},
+ {kind:"notification",member:"ietf-isis:id-len-mismatch",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"pdu-field-len",type:57},
+  {kind:"leaf",member:"raw-pdu",type:115},
+ ]},
+ {kind:"notification",member:"ietf-isis:max-area-addresses-mismatch",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"max-area-addresses",type:57},
+  {kind:"leaf",member:"raw-pdu",type:115},
+ ]},
+ {kind:"notification",member:"ietf-isis:own-lsp-purge",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"lsp-id",type:61},
+ ]},
+ {kind:"notification",member:"ietf-isis:sequence-number-skipped",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"lsp-id",type:61},
+ ]},
+ {kind:"notification",member:"ietf-isis:authentication-type-failure",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"raw-pdu",type:115},
+ ]},
+ {kind:"notification",member:"ietf-isis:authentication-failure",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"raw-pdu",type:115},
+ ]},
+ {kind:"notification",member:"ietf-isis:version-skew",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"protocol-version",type:57},
+  {kind:"leaf",member:"raw-pdu",type:115},
+ ]},
+ {kind:"notification",member:"ietf-isis:area-mismatch",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"raw-pdu",type:115},
+ ]},
+ {kind:"notification",member:"ietf-isis:rejected-adjacency",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"raw-pdu",type:115},
+  {kind:"leaf",member:"reason",type:172},
+ ]},
+ {kind:"notification",member:"ietf-isis:protocols-supported-mismatch",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"raw-pdu",type:115},
+  {kind:"leaf-list",member:"protocols",type:57},
+ ]},
+ {kind:"notification",member:"ietf-isis:lsp-error-detected",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"lsp-id",type:61},
+  {kind:"leaf",member:"raw-pdu",type:115},
+  {kind:"leaf",member:"error-offset",type:11},
+  {kind:"leaf",member:"tlv-type",type:57},
+ ]},
+ {kind:"notification",member:"ietf-isis:adjacency-state-change",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"neighbor",type:63},
+  {kind:"leaf",member:"neighbor-system-id",type:43},
+  {kind:"leaf",member:"state",type:82},
+  {kind:"leaf",member:"reason",type:63},
+ ]},
+ {kind:"notification",member:"ietf-isis:lsp-received",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"interface-name",type:0},
+  {kind:"leaf",member:"interface-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"extended-circuit-id",type:11},
+  {kind:"leaf",member:"lsp-id",type:61},
+  {kind:"leaf",member:"sequence",type:11},
+  {kind:"leaf",member:"received-timestamp",type:11},
+  {kind:"leaf",member:"neighbor-system-id",type:43},
+ ]},
+ {kind:"notification",member:"ietf-isis:lsp-generation",state:true,children:[
+  {kind:"leaf",member:"routing-protocol-name",type:1},
+  {kind:"leaf",member:"isis-level",type:42,defaults:["level-all"]},
+  {kind:"leaf",member:"lsp-id",type:61},
+  {kind:"leaf",member:"sequence",type:11},
+  {kind:"leaf",member:"send-timestamp",type:11},
  ]},
  {kind:"container",member:"riftd-management:history",state:true,children:[
   {kind:"list",member:"revision",keys:["id"],children:[
-   {kind:"leaf",member:"id",type:44},
+   {kind:"leaf",member:"id",type:90},
    {kind:"leaf",member:"time",type:6},
    {kind:"leaf",member:"author",type:1},
    {kind:"leaf",member:"comment",type:1},
   ]},
   {kind:"container",member:"unconfirmed",presence:true,children:[
-   {kind:"leaf",member:"fallback",type:44},
+   {kind:"leaf",member:"fallback",type:90},
    {kind:"leaf",member:"deadline",type:6},
   ]},
  ]},
  {kind:"action",member:"riftd-management:apply",state:true,children:[
   {kind:"input",member:"input",children:[
-   {kind:"leaf",member:"document",type:75,mandatory:true},
+   {kind:"leaf",member:"document",type:115,mandatory:true},
    {kind:"leaf",member:"file-name",type:1,defaults:["document"]},
-   {kind:"leaf",member:"operation",type:134,defaults:["replace"]},
-   {kind:"leaf",member:"comment",type:135},
+   {kind:"leaf",member:"operation",type:173,defaults:["replace"]},
+   {kind:"leaf",member:"comment",type:174},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:136},
+   {kind:"leaf",member:"confirm-timeout",type:175},
   ]},
-  R28,
+  R40,
  ]},
  {kind:"action",member:"riftd-management:edit",state:true,children:[
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"path",type:1,mandatory:true},
-   {kind:"leaf",member:"operation",type:138,defaults:["merge"]},
+   {kind:"leaf",member:"operation",type:177,defaults:["merge"]},
    {kind:"leaf",member:"value",type:1},
-   {kind:"leaf",member:"comment",type:135},
+   {kind:"leaf",member:"comment",type:174},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:136},
+   {kind:"leaf",member:"confirm-timeout",type:175},
   ]},
-  R28,
+  R40,
  ]},
  {kind:"action",member:"riftd-management:rollback",state:true,children:[
   {kind:"input",member:"input",children:[
-   {kind:"leaf",member:"revision",type:44},
-   {kind:"leaf",member:"comment",type:135},
+   {kind:"leaf",member:"revision",type:90},
+   {kind:"leaf",member:"comment",type:174},
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
-   {kind:"leaf",member:"confirm-timeout",type:136},
+   {kind:"leaf",member:"confirm-timeout",type:175},
   ]},
-  R28,
+  R40,
  ]},
  {kind:"action",member:"riftd-management:confirm",state:true},
  {kind:"action",member:"riftd-management:cancel",state:true},
  {kind:"action",member:"riftd-management:reload",state:true,children:[
-  R28,
+  R40,
  ]},
  {kind:"action",member:"riftd-management:diff",state:true,children:[
   {kind:"input",member:"input",children:[
-   {kind:"leaf",member:"from",type:44},
-   {kind:"leaf",member:"to",type:44},
+   {kind:"leaf",member:"from",type:90},
+   {kind:"leaf",member:"to",type:90},
   ]},
   {kind:"output",member:"output",children:[
-   R27,
+   R39,
   ]},
  ]},
  {kind:"notification",member:"riftd-management:commit",state:true,children:[
-  {kind:"leaf",member:"revision",type:44},
+  {kind:"leaf",member:"revision",type:90},
   {kind:"leaf",member:"author",type:1},
   {kind:"leaf",member:"changes",type:11},
  ]},
  {kind:"container",member:"riftd-monitoring:metrics",children:[
   {kind:"container",member:"listener",presence:true,children:[
    {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
-   {kind:"leaf",member:"address",type:105,mandatory:true},
-   {kind:"leaf",member:"port",type:54,defaults:["9914"]},
+   {kind:"leaf",member:"address",type:71,mandatory:true},
+   {kind:"leaf",member:"port",type:47,defaults:["9914"]},
    {kind:"leaf",member:"listening",state:true,type:3},
    {kind:"leaf",member:"failure",state:true,type:1},
   ]},
@@ -1892,14 +2699,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"action",member:"riftd-explain:explain",state:true,children:[
   {kind:"input",member:"input",choices:[{name:"subject",mandatory:true}],children:[
    {kind:"leaf",member:"address",type:32,cases:[["subject","address"]]},
-   {kind:"leaf",member:"prefix",type:45,cases:[["subject","prefix"]]},
+   {kind:"leaf",member:"prefix",type:70,cases:[["subject","prefix"]]},
    {kind:"leaf",member:"interface",type:1,cases:[["subject","interface"]]},
    {kind:"leaf",member:"level",type:21,cases:[["subject","level"]]},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"leaf",member:"summary",type:1},
    {kind:"container",member:"route",children:[
-    {kind:"leaf",member:"prefix",type:45},
+    {kind:"leaf",member:"prefix",type:70},
     {kind:"leaf",member:"source",type:1},
     {kind:"leaf",member:"type",type:1},
     {kind:"leaf",member:"metric",type:11},
@@ -1915,7 +2722,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"next-hop",children:[
     {kind:"leaf",member:"interface",type:1},
     {kind:"leaf",member:"neighbor",type:1},
-    {kind:"leaf",member:"weight",type:47},
+    {kind:"leaf",member:"weight",type:57},
     {kind:"leaf",member:"reason",type:1},
    ]},
    {kind:"list",member:"missing-link",children:[
@@ -1929,52 +2736,52 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"list",member:"module-set",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
    {kind:"list",member:"module",keys:["name"],unsupported:["location"],children:[
-    {kind:"leaf",member:"name",type:139,mandatory:true},
-    {kind:"leaf",member:"revision",type:140},
+    {kind:"leaf",member:"name",type:178,mandatory:true},
+    {kind:"leaf",member:"revision",type:179},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
     {kind:"list",member:"submodule",keys:["name"],unsupported:["location"],children:[
-     {kind:"leaf",member:"name",type:139,mandatory:true},
-     {kind:"leaf",member:"revision",type:140},
+     {kind:"leaf",member:"name",type:178,mandatory:true},
+     {kind:"leaf",member:"revision",type:179},
     ]},
-    {kind:"leaf-list",member:"feature",type:139},
-    {kind:"leaf-list",member:"deviation",type:141},
+    {kind:"leaf-list",member:"feature",type:178},
+    {kind:"leaf-list",member:"deviation",type:180},
    ]},
    {kind:"list",member:"import-only-module",keys:["name","revision"],unsupported:["location","submodule"],children:[
-    {kind:"leaf",member:"name",type:139},
-    {kind:"leaf",member:"revision",type:142},
+    {kind:"leaf",member:"name",type:178},
+    {kind:"leaf",member:"revision",type:181},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
    ]},
   ]},
   {kind:"list",member:"schema",keys:["name"],children:[
    {kind:"leaf",member:"name",type:1},
-   {kind:"leaf-list",member:"module-set",type:143},
+   {kind:"leaf-list",member:"module-set",type:182},
   ]},
   {kind:"list",member:"datastore",keys:["name"],children:[
-   {kind:"leaf",member:"name",type:144},
-   {kind:"leaf",member:"schema",type:145,mandatory:true},
+   {kind:"leaf",member:"name",type:183},
+   {kind:"leaf",member:"schema",type:184,mandatory:true},
   ]},
   {kind:"leaf",member:"content-id",type:1,mandatory:true},
  ]},
  {kind:"container",member:"ietf-yang-library:modules-state",state:true,children:[
   {kind:"leaf",member:"module-set-id",type:1,mandatory:true},
   {kind:"list",member:"module",keys:["name","revision"],unsupported:["schema"],children:[
-   {kind:"leaf",member:"name",type:139},
-   {kind:"leaf",member:"revision",type:142},
+   {kind:"leaf",member:"name",type:178},
+   {kind:"leaf",member:"revision",type:181},
    {kind:"leaf",member:"namespace",type:1,mandatory:true},
-   {kind:"leaf-list",member:"feature",type:139},
+   {kind:"leaf-list",member:"feature",type:178},
    {kind:"list",member:"deviation",keys:["name","revision"],children:[
-    {kind:"leaf",member:"name",type:139},
-    {kind:"leaf",member:"revision",type:142},
+    {kind:"leaf",member:"name",type:178},
+    {kind:"leaf",member:"revision",type:181},
    ]},
-   {kind:"leaf",member:"conformance-type",type:146,mandatory:true},
+   {kind:"leaf",member:"conformance-type",type:185,mandatory:true},
    {kind:"list",member:"submodule",keys:["name","revision"],unsupported:["schema"],children:[
-    {kind:"leaf",member:"name",type:139},
-    {kind:"leaf",member:"revision",type:142},
+    {kind:"leaf",member:"name",type:178},
+    {kind:"leaf",member:"revision",type:181},
    ]},
   ]},
  ]},
  {kind:"container",member:"ietf-restconf-monitoring:restconf-state",state:true,children:[
-  R29,
+  R41,
   {kind:"container",member:"streams",children:[
    {kind:"list",member:"stream",keys:["name"],unsupported:["replay-log-creation-time"],children:[
     {kind:"leaf",member:"name",type:1},
@@ -1990,20 +2797,20 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
  {kind:"container",member:"riftd-restconf:restconf",children:[
   {kind:"container",member:"listener",presence:true,children:[
    {kind:"leaf",member:"enabled",type:3,defaults:["true"]},
-   {kind:"leaf",member:"address",type:105,mandatory:true},
-   {kind:"leaf",member:"port",type:54,defaults:["443"]},
-   {kind:"leaf",member:"certificate",type:147,mandatory:true},
-   {kind:"leaf",member:"private-key",type:147,mandatory:true},
-   {kind:"leaf",member:"client-ca",type:147,mandatory:true},
+   {kind:"leaf",member:"address",type:71,mandatory:true},
+   {kind:"leaf",member:"port",type:47,defaults:["443"]},
+   {kind:"leaf",member:"certificate",type:186,mandatory:true},
+   {kind:"leaf",member:"private-key",type:186,mandatory:true},
+   {kind:"leaf",member:"client-ca",type:186,mandatory:true},
    {kind:"leaf",member:"listening",state:true,type:3},
    {kind:"leaf",member:"failure",state:true,type:1},
   ]},
  ]},
  {kind:"container",member:"ietf-netconf-monitoring:netconf-state",state:true,children:[
-  R29,
+  R41,
   {kind:"container",member:"datastores",children:[
    {kind:"list",member:"datastore",keys:["name"],children:[
-    {kind:"leaf",member:"name",type:148},
+    {kind:"leaf",member:"name",type:187},
     {kind:"container",member:"locks",presence:true,choices:[{name:"lock-type"}],unsupported:["partial-lock"],children:[
      {kind:"container",member:"global-lock",cases:[["lock-type","global-lock"]],children:[
       {kind:"leaf",member:"locked-by-session",type:11,mandatory:true},
@@ -2016,17 +2823,17 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"list",member:"schema",keys:["identifier","version","format"],children:[
     {kind:"leaf",member:"identifier",type:1},
     {kind:"leaf",member:"version",type:1},
-    {kind:"leaf",member:"format",type:149},
+    {kind:"leaf",member:"format",type:188},
     {kind:"leaf",member:"namespace",type:1,mandatory:true},
-    {kind:"leaf-list",member:"location",type:150},
+    {kind:"leaf-list",member:"location",type:189},
    ]},
   ]},
   {kind:"container",member:"sessions",children:[
    {kind:"list",member:"session",keys:["session-id"],children:[
-    {kind:"leaf",member:"session-id",type:44},
-    {kind:"leaf",member:"transport",type:151,mandatory:true},
+    {kind:"leaf",member:"session-id",type:90},
+    {kind:"leaf",member:"transport",type:190,mandatory:true},
     {kind:"leaf",member:"username",type:1,mandatory:true},
-    {kind:"leaf",member:"source-host",type:152},
+    {kind:"leaf",member:"source-host",type:191},
     {kind:"leaf",member:"login-time",type:6,mandatory:true},
     {kind:"leaf",member:"in-rpcs",type:11,defaults:["0"]},
     {kind:"leaf",member:"in-bad-rpcs",type:11,defaults:["0"]},
@@ -2049,7 +2856,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
   {kind:"input",member:"input",children:[
    {kind:"leaf",member:"identifier",type:1,mandatory:true},
    {kind:"leaf",member:"version",type:1},
-   {kind:"leaf",member:"format",type:149},
+   {kind:"leaf",member:"format",type:188},
   ]},
   {kind:"output",member:"output",children:[
    {kind:"anydata",member:"data"},

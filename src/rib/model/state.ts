@@ -63,6 +63,14 @@ function routeState(
   };
 }
 
+function isisAttributes({ metric, tags, type }: RibRoute['route']): StateNode {
+  return {
+    'ietf-isis:metric': metric,
+    'ietf-isis:tag': new Set(tags?.map(String)),
+    'ietf-isis:route-type': type,
+  };
+}
+
 function* routesState(rib: Rib, family: Family, links: Links): Generator<StateNode> {
   for (const [prefix, active] of rib.routes) {
     if (prefixFamily(prefix) !== family) continue;
@@ -74,6 +82,7 @@ function* routesState(rib: Rib, family: Family, links: Links): Generator<StateNo
         'riftd:route-type': entry.route.type,
         'riftd:metric': entry.route.metric,
         'riftd:tags': entry.route.tags && new Set(entry.route.tags.map(String)),
+        ...(entry.owner.source === 'isis' && isisAttributes(entry.route)),
         'riftd:installed': installed,
         'riftd:refusal': refusal && printable(refusal),
       };

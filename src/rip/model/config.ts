@@ -25,6 +25,12 @@ const DEFAULT_TIMERS = {
   'flush-interval': 240,
 };
 
+const ISIS_ROUTE_TYPES = {
+  '1': ['l1-intra-area', 'l1-external', 'l1-inter-area', 'l1-inter-area-external'],
+  '2': ['l2-intra-area', 'l2-external'],
+  '1-2': undefined,
+};
+
 const versionOf = ({ type }: ProtocolData): RipVersion => type.replace('ietf-rip:', '') as RipVersion;
 export const isRip = ({ type }: ProtocolData): boolean => type.startsWith('ietf-rip:');
 export const ripOwnerOf = (protocol: ProtocolData): string => `${versionOf(protocol)}:${protocol.name}`;
@@ -123,6 +129,9 @@ function redistributionsOf(instance: RipData, policies: Policies, border: Border
     ...rule('kernel', (data.ospfv2 ?? data.ospfv3)?.[0], { types: ['ospf'] }),
     ...(['kernel', 'rift', 'i2rs'] as const).flatMap((source) => rule(source, data[`riftd-rip:${source}`])),
     ...(['connected', 'static'] as const).flatMap((source) => rule(source, data[source])),
+    ...(data.isis ?? []).flatMap((entry) =>
+      rule('isis', entry, { owner: `isis:${entry.instance}`, types: ISIS_ROUTE_TYPES[entry.level ?? '1-2'] }),
+    ),
     ...(['ripv2', 'ripng'] as const).flatMap((version) =>
       (data[version] ?? []).flatMap((entry) =>
         rule(version, entry, { owner: `${version}:${entry.instance}` }),

@@ -1,5 +1,6 @@
 /** From validated `ietf-routing` data to a router's settings. */
 import { bfdConfigOf } from '../../bfd/model/config.ts';
+import { isisConfigsOf } from '../../isis/model/config.ts';
 import { address } from '../../net/address.ts';
 import { prefix } from '../../net/prefix.ts';
 import { keyChainsOf } from '../../protocol/key-chains.ts';
@@ -29,6 +30,7 @@ export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig
         ),
       })),
     ),
+    isis: isisConfigsOf(protocols, { derived, chains, policies, borderOf }),
     rip: protocols
       .filter(isRip)
       .map((protocol) => ripConfigOf(protocol, chains, policies, borderOf(ripOwnerOf(protocol)))),

@@ -1,0 +1,64 @@
+/** The first hops of this router's paths. */
+import type { Address, Family } from '../../net/address.ts';
+import type { NextHop } from '../../protocol/forwarding.ts';
+import { topologiesOf } from '../config.ts';
+import type { Adjacency } from '../hello/adjacency.ts';
+import type { IsisInstance } from '../instance.ts';
+import { type Level, type NodeId, nodeIdOf } from '../wire/ids.ts';
+import { LARGEST_NARROW_METRIC, TOPOLOGY, UNUSABLE_METRIC } from '../wire/tlvs.ts';
+
+/** The highest with which a link is still used. */
+export const MAXIMUM_METRIC = UNUSABLE_METRIC - 1;
+
+export interface Exit {
+  /** Equal for exits that lead the same way at the same cost. */
+  readonly key: string;
+  readonly adjacency: Adjacency;
+  readonly node: NodeId;
+  /** The pseudonode in between. */
+  readonly lanId?: NodeId;
+  readonly linkIndex: number;
+  readonly metric: number;
+  readonly gateways: Readonly<Record<Family, Address | undefined>>;
+}
+
+/** The exits of some equally short paths. Systems that have the same share one array. */
+export type Paths = readonly Exit[];
+
+export const hopOf = ({ linkIndex, gateways }: Exit, family: Family): NextHop => ({
+  linkIndex,
+  gateway: gateways[family]!,
+  weight: 1,
+});
+
+/** Our LSPs are made from these too, so SPF and the other routers reckon with the same metrics. */
+export function exitsOf({ circuits, config, origins }: IsisInstance, level: Level, topology: number): Exit[] {
+  const largest =
+    config.at[level].style === 'old-only' && topology === TOPOLOGY.standard
+      ? LARGEST_NARROW_METRIC
+      : UNUSABLE_METRIC;
+  return [...circuits.values()].flatMap((circuit) => {
+    const { settings, link } = circuit;
+    const lanId = circuit.hellosAt(level)?.lanId;
+    if (!topologiesOf(config, settings.families).includes(topology) || (!settings.isPointToPoint && !lanId))
+      return [];
+    const metric = Math.min(
+      Math.max(circuit.metric(level, topology), origins.hasMaximumMetrics ? MAXIMUM_METRIC : 1),
+      largest,
+    );
+    return circuit
+      .neighborsAt(level)
+      .filter(({ isSuppressed, greeting }) => !isSuppressed && greeting.topologies.includes(topology))
+      .sort((a, b) => (a.greeting.mac < b.greeting.mac ? -1 : 1))
+      .map((adjacency) => {
+        const way = {
+          node: nodeIdOf(adjacency.greeting.source),
+          lanId,
+          linkIndex: link!.index,
+          metric,
+          gateways: { 4: adjacency.gateway(4), 6: adjacency.gateway(6) },
+        };
+        return { key: JSON.stringify(way), adjacency, ...way };
+      });
+  });
+}
