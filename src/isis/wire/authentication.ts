@@ -2,7 +2,7 @@
 import { createHmac } from 'node:crypto';
 import { DIGEST_SIZES, paddedHmac, sameSecret } from '../../protocol/digests.ts';
 import type { Key } from '../../protocol/keys.ts';
-import { LSP_FIELD, type Pdu } from './pdu.ts';
+import { kindOf, LAYOUTS, LSP_FIELD, type Pdu } from './pdu.ts';
 import { tlvOffsets } from './read-tlvs.ts';
 import { TLV } from './tlvs.ts';
 import { type Bytes, number, tlv } from './write-tlvs.ts';
@@ -67,6 +67,10 @@ export function isSealedWith(key: Key, pdu: Pdu, seal: Seal): boolean {
 export function withoutPassword(pdu: Uint8Array): Buffer {
   const copy = Buffer.from(pdu);
   let at = Math.min(Math.max(copy[1] ?? 0, 8), 33);
+  // If the type and the header's length disagree, either may be right about where the TLVs begin.
+  const known = kindOf(copy);
+  if (known && LAYOUTS[known.kind].size !== copy[1])
+    return copy.subarray(0, Math.min(at, LAYOUTS[known.kind].size));
   for (; at + 2 + (copy[at + 1] ?? 0) <= copy.length; at += 2 + copy[at + 1]!) {
     const isDigest = copy[at + 2] === SEAL_TYPE.sha || copy[at + 2] === SEAL_TYPE.md5;
     if (copy[at] === TLV.authentication && !isDigest && copy[at + 1]! > 0)

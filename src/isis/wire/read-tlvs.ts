@@ -11,6 +11,7 @@ import { HANDSHAKE_STATES, type ThreeWay, TLV, type Tlvs } from './tlvs.ts';
 
 const LONGEST_AREA = 13;
 const TOPOLOGY_ID = 0xfff;
+const MT_TLVS: readonly number[] = [TLV.mtNeighbors, TLV.mtIpv4Prefixes, TLV.mtIpv6Prefixes];
 
 /** Changes `tlvs` only once the whole value has been read. */
 type Reader = (cursor: Cursor, tlvs: Tlvs, type: number) => unknown;
@@ -104,6 +105,11 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [TLV.mtIpv6Prefixes]: widePrefixes(6, true),
 };
 
+/** RFC 5120 sections 7.2 to 7.4: the standard topology is never named. */
+function isToBeIgnored(pdu: Buffer, at: number): boolean {
+  return MT_TLVS.includes(pdu[at]!) && pdu[at + 1]! >= 2 && (pdu.readUInt16BE(at + 2) & TOPOLOGY_ID) === 0;
+}
+
 /** Where each TLV of a PDU begins. Throws a `BadPdu` if they do not fill it exactly. */
 export function tlvOffsets(pdu: Uint8Array): number[] {
   const offsets: number[] = [];
@@ -131,7 +137,7 @@ export function readTlvs(pdu: Buffer): Tlvs & { fault?: BadPdu } {
   };
   for (const at of tlvOffsets(pdu)) {
     const [type, end] = [pdu[at]!, at + 2 + pdu[at + 1]!];
-    const read = READERS[type];
+    const read = isToBeIgnored(pdu, at) ? undefined : READERS[type];
     try {
       read?.(new Cursor(pdu, at + 2, end), tlvs, type);
       if (read) continue;
