@@ -18,6 +18,7 @@ import { fabric } from './suites/fabric.ts';
 import { growth } from './suites/growth.ts';
 import { i2rs } from './suites/i2rs.ts';
 import { idle } from './suites/idle.ts';
+import { isis } from './suites/isis.ts';
 import { kernelRate } from './suites/kernel-rate.ts';
 import { large } from './suites/large.ts';
 import { read } from './suites/read.ts';
@@ -40,6 +41,7 @@ const SUITES: Record<string, Suite> = {
   'simulator-wide': wideSimulator,
   check,
   rip,
+  isis,
 };
 
 async function run(

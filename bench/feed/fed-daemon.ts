@@ -35,7 +35,11 @@ export class FedDaemon {
     work: (fed: FedDaemon) => Promise<Outcome>,
   ): Promise<Outcome> {
     const topology = fedTopology(size);
-    const pair = { nodes: topology.nodes.slice(0, 2), links: topology.links.slice(0, 1), cut: [] };
+    const pair = {
+      nodes: topology.nodes.slice(0, 2).map((node) => ({ ...node, protocols: [protocol] })),
+      links: topology.links.slice(0, 1),
+      cut: [],
+    };
     return inLab(pair, contender.labOptions(pair), async (lab) => {
       const relay = protocol === 'isis' ? [compiled(lab, 'llc-relay')] : [];
       const feeder = await Program.start(
@@ -59,6 +63,18 @@ export class FedDaemon {
     const elapsed = Date.now() - sentAt;
     await this.rightTable();
     return elapsed;
+  }
+
+  /** Loads the fabric, and times the loss of a leaf: the first, and so many more. */
+  async loseLeaves(rounds: number, afterLoss?: () => Promise<unknown>): Promise<number[]> {
+    await this.load();
+    const losses: number[] = [];
+    for (let round = 0; round <= rounds; round++) {
+      losses.push(await this.loseLeaf(round));
+      await afterLoss?.();
+      await this.restoreLeaf(round);
+    }
+    return losses;
   }
 
   /** Gives the milliseconds from the packet that says so to the last change in the kernel. */

@@ -6,7 +6,7 @@ function targetLine({ unit, moreIsBetter }: Result, target: Result['targets'][nu
   const goal =
     'limit' in target
       ? `${moreIsBetter ? 'at least' : 'at most'} ${target.limit} ${unit}`
-      : `a ratio of ${target.ratio} to ${target.against}`;
+      : `a ratio of ${+target.ratio.toPrecision(3)} to ${target.against}`;
   return `Target, ${goal}: ${target.met === undefined ? 'not judged' : target.met ? 'met' : 'MISSED'}`;
 }
 

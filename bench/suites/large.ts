@@ -1,5 +1,4 @@
 /** SPF and the loss of a leaf, on top of a large fabric. The method is in docs/performance.md. */
-import type { LabNode } from '../../src/lab/node.ts';
 import type { FedSize } from '../feed/fabric.ts';
 import { FedDaemon } from '../feed/fed-daemon.ts';
 import { timeFullSpf } from '../feed/spf-report.ts';
@@ -21,32 +20,27 @@ interface Fed extends Contender {
   time(fed: FedDaemon, size: FedSize, rounds: number): Promise<Times>;
 }
 
-async function loseLeaves(
-  fed: FedDaemon,
-  rounds: number,
-  lastSpfMs?: (node: LabNode) => Promise<number>,
-): Promise<Times> {
-  await fed.load();
-  const times: Times = { losses: [], spf: [] };
-  for (let round = 0; round <= rounds; round++) {
-    times.losses.push(await fed.loseLeaf(round));
-    if (lastSpfMs) times.spf.push(await lastSpfMs(fed.node));
-    await fed.restoreLeaf(round);
-  }
-  return times;
-}
-
 const CONTENDERS: Fed[] = [
   {
     ...RIFTD,
     protocol: 'rift',
     // It computes only what has changed, so its full run is timed by itself.
     async time(fed, size, rounds) {
-      const { losses } = await loseLeaves(fed, rounds);
+      const losses = await fed.loseLeaves(rounds);
       return { losses, spf: (await timeFullSpf(size, SPF_ROUNDS)).samples.map(({ together }) => together) };
     },
   },
-  { ...FRR_ISIS, protocol: 'isis', time: (fed, _, rounds) => loseLeaves(fed, rounds, lastFrrSpfMs) },
+  {
+    ...FRR_ISIS,
+    protocol: 'isis',
+    async time(fed, _, rounds) {
+      const spf: number[] = [];
+      return {
+        spf,
+        losses: await fed.loseLeaves(rounds, async () => spf.push(await lastFrrSpfMs(fed.node))),
+      };
+    },
+  },
   {
     ...RIFT_PYTHON,
     protocol: 'rift',
