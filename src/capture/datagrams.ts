@@ -1,7 +1,8 @@
-/** From frames to UDP datagrams: the link layer, IP, reassembly and UDP, in that order. */
+/** From frames to UDP datagrams: the link layer, IP, reassembly and UDP, in that order. OSI branches off. */
 import type { Frame } from './frame.ts';
 import { type IpPacket, pastExtensions, readIp } from './ip.ts';
 import { isKnownLinkType, readLink } from './link.ts';
+import { type OsiPacket, readOsi } from './osi.ts';
 import { Reassembly } from './reassembly.ts';
 
 const UDP = 17;
@@ -17,7 +18,10 @@ export class DatagramFinder {
   readonly unreadable = new Map<number, number>();
   private readonly reassembly: Reassembly;
 
-  constructor(receive: (datagram: CapturedDatagram) => void) {
+  constructor(
+    receive: (datagram: CapturedDatagram) => void,
+    private readonly receiveOsi?: (packet: OsiPacket) => void,
+  ) {
     this.reassembly = new Reassembly((packet) => {
       const datagram = readUdp(pastExtensions(packet));
       if (datagram) receive(datagram);
@@ -30,6 +34,8 @@ export class DatagramFinder {
     const link = readLink(frame);
     const packet = link && readIp(link, number, time);
     if (packet) this.reassembly.add(packet);
+    const osi = link && readOsi(link, number, time);
+    if (osi) this.receiveOsi?.(osi);
   }
 
   /** Hands over what still waits for a fragment. */

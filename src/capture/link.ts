@@ -15,7 +15,13 @@ export interface Place {
   readonly vlans: readonly number[];
 }
 
-export interface LinkPacket {
+/** Link-layer addresses, of any size. */
+interface Ends {
+  readonly source?: Buffer;
+  readonly destination?: Buffer;
+}
+
+export interface LinkPacket extends Ends {
   readonly place: Place;
   readonly etherType: number;
   readonly payload: Buffer;
@@ -23,17 +29,28 @@ export interface LinkPacket {
 
 interface LinkHeader {
   readonly size: number;
-  read(bytes: Buffer): { etherType: number; packetType?: number; linkIndex?: number };
+  read(bytes: Buffer): Ends & { etherType: number; packetType?: number; linkIndex?: number };
 }
 
 const RAW_IP: LinkHeader = {
   size: 0,
   read: (bytes) => ({ etherType: bytes[0]! >> 4 === 6 ? ETHER_TYPE.ipv6 : ETHER_TYPE.ipv4 }),
 };
-const ETHERNET: LinkHeader = { size: 14, read: (bytes) => ({ etherType: bytes.readUInt16BE(12) }) };
+const ETHERNET: LinkHeader = {
+  size: 14,
+  read: (bytes) => ({
+    etherType: bytes.readUInt16BE(12),
+    destination: bytes.subarray(0, 6),
+    source: bytes.subarray(6, 12),
+  }),
+};
 const COOKED_V1: LinkHeader = {
   size: 16,
-  read: (bytes) => ({ etherType: bytes.readUInt16BE(14), packetType: bytes.readUInt16BE(0) }),
+  read: (bytes) => ({
+    etherType: bytes.readUInt16BE(14),
+    packetType: bytes.readUInt16BE(0),
+    source: bytes.subarray(6, 6 + bytes.readUInt16BE(4)),
+  }),
 };
 const COOKED_V2: LinkHeader = {
   size: 20,
@@ -41,6 +58,7 @@ const COOKED_V2: LinkHeader = {
     etherType: bytes.readUInt16BE(0),
     linkIndex: bytes.readUInt32BE(4),
     packetType: bytes[10],
+    source: bytes.subarray(12, 12 + bytes[11]!),
   }),
 };
 
@@ -64,7 +82,7 @@ export function isKnownLinkType(linkType: number): boolean {
 export function readLink({ linkType, bytes, interface: name }: Frame): LinkPacket | undefined {
   const header = HEADERS[linkType];
   if (!header || bytes.length <= header.size) return undefined;
-  const { packetType, linkIndex, etherType: outermost } = header.read(bytes);
+  const { packetType, linkIndex, etherType: outermost, source, destination } = header.read(bytes);
   const vlans: number[] = [];
   let [etherType, at] = [outermost, header.size];
   for (; VLAN_TYPES.includes(etherType) && at + 4 <= bytes.length && vlans.length < MAX_VLAN_TAGS; at += 4) {
@@ -74,6 +92,8 @@ export function readLink({ linkType, bytes, interface: name }: Frame): LinkPacke
   const direction = packetType === undefined ? undefined : packetType === COOKED_OUTGOING ? 'out' : 'in';
   return {
     place: { interface: linkIndex === undefined ? name : `if${linkIndex}`, direction, vlans },
+    source,
+    destination,
     etherType,
     payload: bytes.subarray(at),
   };

@@ -8,8 +8,9 @@ import { BadInput, Failure } from '../../text/failure.ts';
 import { printable } from '../../text/printable.ts';
 import { systemErrorText } from '../../text/system-error.ts';
 import { counted, type Dissector } from './dissector.ts';
+import { IsisDissector } from './isis.ts';
 import { type KeySources, loadKeys } from './keys.ts';
-import { jsonLine, textLine } from './lines.ts';
+import { jsonLine, type Packet, textLine } from './lines.ts';
 import { RiftDissector } from './rift.ts';
 import { RipDissector } from './rip.ts';
 
@@ -21,18 +22,23 @@ export async function decode(path: string, options: DecodeOptions): Promise<void
   const name = path === '-' ? 'standard input' : path;
   const keys = await loadKeys(options);
   const dissectors: Dissector[] = [new RiftDissector(keys), new RipDissector(keys?.rip)];
+  const isis = new IsisDissector(keys?.isis);
   const lineOf = options.json ? jsonLine : textLine;
   let output = '';
   let packets = 0;
-  const finder = new DatagramFinder((datagram) => {
-    for (const dissector of dissectors) {
-      const dissection = dissector.dissect(datagram);
+  const offer = <Kind extends Packet>(packet: Kind, candidates: readonly Dissector<Kind>[]): void => {
+    for (const dissector of candidates) {
+      const dissection = dissector.dissect(packet);
       if (!dissection) continue;
-      output += `${lineOf(datagram, dissection)}\n`;
+      output += `${lineOf(packet, dissection)}\n`;
       packets++;
       return;
     }
-  });
+  };
+  const finder = new DatagramFinder(
+    (datagram) => offer(datagram, dissectors),
+    (packet) => offer(packet, [isis]),
+  );
   const flush = async (): Promise<void> => {
     const text = output;
     output = '';
@@ -56,7 +62,7 @@ export async function decode(path: string, options: DecodeOptions): Promise<void
 
   const say = (words: string): void =>
     void process.stderr.write(`riftctl: ${printable(`${name}: ${words}`)}\n`);
-  for (const { notes, findings } of dissectors.map((dissector) => dissector.conclude())) {
+  for (const { notes, findings } of [...dissectors, isis].map((dissector) => dissector.conclude())) {
     [...notes, ...findings].forEach(say);
     if (findings.length > 0) process.exitCode = 1;
   }

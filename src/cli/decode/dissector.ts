@@ -11,9 +11,9 @@ export interface Dissection {
 }
 
 /** What `riftctl decode` knows of one protocol. */
-export interface Dissector {
-  /** Undefined if the datagram is not of this protocol. */
-  dissect(datagram: CapturedDatagram): Dissection | undefined;
+export interface Dissector<Packet = CapturedDatagram> {
+  /** Undefined if the packet is not of this protocol. */
+  dissect(packet: Packet): Dissection | undefined;
   /** Asked at the end. A finding makes the command fail, and a note does not. */
   conclude(): { notes: string[]; findings: string[] };
 }

@@ -17,6 +17,7 @@ export interface RiftKeys {
 
 export interface Keys extends RiftKeys {
   readonly rip: readonly Key[];
+  readonly isis: readonly Key[];
 }
 
 const LARGEST_ID = 0xffffff;
@@ -38,6 +39,7 @@ export async function loadKeys({
   const forRift = loose.filter(({ hash }) => HMACS.includes(hash));
   return {
     rip: [...loose, ...configured.flatMap(({ rip }) => rip)],
+    isis: [...loose, ...configured.flatMap(({ isis }) => isis)],
     outer: [...forRift, ...configured.flatMap(({ outer }) => outer)],
     origin: [...forRift, ...configured.flatMap(({ origin }) => origin)],
   };
@@ -89,6 +91,10 @@ async function configuredKeys(path: string): Promise<Keys> {
   const rip = (router.rip ?? []).flatMap(({ interfaces }) =>
     [...interfaces.values()].flatMap(({ keys }) => keys),
   );
-  if (outer.length + origin.length + rip.length === 0) throw new BadInput(`${path}: gives no protocol a key`);
-  return { outer, origin, rip };
+  const isis = (router.isis ?? [])
+    .flatMap((instance) => [instance, ...instance.circuits.values()])
+    .flatMap(({ at }) => [...at[1].keys, ...at[2].keys]);
+  if (outer.length + origin.length + rip.length + isis.length === 0)
+    throw new BadInput(`${path}: gives no protocol a key`);
+  return { outer, origin, rip, isis: [...new Set(isis)] };
 }

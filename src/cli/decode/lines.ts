@@ -1,10 +1,13 @@
 /** The two forms in which a packet is printed. */
 import type { CapturedDatagram } from '../../capture/datagrams.ts';
 import { NANOSECONDS_PER_SECOND } from '../../capture/frame.ts';
+import type { OsiPacket } from '../../capture/osi.ts';
 import { type Address, addressFamily, formatAddress } from '../../net/address.ts';
 import { printable } from '../../text/printable.ts';
 import { formatTime } from '../../text/time.ts';
 import type { Dissection } from './dissector.ts';
+
+export type Packet = CapturedDatagram | OsiPacket;
 
 const YEAR_10000 = 253_402_300_800n * NANOSECONDS_PER_SECOND;
 
@@ -21,18 +24,36 @@ function endpoint(address: Address, port: number): string {
   return addressFamily(address) === 4 ? `${text}:${port}` : `[${text}]:${port}`;
 }
 
-export function textLine(datagram: CapturedDatagram, dissection: Dissection): string {
-  const { place } = datagram;
+function endsText(packet: Packet): string {
+  return 'macs' in packet
+    ? `${packet.macs.source ?? '-'} > ${packet.macs.destination ?? '-'}`
+    : `${endpoint(packet.source, packet.sourcePort)} > ${endpoint(packet.destination, packet.destinationPort)}`;
+}
+
+function carrierFields(packet: Packet): object {
+  if ('macs' in packet) return packet.macs;
+  return {
+    source: formatAddress(packet.source),
+    source_port: packet.sourcePort,
+    destination: formatAddress(packet.destination),
+    destination_port: packet.destinationPort,
+    hop_limit: packet.hopLimit,
+    fragments: packet.fragments,
+  };
+}
+
+export function textLine(packet: Packet, dissection: Dissection): string {
+  const { place } = packet;
   const parts = [
-    datagram.frame,
-    timeText(datagram.time, 6) ?? '-',
-    `${endpoint(datagram.source, datagram.sourcePort)} > ${endpoint(datagram.destination, datagram.destinationPort)}`,
+    packet.frame,
+    timeText(packet.time, 6) ?? '-',
+    endsText(packet),
     dissection.kind,
     dissection.summary(),
     place.interface !== undefined && `on ${place.interface}`,
     place.direction,
     place.vlans.length > 0 && `vlan ${place.vlans.join('.')}`,
-    datagram.fragments && `fragments ${datagram.fragments}`,
+    'fragments' in packet && packet.fragments && `fragments ${packet.fragments}`,
   ];
   return printable(parts.filter(Boolean).join(' '));
 }
@@ -44,20 +65,15 @@ function jsonValue(this: Record<string, unknown>, key: string, value: unknown): 
   return typeof value === 'bigint' ? String(value) : value;
 }
 
-export function jsonLine(datagram: CapturedDatagram, dissection: Dissection): string {
-  const { place } = datagram;
+export function jsonLine(packet: Packet, dissection: Dissection): string {
+  const { place } = packet;
   const record = {
-    frame: datagram.frame,
-    time: timeText(datagram.time, 9),
+    frame: packet.frame,
+    time: timeText(packet.time, 9),
     interface: place.interface,
     direction: place.direction,
     vlans: place.vlans.length > 0 ? place.vlans : undefined,
-    source: formatAddress(datagram.source),
-    source_port: datagram.sourcePort,
-    destination: formatAddress(datagram.destination),
-    destination_port: datagram.destinationPort,
-    hop_limit: datagram.hopLimit,
-    fragments: datagram.fragments,
+    ...carrierFields(packet),
     protocol: dissection.protocol,
     kind: dissection.kind,
     ...dissection.fields(),
