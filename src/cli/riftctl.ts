@@ -7,6 +7,7 @@ import { addManagementCommands } from './manage/commands.ts';
 import { Daemon } from './manage/daemon.ts';
 import { addRouteCommands } from './route/commands.ts';
 import { runCommand } from './run.ts';
+import { addIsisCommand } from './show/isis.ts';
 import { addRipCommand } from './show/rip.ts';
 import { addTopologyCommand } from './show/topology.ts';
 import { VIEWS } from './show/views.ts';
@@ -34,6 +35,7 @@ for (const [name, view] of Object.entries(VIEWS)) {
 }
 
 addRipCommand(show, daemon);
+addIsisCommand(show, daemon);
 addTopologyCommand(show, daemon);
 addExplainCommand(program, daemon);
 addMonitoringCommands(program, daemon);
