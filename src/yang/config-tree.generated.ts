@@ -257,7 +257,6 @@ export type ConfigTree = {
           readonly "overload-max-metric"?: {
             readonly "timeout"?: number | "infinity" | "not-set";
           };
-          readonly "discontinuity-time"?: string;
           readonly "topologies"?: {
             readonly "topology"?: ReadonlyArray<{
               readonly "name": "ipv4-main" | "ipv6-main";
@@ -371,7 +370,6 @@ export type ConfigTree = {
                   };
                 };
               };
-              readonly "discontinuity-time"?: string;
               readonly "topologies"?: {
                 readonly "topology"?: ReadonlyArray<{
                   readonly "name": "ipv4-main" | "ipv6-main";

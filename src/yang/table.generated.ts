@@ -1195,7 +1195,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"node-protected-routes",type:11},
       ]},
      ]},
-     {kind:"leaf",member:"discontinuity-time",type:6},
+     {kind:"leaf",member:"discontinuity-time",state:true,type:6},
      {kind:"container",member:"topologies",children:[
       {kind:"list",member:"topology",keys:["name"],unsupported:["node-tags"],children:[
        {kind:"leaf",member:"name",type:76},
@@ -1339,7 +1339,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
          ]},
         ]},
        ]},
-       {kind:"leaf",member:"discontinuity-time",type:6},
+       {kind:"leaf",member:"discontinuity-time",state:true,type:6},
        {kind:"container",member:"topologies",children:[
         {kind:"list",member:"topology",keys:["name"],children:[
          {kind:"leaf",member:"name",type:76},

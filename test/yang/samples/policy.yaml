@@ -23,6 +23,7 @@ ietf-routing-policy:routing-policy:
                 match-prefix-set: { prefix-set: a, match-set-options: invert }
                 match-neighbor-set: { neighbor-set: a }
                 match-tag-set: { tag-set: a, match-set-options: all }
+                match-route-type: { route-type: [isis-level-1-type] }
               actions:
                 policy-result: reject-route
                 set-metric: { metric-modification: add-metric, metric: 2 }

@@ -32,6 +32,7 @@ ietf-routing:routing:
           redistribute:
             bgp: [{ asn: 65000, metric: 3, route-policy: a }]
             connected: &source { metric: 3, route-policy: a }
+            isis: [{ instance: core, level: '2', metric: 3, route-policy: a }]
             ospfv2: [{ instance: other, metric: 3, route-policy: a }]
             ripv2: [{ instance: b, metric: 3, route-policy: a }]
             static: *source
@@ -76,6 +77,7 @@ ietf-routing:routing:
             ospfv3: [{ instance: other, metric: 3, route-policy: a }]
             ripng: [{ instance: b, metric: 3, route-policy: a }]
       - { type: ietf-rip:ripng, name: b }
+      - { type: ietf-isis:isis, name: core, ietf-isis:isis: { area-address: ['49.0001'] } }
       - type: ietf-rift:rift
         name: rift
         ietf-rift:rift:
