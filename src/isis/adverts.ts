@@ -1,6 +1,8 @@
 /** The prefixes in our LSPs at one level. Those of our interfaces come first, then redistributed ones, then leaked ones. */
-import { type Prefix, prefixFamily } from '../net/prefix.ts';
+import { addressSize } from '../net/address.ts';
+import { type Prefix, prefixFamily, prefixLength } from '../net/prefix.ts';
 import { topologyOf } from './config.ts';
+import { isMartian } from './routing/selection.ts';
 import type { Update } from './update/update.ts';
 import { prefixKey } from './update/originator.ts';
 import {
@@ -69,11 +71,14 @@ export class Adverts {
     const { config } = instance;
     if (!(config.levels & level)) return;
     const family = prefixFamily(prefix);
-    const source = config.families.includes(family)
-      ? this.sources.find((each) => this.bySource[each].has(prefix))
-      : undefined;
+    // RFC 5308 section 2: no link-local prefix, even if it is redistributed.
+    const source =
+      config.families.includes(family) && !isMartian(prefix)
+        ? this.sources.find((each) => this.bySource[each].has(prefix))
+        : undefined;
     const advert = source && this.bySource[source].get(prefix);
-    const { style } = config.at[level];
+    // Only TLV 130 has a metric type. Without it, a leaked route would beat its own source (RFC 5302 section 3.2).
+    const style = advert?.hasExternalMetric ? 'old-only' : config.at[level].style;
     const topology = topologyOf(config, family);
     const wide =
       family === 4
@@ -99,9 +104,11 @@ function entryOf(
   largestMetric: number,
 ): PrefixEntry {
   const { metric, isDown = false, isExternal = false, hasExternalMetric = false, attributes = {} } = advert;
-  // RFC 7794 section 2.1: IPv6 has a bit of its own for this.
-  const external = isExternal && prefixFamily(place.prefix) === 4 ? PREFIX_FLAG.external : 0;
-  const flags = ((attributes.flags ?? 0) & (PREFIX_FLAG.readvertised | PREFIX_FLAG.node)) | external;
+  const family = prefixFamily(place.prefix);
+  // RFC 7794 section 2.1: IPv6 has an external bit of its own, and only a host prefix can stand for a node.
+  const external = isExternal && family === 4 ? PREFIX_FLAG.external : 0;
+  const node = prefixLength(place.prefix) === 8 * addressSize(family) ? PREFIX_FLAG.node : 0;
+  const flags = ((attributes.flags ?? 0) & (PREFIX_FLAG.readvertised | node)) | external;
   const [tags, tags64] = [
     attributes.tags?.slice(0, MOST_TAGS.short),
     attributes.tags64?.slice(0, MOST_TAGS.long),

@@ -4,6 +4,7 @@ import { type Prefix, prefixOf } from '../net/prefix.ts';
 import type { Timer } from '../protocol/host.ts';
 import { Redistributor } from '../protocol/redistributor.ts';
 import type { WatchRoutes } from '../protocol/routes.ts';
+import { sameValue } from '../protocol/same-value.ts';
 import { type Advert, Adverts, tagAttributes } from './adverts.ts';
 import { topologyOf } from './config.ts';
 import type { IsisInstance } from './instance.ts';
@@ -154,6 +155,7 @@ export class Origins {
     }
     const adverts = this.adverts[level];
     for (const prefix of new Set([...adverts.bySource.connected.keys(), ...subnets.keys()]))
-      adverts.set('connected', prefix, subnets.get(prefix));
+      if (!sameValue(adverts.bySource.connected.get(prefix), subnets.get(prefix)))
+        adverts.set('connected', prefix, subnets.get(prefix));
   }
 }

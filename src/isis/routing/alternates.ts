@@ -49,35 +49,41 @@ export function alternatesOf(
     return [];
   const self = nodeIdOf(first.adjacency.circuit.instance.config.systemId);
   const distance = metricOf(best);
+  const between = (from: NodeId, to: NodeId): number =>
+    fromNeighbors.get(from)?.[graph.systems.get(to)?.index ?? -1] ?? Infinity;
+  /** Inequalities 3 and 4: the way on from `exit` avoids a primary's neighbor, or its pseudonode. */
+  const avoids = (exit: Exit, onward: number, { metric }: Exit, node: NodeId | undefined): boolean =>
+    !node || onward < between(exit.node, node) + distance - metric;
+  // Section 3.3: two interfaces on one LAN fail together.
+  const isApart = ({ linkIndex, lanId }: Exit): boolean =>
+    linkIndex !== first.linkIndex && (!lanId || lanId !== first.lanId);
   // Section 3.4: next hops on several links protect each other.
-  if (primaries.some(({ linkIndex }) => linkIndex !== first.linkIndex)) {
-    const protectsNode = primaries.some(({ node }) => node !== first.node);
+  if (primaries.some(isApart))
     return primaries.map((exit) => ({
       exit,
       onward: distance - exit.metric,
       isPrimary: true,
-      protectsNode,
+      protectsNode: primaries.every((lost) =>
+        primaries.some((other) => avoids(other, distance - other.metric, lost, lost.node)),
+      ),
       isDownstream: true,
     }));
-  }
   const rivals = usable.filter((offer) => rankOf(offer) === rankOf(best));
   const candidates = tree.exits.filter(
-    (exit) => exit.linkIndex !== first.linkIndex && exit.gateways[family] && isInService(exit, tree, self),
+    (exit) => isApart(exit) && exit.gateways[family] && isInService(exit, tree, self),
   );
   const alternates = candidates.flatMap((exit): Alternate[] => {
-    const to = (node: NodeId): number =>
-      fromNeighbors.get(exit.node)?.[graph.systems.get(node)?.index ?? -1] ?? Infinity;
+    const to = (node: NodeId): number => between(exit.node, node);
     const onward = Math.min(...rivals.map(({ system, entry }) => to(system.id) + entry.metric));
-    const avoids = (node: NodeId): boolean => onward < to(node) + distance - first.metric;
     // Inequalities 1 and 4.
-    if (to(self) === Infinity || onward >= to(self) + distance || (first.lanId && !avoids(first.lanId)))
+    if (to(self) === Infinity || onward >= to(self) + distance || !avoids(exit, onward, first, first.lanId))
       return [];
     return [
       {
         exit,
         onward,
         isPrimary: false,
-        protectsNode: primaries.every(({ node }) => avoids(node)),
+        protectsNode: primaries.every((lost) => avoids(exit, onward, lost, lost.node)),
         isDownstream: onward < distance,
       },
     ];

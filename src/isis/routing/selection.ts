@@ -45,7 +45,11 @@ export function exclusionOf(
   const hasWideTwin =
     isNarrow(entry) &&
     all.some(
-      (other) => other.system === system && !isNarrow(other.entry) && other.entry.tlv !== BY_ATTACHED_BIT,
+      (other) =>
+        other.system === system &&
+        other.entry.topology === entry.topology &&
+        !isNarrow(other.entry) &&
+        other.entry.tlv !== BY_ATTACHED_BIT,
     );
   return hasWideTwin ? 'its router also gives a wide metric' : undefined;
 }

@@ -162,7 +162,10 @@ export class RouteTable implements OfferListener {
         .filter(({ gateways }) => gateways[family])
         .map((exit) => [`${exit.linkIndex} ${exit.gateways[family]}`, exit]),
     );
-    const paths = [...byHop.values()].slice(0, config.maximumPaths);
+    // RFC 1142 section 7.2.7: the lowest neighbor IDs stay, and then the lowest circuits.
+    const paths = [...byHop.values()]
+      .sort((a, b) => (a.node === b.node ? a.linkIndex - b.linkIndex : a.node < b.node ? -1 : 1))
+      .slice(0, config.maximumPaths);
     this.forwarding.set(all, known);
     return (known[family] = { paths, set: nextHopSet(paths.map((exit) => hopOf(exit, family))) });
   }
@@ -202,7 +205,8 @@ export class RouteTable implements OfferListener {
     const { preference, border } = this.instance.config;
     const usual = isExternal ? preference.external : preference.internal;
     if (!attributes?.tags?.length && !attributes?.tags64?.length) return { preference: usual };
-    const tags = [...(attributes.tags ?? []).map(BigInt), ...(attributes.tags64 ?? [])];
+    // RFC 5130 section 3.1: zero is no tag.
+    const tags = [...(attributes.tags ?? []).map(BigInt), ...(attributes.tags64 ?? [])].filter(Boolean);
     const hasReturned =
       isExternal && [...border.tags].some(([owner, tag]) => owner !== border.owner && tags.includes(tag));
     return { tags, preference: hasReturned ? RETURNED_PREFERENCE : usual };
