@@ -9,6 +9,7 @@ export interface SavedAdjacency {
   readonly greeting: Greeting;
   readonly levels: Levels;
   readonly bfdIsUp: boolean;
+  readonly isSuppressed: boolean;
 }
 
 export interface SavedCircuit {
@@ -38,7 +39,12 @@ export function checkpointOf({ config, circuits, resync }: IsisInstance): IsisCh
       pseudonode,
       adjacencies: adjacencies
         .filter(({ isUp }) => isUp)
-        .map(({ greeting, levels, bfd }) => ({ greeting, levels, bfdIsUp: bfd?.state === 'up' })),
+        .map(({ greeting, levels, isSuppressed, bfd }) => ({
+          greeting,
+          levels,
+          isSuppressed,
+          bfdIsUp: bfd?.state === 'up',
+        })),
     })),
   };
 }

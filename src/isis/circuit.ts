@@ -43,6 +43,7 @@ export class Circuit {
   rejection: { readonly reason: string; readonly at: number } | undefined;
   readonly place: LogFields;
   readonly flooders: Readonly<Record<Level, Flooder>>;
+  readonly pace = { burst: LSP_BURST, intervalMs: 0 };
   /** Sends one LSP each time. */
   readonly pacer: Throttle;
   readonly drops: Drops<DropReason>;
@@ -53,7 +54,6 @@ export class Circuit {
 
   private socket: LlcSocket | undefined;
   private readonly retry: Timer;
-  private readonly pace = { burst: LSP_BURST, intervalMs: 0 };
 
   constructor(
     readonly instance: IsisInstance,
@@ -191,7 +191,7 @@ export class Circuit {
   }
 
   private open(footing: string): void {
-    const { host, journal, resync } = this.instance;
+    const { host, journal } = this.instance;
     try {
       if (!this.isPassive) this.listen();
     } catch (error) {
@@ -204,7 +204,7 @@ export class Circuit {
     }
     [this.footing, this.fault, this.upSince, this.hasHeard] = [footing, undefined, host.clock.now(), false];
     journal.notify('if-state-change', this, () => ({ state: 'up' }));
-    const saved = resync.mode === 'non-stop' && this.saved?.footing === footing ? this.saved.adjacencies : [];
+    const saved = this.saved?.footing === footing ? this.saved.adjacencies : [];
     for (const hellos of this.hellos) hellos.start(saved.filter(({ levels }) => levels & hellos.levels));
     this.instance.refresh();
   }

@@ -39,8 +39,9 @@ export class Resync {
     if (this.mode) this.ticker.start(0);
   }
 
+  /** Once T3 has expired, the forwarding table follows what is known (RFC 8706 section 3.4.1.1). */
   get isResuming(): boolean {
-    return this.mode === 'graceful' || this.mode === 'non-stop';
+    return this.holdsBack;
   }
 
   /** Our LSPs go out before the database is whole (RFC 8706 section 3.4.1). */
@@ -58,7 +59,9 @@ export class Resync {
       return false;
     if (mode === 'non-stop')
       return this.quietRounds >= QUIET_ROUNDS && flooders.every(({ circuit }) => circuit.hasHeard);
-    return mode === 'graceful' || flooders.length > 0;
+    // T3 has cut the requests short, which says nothing about the database.
+    if (mode === 'graceful') return this.holdsBack || flooders.every(({ hasSeenAll }) => hasSeenAll);
+    return flooders.length > 0;
   }
 
   /** A neighbor keeps the adjacency for so long. */
@@ -81,8 +84,8 @@ export class Resync {
     this.mode = undefined;
     this.stop();
     this.release();
-    for (const { hellos } of this.instance.circuits.values())
-      for (const each of hellos) each.request.cancel();
+    // A router that was starting had no checkpoint to leave.
+    this.instance.checkpointChanged();
   }
 
   stop(): void {
@@ -101,14 +104,20 @@ export class Resync {
     this.holdsBack = false;
     instance.origins.refresh();
     if (holdsBack) for (const level of instance.levels) instance.updates[level].originator.takeOver();
+    for (const { hellos } of instance.circuits.values()) for (const each of hellos) each.request.cancel();
   }
 
   private tick(): void {
     const now = this.instance.host.clock.now();
     for (const [key, expiresAt] of this.awaited) if (expiresAt <= now) this.awaited.delete(key);
-    if (this.mode === 'starting' && this.isSynchronized) return this.end();
-    if (this.holdsBack && now >= this.t3EndsAt) this.release();
-    if (this.mode === 'non-stop' && ++this.quietRounds >= 0 && !this.isSynchronized)
+    if (!this.holdsBack && this.isSynchronized) return this.end();
+    // A request does not refresh the neighbor's hold time, so a normal hello must be in time.
+    const isAsking = this.flooders.some(({ circuit }) =>
+      circuit.hellos.some(({ request }) => request.isPending),
+    );
+    if (this.holdsBack && now >= this.t3EndsAt - (isAsking ? 2 * ROUND_MS : 0)) this.release();
+    const isRoundOver = this.mode === 'non-stop' && !this.flooders.some(({ isDescribing }) => isDescribing);
+    if (isRoundOver && ++this.quietRounds >= 0 && !this.isSynchronized)
       for (const flooder of this.flooders) flooder.describeDatabase();
     this.ticker.start(ROUND_MS);
   }

@@ -12,6 +12,7 @@ import { prefixOf } from '../../net/prefix.ts';
 import type { BfdSession } from '../../protocol/bfd.ts';
 import type { Timer } from '../../protocol/host.ts';
 import { sameValue } from '../../protocol/same-value.ts';
+import type { SavedAdjacency } from '../checkpoint.ts';
 import type { Circuit } from '../circuit.ts';
 import { type Area, formatId, type Levels } from '../wire/ids.ts';
 import type { HelloHeader } from '../wire/pdu.ts';
@@ -102,8 +103,8 @@ export class Adjacency {
   }
 
   /** As an earlier process left it. */
-  resume(bfdIsUp: boolean): void {
-    this.state = 'up';
+  resume({ bfdIsUp, isSuppressed }: SavedAdjacency): void {
+    [this.state, this.isSuppressed] = ['up', isSuppressed];
     this.upSince = this.circuit.instance.host.clock.now();
     this.hold(this.greeting.holdSeconds);
     this.followBfd(bfdIsUp);

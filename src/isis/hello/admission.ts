@@ -57,7 +57,12 @@ export function receiveHello(circuit: Circuit, pdu: Pdu, mac: string, isAuthenti
   const { settings, instance } = circuit;
   const header = readHello(pdu);
   const unfit = headerFault(circuit, pdu, header);
-  if (unfit) return reject(circuit, pdu, header, unfit);
+  if (unfit) {
+    // Section 8.2.4.2, tables 5 to 7: a neighbor that has left our levels loses its adjacency at once.
+    const known = pdu.kind === 'p2p-hello' && settings.isPointToPoint && circuit.adjacencies[0];
+    if (known && known.greeting.source === header.source && isAuthentic()) known.drop(`it ${unfit}`);
+    return reject(circuit, pdu, header, unfit);
+  }
   const hellos = circuit.hellosAt(pdu.level);
   if (!hellos || !(header.circuitType & hellos.levels) || !isAuthentic()) return;
   const { areas, protocols, addresses, topologies, lanNeighbors, threeWay, restart, fault } = readTlvs(

@@ -43,6 +43,8 @@ export abstract class Hellos {
   /** The flags that the next hellos must answer with. */
   private readonly answers = new Map<Adjacency, number>();
   private owesDatabase = false;
+  /** The adjacencies of the process before this one. */
+  private inherited: readonly SavedAdjacency[] = [];
 
   constructor(
     readonly circuit: Circuit,
@@ -70,9 +72,14 @@ export abstract class Hellos {
     return levelsIn(this.levels)[0]!;
   }
 
-  /** Nothing that a restart must wait for is under way. */
+  /** Nothing that a restart must wait for is under way. A link without neighbors does not count (RFC 8706 section 3.4). */
   get isSettled(): boolean {
-    return !this.request.isPending;
+    return !this.request.isPending || (this.inherited.length === 0 && this.adjacencies.size === 0);
+  }
+
+  /** A normal hello that leaves one of them out would end its adjacency. */
+  get hasHeardOldNeighbors(): boolean {
+    return this.inherited.every(({ greeting }) => this.adjacencyWith(greeting.mac));
   }
 
   protected get settings(): CircuitLevelSettings {
@@ -83,9 +90,17 @@ export abstract class Hellos {
     return this.settings.helloSeconds;
   }
 
+  /** Our hellos have the Restart TLV. */
+  private get knowsRestarts(): boolean {
+    const { helpsRestarts, restart } = this.circuit.instance.config;
+    return helpsRestarts || restart === 'graceful';
+  }
+
   start(saved: readonly SavedAdjacency[]): void {
-    for (const { greeting, levels, bfdIsUp } of saved) this.create(greeting, levels).resume(bfdIsUp);
-    if (this.circuit.instance.resync.mode === 'graceful') this.request.begin();
+    const { mode } = this.circuit.instance.resync;
+    this.inherited = saved;
+    if (mode === 'non-stop') for (const each of saved) this.create(each.greeting, each.levels).resume(each);
+    if (mode === 'graceful') this.request.begin();
     this.trigger();
   }
 
@@ -110,9 +125,13 @@ export abstract class Hellos {
     const { helpsRestarts } = this.circuit.instance.config;
     const flags = restart?.flags ?? 0;
     const flag = flags & (RESTART_FLAG.request | RESTART_FLAG.planned);
-    const isSuppressed = helpsRestarts && (flags & RESTART_FLAG.suppress) > 0;
     this.request.hear(hello);
     const known = this.adjacencyWith(greeting.mac);
+    // RFC 8706 section 3.2: an acknowledgement cannot carry SA, so it does not clear it.
+    const isSuppressed =
+      flags & (RESTART_FLAG.acknowledge | RESTART_FLAG.plannedAcknowledge)
+        ? known?.isSuppressed === true
+        : this.knowsRestarts && (flags & RESTART_FLAG.suppress) > 0;
     if (known && (known.greeting.source !== greeting.source || known.greeting.mac !== greeting.mac))
       known.drop('another router has taken its place');
     else if (known && known.levels !== levels) known.drop('its levels have changed');
@@ -134,7 +153,8 @@ export abstract class Hellos {
   announceRestart(seconds: number): void {
     const { restart, restartSeconds } = this.circuit.instance.config;
     if (restart === 'non-stop') this.send(undefined, Math.max(seconds, this.promisedSeconds));
-    if (restart !== 'graceful') return;
+    // RFC 8706 section 3.2.3: a router that is still starting leaves no forwarding state to go on from.
+    if (restart !== 'graceful' || this.circuit.instance.resync.mode === 'starting') return;
     this.send({ flags: RESTART_FLAG.planned, remainingSeconds: restartSeconds });
     this.promisedSeconds = Math.max(this.promisedSeconds, restartSeconds);
   }
@@ -198,7 +218,7 @@ export abstract class Hellos {
         remainingSeconds: Math.max(0, Math.floor((expiresAt - clock.now()) / 1000)),
         neighbor: greeting.source,
       });
-    if (this.answers.size === 0 || this.request.flags > 0) this.send();
+    this.send();
     this.answers.clear();
     if (this.owesDatabase) for (const level of levelsIn(this.levels)) flooders[level].offerAll();
     this.owesDatabase = false;
@@ -232,12 +252,13 @@ export abstract class Hellos {
       ...areasTlv(config.areas),
       ...addressesTlv(families.flatMap((family) => addresses[family])),
       ...(config.isMultiTopology ? topologiesTlv(topologiesOf(config, families).map((id) => ({ id }))) : []),
-      ...(config.helpsRestarts || config.restart === 'graceful' ? restartTlv(restart) : []),
+      ...(this.knowsRestarts ? restartTlv(restart) : []),
       ...tlvs,
     ];
     this.promisedSeconds = holdSeconds ?? Math.ceil(this.intervalSeconds * settings.multiplier);
     const fixed = {
-      circuitType: levels || this.levels,
+      // The goodbye at a level that was just turned off must still name it.
+      circuitType: levels | this.levels,
       source: config.systemId,
       holdSeconds: this.promisedSeconds,
       ...header,

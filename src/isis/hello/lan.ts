@@ -38,7 +38,7 @@ export class Lan extends Hellos {
 
   override start(saved: readonly SavedAdjacency[]): void {
     super.start(saved);
-    if (saved.length > 0) this.elect();
+    if (this.adjacencies.size > 0) this.elect();
     else this.electionWait.start(ELECTION_WAIT_MS);
   }
 

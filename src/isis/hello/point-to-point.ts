@@ -1,6 +1,6 @@
 /** The three-way handshake (RFC 5303 section 3.2). */
 import type { HelloHeader } from '../wire/pdu.ts';
-import type { HandshakeState } from '../wire/tlvs.ts';
+import { type HandshakeState, RESTART_FLAG } from '../wire/tlvs.ts';
 import { type Bytes, threeWayTlv } from '../wire/write-tlvs.ts';
 import type { Adjacency } from './adjacency.ts';
 import { type Hello, Hellos } from './hellos.ts';
@@ -32,9 +32,17 @@ export class PointToPoint extends Hellos {
   override receive(hello: Hello): void {
     const { link, instance } = this.circuit;
     const { neighbor = instance.config.systemId, neighborCircuitId = link!.index } = hello.threeWay ?? {};
-    if (neighbor === instance.config.systemId && neighborCircuitId === link!.index) super.receive(hello);
-    // A neighbor that restarts may have our old circuit ID, which this corrects.
-    else this.trigger();
+    const known = this.adjacencyWith();
+    // RFC 8706 section 3.2.1: a restart request counts whatever its three-way option says.
+    const isRequest =
+      instance.config.helpsRestarts &&
+      ((hello.restart?.flags ?? 0) & RESTART_FLAG.request) > 0 &&
+      known?.isUp &&
+      known.greeting.source === hello.greeting.source;
+    if (isRequest || (neighbor === instance.config.systemId && neighborCircuitId === link!.index))
+      super.receive(hello);
+    // Section 3.3.1: the neighbor may have the circuit ID from before our restart, which this corrects.
+    else if (this.request.isPending) this.trigger();
   }
 
   protected shakeHands({ greeting, levels, threeWay }: Hello): Adjacency | undefined {
@@ -64,6 +72,6 @@ export class PointToPoint extends Hellos {
 
   /** RFC 8706 section 3.3.1: the answer to a restart request brings the adjacency up at once. */
   private get stateAlone(): HandshakeState {
-    return this.request.isPending && this.circuit.instance.resync.mode === 'graceful' ? 'init' : 'down';
+    return this.request.flags === RESTART_FLAG.request ? 'init' : 'down';
   }
 }

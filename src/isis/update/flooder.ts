@@ -1,6 +1,6 @@
 /** The SRM and SSN flags of one level on one circuit, and the LSPs and SNPs that they cause (RFC 1142 section 7.3.15). */
 import type { Timer } from '../../protocol/host.ts';
-import { SlicedWork } from '../../protocol/sliced-work.ts';
+import { Throttle } from '../../protocol/throttle.ts';
 import type { Circuit } from '../circuit.ts';
 import { JITTER } from '../hello/hellos.ts';
 import { lspIdLeaf } from '../journal.ts';
@@ -10,6 +10,7 @@ import {
   LAST_LSP_ID,
   type Level,
   type LspId,
+  lspIdOf,
   nextLspId,
   nodeIdOf,
   systemOf,
@@ -38,7 +39,11 @@ export class Flooder {
   private readonly psnpTimer: Timer;
   private readonly csnpTimer: Timer;
   private readonly retransmitter: Timer;
-  private readonly describer: SlicedWork;
+  /** Sends one CSNP each time, at the pace of LSPs (section 7.3.15.3). */
+  private readonly describer: Throttle;
+  /** How far the set that is under way has come. */
+  private describedUntil: LspId | undefined;
+  private owesDescription = false;
   private csnpMs: number | undefined;
   /** How far the neighbors' CSNPs have gone without a gap. */
   private seenUntil: LspId | undefined;
@@ -50,7 +55,7 @@ export class Flooder {
     const { clock, random } = circuit.instance.host;
     this.psnpTimer = clock.timer(() => this.sendMentions());
     this.retransmitter = clock.timer(() => this.retransmit());
-    this.describer = new SlicedWork(clock, () => this.sendCsnps());
+    this.describer = new Throttle(clock, circuit.pace, () => this.sendCsnp());
     this.csnpTimer = clock.timer(() => {
       this.describeDatabase();
       if (this.csnpMs) this.csnpTimer.start(this.csnpMs * (1 - JITTER * random()));
@@ -59,6 +64,10 @@ export class Flooder {
 
   get hasLspToSend(): boolean {
     return this.news.size + this.backlog.size > 0;
+  }
+
+  get isDescribing(): boolean {
+    return this.owesDescription || this.describedUntil !== undefined;
   }
 
   get hasSeenAll(): boolean {
@@ -109,11 +118,16 @@ export class Flooder {
   /** RFC 1142 section 7.3.17: to a neighbor that is new, or has restarted. */
   offerAll(): void {
     if (!this.isActive) return;
+    const { settings, instance } = this.circuit;
+    // RFC 8706 section 3.4.1.2: our overload bit goes ahead of everything.
+    const own = lspIdOf(nodeIdOf(instance.config.systemId), 0);
+    if (settings.meshGroup !== 'blocked') for (const id of this.database.ids) this.send(id, id === own);
     this.describeDatabase();
-    if (this.circuit.settings.meshGroup !== 'blocked') for (const id of this.database.ids) this.send(id);
   }
 
   describeDatabase(): void {
+    if (!this.isActive) return;
+    this.owesDescription = true;
     this.describer.request();
   }
 
@@ -157,6 +171,7 @@ export class Flooder {
     for (const part of [this.psnpTimer, this.csnpTimer, this.retransmitter]) part.stop();
     for (const queue of [this.news, this.backlog, this.unacknowledged, this.toMention]) queue.clear();
     [this.isActive, this.csnpMs, this.seenUntil] = [false, undefined, undefined];
+    [this.owesDescription, this.describedUntil] = [false, undefined];
   }
 
   private get database(): Database {
@@ -190,18 +205,23 @@ export class Flooder {
     if (entries.length > 0) this.sendSnp(entries);
   }
 
-  private *sendCsnps(): Generator<void> {
-    const { ids } = this.database;
-    for (let [first, done] = [FIRST_LSP_ID, 0]; this.isActive; yield) {
-      const some = ids.slice(done, (done += this.snpCapacity));
-      const last = done < ids.length ? some.at(-1)! : LAST_LSP_ID;
-      this.sendSnp(
-        some.flatMap((id) => this.current(id) ?? []),
-        [first, last],
-      );
-      if (last === LAST_LSP_ID) return;
-      first = nextLspId(last);
+  private sendCsnp(): void {
+    if (!this.isDescribing) return;
+    const { database, snpCapacity, describedUntil } = this;
+    if (describedUntil === undefined) this.owesDescription = false;
+    const first = describedUntil === undefined ? FIRST_LSP_ID : nextLspId(describedUntil);
+    const entries: LspVersion[] = [];
+    let last = LAST_LSP_ID;
+    for (const lsp of database.between(first, LAST_LSP_ID)) {
+      if (entries.length === snpCapacity) {
+        last = entries.at(-1)!.id;
+        break;
+      }
+      entries.push(database.versionOf(lsp));
     }
+    this.describedUntil = last === LAST_LSP_ID ? undefined : last;
+    this.sendSnp(entries, [first, last]);
+    if (this.describedUntil !== undefined || this.owesDescription) this.describer.request();
   }
 
   private retransmit(): void {

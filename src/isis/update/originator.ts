@@ -22,6 +22,8 @@ const GENERATION = { burst: 5, intervalMs: 500 };
 const LARGEST_SEQUENCE = 0xffffffff;
 /** The wall clock may step, so a chain's sending key is looked at this often. */
 const KEY_CHECK_MS = 10_000;
+/** More than flooding takes off a lifetime. */
+const AGE_TOLERANCE_SECONDS = 30;
 
 export const neighborKey = ({ tlv, node }: Pick<NeighborEntry, 'tlv' | 'node'>): string => `${tlv}/${node}`;
 export const prefixKey = (entry: Pick<PrefixEntry, 'tlv' | 'prefix'>): string =>
@@ -35,6 +37,8 @@ export class Originator {
 
   /** The LSPs that must be issued even if unchanged, each above a sequence number. */
   private readonly floors = new Map<LspId, number>();
+  /** Each only once, or a neighbor that shortens lifetimes would keep us issuing. */
+  private readonly renewed = new Set<LspId>();
   private readonly throttle: Throttle;
   private readonly refresher: Timer;
   private readonly keyWatch: Timer;
@@ -109,6 +113,15 @@ export class Originator {
     }
     this.force(id, sequence);
     return true;
+  }
+
+  /** The last run's LSP may equal ours in number and checksum. That copy would expire before our refresh. */
+  renewIfAged({ id, sequence, lifetime }: LspVersion): void {
+    const { instance, database } = this.update;
+    if (instance.resync.holdsBack || !this.generates(id) || this.renewed.has(id)) return;
+    if (database.versionOf(database.lsps.get(id)!).lifetime - lifetime <= AGE_TOLERANCE_SECONDS) return;
+    this.renewed.add(id);
+    this.force(id, sequence);
   }
 
   /** After a restart, goes on from the LSPs that the last process left with the neighbors. */

@@ -58,7 +58,10 @@ export class Update {
       'neighbor-system-id': formatId(greeting.source),
     }));
     if (recency === 'older') return stored ? flooder.send(id) : flooder.acknowledge(version);
-    if (recency === 'same') return flooder.acknowledge(version);
+    if (recency === 'same') {
+      flooder.acknowledge(version);
+      return this.originator.renewIfAged(version);
+    }
     if (this.originator.defend(version, circuit)) return;
     // Section 7.3.16.4: the purge of an unknown LSP is acknowledged, and not kept.
     if (!stored && lifetime === 0) return flooder.acknowledge(version);
@@ -95,6 +98,7 @@ export class Update {
       const recency = compare(version, stored);
       if (recency === 'same') {
         if (isPointToPoint) flooder.withhold(id);
+        this.originator.renewIfAged(version);
       } else if (recency !== 'older' && this.originator.defend(version, circuit)) continue;
       else if (recency !== 'newer') flooder.send(id);
       else {
