@@ -265,6 +265,7 @@ describe('the flags', () => {
     expect(router).toEqual({
       rift: [{ protocolName: 'rift', config }],
       rip: [],
+      isis: [],
       staticRoutes: [],
       i2rs: EMPTY_I2RS,
     });
