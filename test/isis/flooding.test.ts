@@ -209,7 +209,7 @@ describe('own LSPs', () => {
   test('field fault 18: an equal copy that would expire before the refresh is renewed, once', () => {
     const net = network();
     const { sequence } = stored(net, 'a', OF_A);
-    for (const _ of [1, 2]) {
+    for (let copy = 0; copy < 2; copy++) {
       const aged = Buffer.from(stored(net, 'a', OF_A).bytes);
       aged.writeUInt16BE(200, 10);
       expect(stored(net.inject('b', 1, aged).run(1), 'c', OF_A).sequence).toBe(sequence + 1);

@@ -133,16 +133,21 @@ describe('notifications', () => {
     net.run(1500);
     expect(named(events, 'database-overload').map(({ overload }) => overload)).toEqual(['on', 'off']);
   });
+
+  test('so is a configured overload', () => {
+    const { net, events } = scene();
+    for (const status of [true, true, false])
+      net.configure('a', { isis: { ...net.specs.a.isis, overload: { status } } });
+    expect(named(events, 'database-overload').map(({ overload }) => overload)).toEqual(['on', 'off']);
+  });
 });
 
 describe('the RPCs', () => {
   const invoke = (net: Network, rpc: string, input = {}) =>
-    net
-      .node('a')
-      .router.invoke({
-        path: [{ member: `ietf-isis:${rpc}` }],
-        input: { 'routing-protocol-instance-name': 'isis', ...input },
-      });
+    net.node('a').router.invoke({
+      path: [{ member: `ietf-isis:${rpc}` }],
+      input: { 'routing-protocol-instance-name': 'isis', ...input },
+    });
   const star = () => new Network({ a: {}, b: {}, c: {} }, 'a-b a-c').run(40);
   const adjacencies = (net: Network) =>
     net
