@@ -1,238 +1,19 @@
 /** `riftctl show isis`. */
 import { Argument, type Command } from 'commander';
-import { formatArea } from '../../isis/wire/ids.ts';
-import { readTlvs } from '../../isis/wire/read-tlvs.ts';
 import { parsePrefix } from '../../net/prefix.ts';
 import { printable } from '../../text/printable.ts';
 import { type Daemon, print, printJson } from '../manage/daemon.ts';
 import { abridged, byName, type Cell, duration, tableOf } from './cells.ts';
-import { fetchProtocols, protocolsDocument } from './data.ts';
-
-/** Puts the host name into a system, node or LSP ID. */
-type Namer = (id: string) => string;
-
-interface HasUnknown {
-  'unknown-tlvs'?: { 'unknown-tlv'?: { type?: number; length?: number; value?: string }[] };
-}
-
-interface HasMetric extends HasUnknown {
-  metric?: number;
-  'default-metric'?: { metric?: number };
-  'i-e'?: boolean;
-}
-
-interface Neighbors {
-  neighbor?: { 'neighbor-id': string; 'mt-id'?: number; instances?: { instance?: HasMetric[] } }[];
-}
-
-interface PrefixEntry extends HasMetric {
-  'ip-prefix'?: string;
-  'prefix-len'?: number;
-  'mt-id'?: number;
-  'up-down'?: boolean;
-  tag?: number[];
-  tag64?: string[];
-  'external-prefix-flag'?: boolean;
-  'readvertisement-flag'?: boolean;
-  'node-flag'?: boolean;
-  'ipv4-source-router-id'?: string;
-  'ipv6-source-router-id'?: string;
-}
-
-interface Capability extends HasUnknown {
-  flags?: { 'router-capability-flags'?: string[] };
-  'node-tags'?: { 'node-tag'?: { tag?: number }[] };
-}
-
-/** Each container, with what sets its entries apart. */
-const NEIGHBOR_LISTS = { 'is-neighbor': 'narrow', 'extended-is-neighbor': '', 'mt-is-neighbor': '' } as const;
-const PREFIX_LISTS = {
-  'ipv4-internal-reachability': 'narrow',
-  'ipv4-external-reachability': 'narrow external',
-  'extended-ipv4-reachability': '',
-  'mt-extended-ipv4-reachability': '',
-  'ipv6-reachability': '',
-  'mt-ipv6-reachability': '',
-} as const;
-
-interface Lsp
-  extends
-    HasUnknown,
-    Partial<Record<keyof typeof NEIGHBOR_LISTS, Neighbors>>,
-    Partial<Record<keyof typeof PREFIX_LISTS, { prefixes?: PrefixEntry[] }>> {
-  'lsp-id': string;
-  'raw-data'?: string;
-  sequence?: number;
-  checksum?: number;
-  'remaining-lifetime'?: number;
-  attributes?: { 'lsp-flags'?: string[] };
-  'dynamic-hostname'?: string;
-  'protocol-supported'?: number[];
-  'ipv4-addresses'?: string[];
-  'ipv6-addresses'?: string[];
-  'ipv4-te-routerid'?: string;
-  'ipv6-te-routerid'?: string;
-  authentication?: { 'authentication-type'?: string };
-  'mt-entries'?: { topology?: { 'mt-id'?: number; attributes?: { flags?: string[] } }[] };
-  'router-capabilities'?: { 'router-capability'?: Capability[] };
-}
-
-interface Adjacency {
-  'neighbor-sysid'?: string;
-  'neighbor-snpa'?: string;
-  'neighbor-priority'?: number;
-  usage?: string;
-  state?: string;
-  'hold-timer'?: number | string;
-}
-
-interface IsisInterface {
-  name: string;
-  /** Only an interface that runs has state. */
-  'discontinuity-time'?: string;
-  passive?: boolean;
-  'interface-type'?: string;
-  adjacencies?: { adjacency?: Adjacency[] };
-  'riftd-isis:fault'?: string;
-  'riftd-isis:dis'?: { level: number; 'lan-id'?: string }[];
-  'riftd-isis:dropped'?: { latest?: string }[];
-}
-
-interface IsisRoute {
-  prefix: string;
-  metric?: number;
-  level?: number;
-  'route-tag'?: number;
-  'next-hops'?: { 'next-hop'?: { 'next-hop'?: string; 'outgoing-interface'?: string }[] };
-}
-
-/** Its times are hundredths of a second. */
-interface SpfRun {
-  id: number;
-  level?: number;
-  'spf-type'?: string;
-  'schedule-timestamp'?: number;
-  'start-timestamp'?: number;
-  'end-timestamp'?: number;
-  'trigger-lsp'?: { lsp: string }[];
-}
-
-interface Isis {
-  interfaces?: { interface?: IsisInterface[] };
-  hostnames?: { hostname?: { 'system-id': string; hostname?: string }[] };
-  database?: { levels?: { level: number; lsp?: Lsp[] }[] };
-  'local-rib'?: { route?: IsisRoute[] };
-  'spf-log'?: { event?: SpfRun[] };
-}
-
-type Word = string | false | undefined;
-
-const PROTOCOLS: Readonly<Partial<Record<number, string>>> = { 0xcc: 'IPv4', 0x8e: 'IPv6' };
-
-const phrase = (...words: Word[]): string => words.filter(Boolean).join(' ');
-const keysOf = <Table extends object>(table: Table): (keyof Table)[] => Object.keys(table) as (keyof Table)[];
-
-/** Nothing, if there is no value. */
-function labeled(label: string, values: readonly (string | number | undefined)[] = []): Word {
-  const present = values.filter((value) => value !== undefined);
-  return present.length > 0 && `${label} ${present.join(', ')}`;
-}
-
-/** As "overload" for ietf-isis:lsp-overload-flag. */
-const flagName = (identity: string): string =>
-  identity.replace(/^.*:/, '').replace(/^(lsp|tlv229|router-capability)-|(-default-metric)?-flag$/g, '');
-
-/** Without the router's type, which says little beside the level. */
-function lspFlags({ attributes }: Lsp): string[] {
-  return (attributes?.['lsp-flags'] ?? []).map(flagName).filter((name) => !/^l[12]-system$/.test(name));
-}
-
-function unknownLines(holder: HasUnknown, lead: string): string[] {
-  return (holder['unknown-tlvs']?.['unknown-tlv'] ?? []).map(({ type, length, value }) =>
-    phrase(`${lead} ${type}`, labeled('length', [length]), value && `value ${value}`),
-  );
-}
-
-function withSubTlvs(line: string, holder: HasUnknown): string[] {
-  return [line, ...unknownLines(holder, '  sub-TLV')];
-}
-
-function metricWords(entry: HasMetric): Word[] {
-  return [
-    labeled('metric', [entry.metric ?? entry['default-metric']?.metric]),
-    entry['i-e'] && 'external-metric',
-  ];
-}
-
-function neighborLines(lsp: Lsp, named: Namer): string[] {
-  return keysOf(NEIGHBOR_LISTS).flatMap((list) =>
-    (lsp[list]?.neighbor ?? []).flatMap(({ 'neighbor-id': id, 'mt-id': topology, instances }) =>
-      (instances?.instance ?? [{}]).flatMap((link) =>
-        withSubTlvs(
-          phrase(
-            `neighbor ${named(id)}`,
-            ...metricWords(link),
-            labeled('topology', [topology]),
-            NEIGHBOR_LISTS[list],
-          ),
-          link,
-        ),
-      ),
-    ),
-  );
-}
-
-function prefixLines(entry: PrefixEntry, style: string): string[] {
-  const line = phrase(
-    `prefix ${entry['ip-prefix']}/${entry['prefix-len']}`,
-    ...metricWords(entry),
-    labeled('topology', [entry['mt-id']]),
-    style,
-    entry['up-down'] && 'down',
-    entry['external-prefix-flag'] && 'external',
-    entry['readvertisement-flag'] && 'readvertised',
-    entry['node-flag'] && 'node',
-    labeled('tags', [...(entry.tag ?? []), ...(entry.tag64 ?? [])]),
-    labeled('source', [entry['ipv4-source-router-id'], entry['ipv6-source-router-id']]),
-  );
-  return withSubTlvs(line, entry);
-}
-
-function capabilityLines(capability: Capability): string[] {
-  const flags = capability.flags?.['router-capability-flags'] ?? [];
-  const tags = capability['node-tags']?.['node-tag']?.map(({ tag }) => tag);
-  return withSubTlvs(phrase('capability', ...flags.map(flagName), labeled('node tags', tags)), capability);
-}
-
-/** The model has no leaf for them. */
-function areasOf({ 'raw-data': raw = '' }: Lsp): string[] {
-  return readTlvs(Buffer.from(raw.replaceAll(':', ''), 'hex')).areas.map(formatArea);
-}
-
-/** They hold a neighbor's text, and are not yet printable. */
-function lspContents(lsp: Lsp, named: Namer): string[] {
-  return [
-    labeled('hostname', [lsp['dynamic-hostname']]),
-    labeled('areas', areasOf(lsp)),
-    // The key is left alone: it may be a password.
-    labeled('authentication', [lsp.authentication?.['authentication-type']?.replace(/^.*:/, '')]),
-    labeled(
-      'protocols',
-      lsp['protocol-supported']?.map((id) => PROTOCOLS[id] ?? `0x${id.toString(16)}`),
-    ),
-    labeled('router ID', [lsp['ipv4-te-routerid'], lsp['ipv6-te-routerid']]),
-    labeled('addresses', [...(lsp['ipv4-addresses'] ?? []), ...(lsp['ipv6-addresses'] ?? [])]),
-    ...(lsp['mt-entries']?.topology ?? []).map(({ 'mt-id': id, attributes }) =>
-      phrase(`topology ${id}`, ...(attributes?.flags ?? []).map(flagName)),
-    ),
-    ...(lsp['router-capabilities']?.['router-capability'] ?? []).flatMap(capabilityLines),
-    ...neighborLines(lsp, named),
-    ...keysOf(PREFIX_LISTS).flatMap((list) =>
-      (lsp[list]?.prefixes ?? []).flatMap((entry) => prefixLines(entry, PREFIX_LISTS[list])),
-    ),
-    ...unknownLines(lsp, 'TLV'),
-  ].filter((line) => typeof line === 'string');
-}
+import { protocolsDocument } from './data.ts';
+import {
+  type Adjacency,
+  fetchIsis,
+  type Isis,
+  type IsisInterface,
+  type IsisRoute,
+  type SpfRun,
+} from './isis-data.ts';
+import { lspContents, lspFlags, type Namer } from './isis-lsp.ts';
 
 const SYSTEM_ID_LENGTH = '0000.0000.0000'.length;
 const LEVELS: Readonly<Partial<Record<string, string>>> = {
@@ -385,7 +166,7 @@ const FIELDS: Readonly<Record<Part, string>> = {
   spf: 'spf-log;hostnames',
 };
 
-function isisTables(isis: Isis, part: Part | undefined, isDetailed: boolean): string {
+export function isisTables(isis: Isis, part: Part | undefined, isDetailed: boolean): string {
   const named = namerOf(isis);
   return (part ? [TABLES[part]] : Object.values(TABLES))
     .map((table) => table(isis, named, isDetailed))
@@ -400,11 +181,7 @@ export function addIsisCommand(show: Command, daemon: () => Daemon): void {
     .option('--detail', 'in the database, print the contents of each LSP')
     .option('--json', 'print RFC 7951 JSON, from the top of the YANG tree')
     .action(async (part: Part | undefined, { json, detail }: { json?: true; detail?: true }) => {
-      const protocols = await fetchProtocols<'ietf-isis:isis', Isis>(
-        daemon().get,
-        'ietf-isis:isis',
-        part && FIELDS[part],
-      );
+      const protocols = await fetchIsis(daemon().get, part && FIELDS[part]);
       if (json) return printJson(protocolsDocument(protocols));
       const sections = protocols.map(
         ({ name, 'ietf-isis:isis': isis }) =>
