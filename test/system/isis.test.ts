@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { askFrr, frrCommand } from '../../bench/peers/frr.ts';
+import { survey } from '../../src/cli/lab/survey.ts';
 import { ChangeWatch } from '../../src/lab/change-watch.ts';
 import type { LabNode } from '../../src/lab/node.ts';
 import { restconfGet, restconfInvoke } from '../../src/management/client.ts';
@@ -234,6 +235,8 @@ test.concurrent('the example: two fabrics reach each other across FRR, with no l
     'core1 0.0.0.0/0': 'undefined',
   };
   await expectPaths(whole);
+  const border = (await survey(lab)).find(({ name }) => name === 'border11');
+  expect(border.neighbors).toEqual(['core1', 'spine1']);
   await lab.cut('border11', 'spine1');
   await lab.cut('border22', 'core2');
   await expectPaths({ 'core1 10.1.0.0/16': 'core2', 'spine2 10.1.0.0/16': 'border21' });

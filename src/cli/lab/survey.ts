@@ -5,13 +5,14 @@ import { restconfGet } from '../../management/client.ts';
 import { Failure } from '../../text/failure.ts';
 import { byName } from '../show/cells.ts';
 import { fetchInstances, type Instance } from '../show/data.ts';
+import { fetchIsis } from '../show/isis-data.ts';
 
 export interface NodeSurvey {
   name: string;
   /** Why the daemon gave no answer. */
   fault?: string;
   level?: number;
-  /** The nodes at the far end of its ThreeWay adjacencies. */
+  /** The nodes at the far end of its working adjacencies, in RIFT and IS-IS. */
   neighbors: string[];
 }
 
@@ -20,13 +21,23 @@ async function fetchPart(node: LabNode, part: 'global' | 'interfaces'): Promise<
   return protocol?.['ietf-rift:rift'][0];
 }
 
+async function isisInterfaces(node: LabNode): Promise<string[]> {
+  const protocols = await fetchIsis((path) => restconfGet(node.files.socket, path), 'interfaces');
+  return protocols
+    .flatMap((each) => each['ietf-isis:isis'].interfaces?.interface ?? [])
+    .filter(({ adjacencies }) => adjacencies?.adjacency?.some(({ state }) => state === 'up'))
+    .map(({ name }) => name);
+}
+
 async function surveyNode(node: LabNode): Promise<NodeSurvey> {
   try {
     node.checkDaemon();
     const level = (await fetchPart(node, 'global'))?.global?.['node-level'];
-    const neighbors = ((await fetchPart(node, 'interfaces'))?.interfaces ?? [])
+    const ofRift = ((await fetchPart(node, 'interfaces'))?.interfaces ?? [])
       .filter(({ state }) => state === 'three-way')
-      .map(({ name }) => node.ports.get(name) ?? name);
+      .map(({ name }) => name);
+    const adjacent = new Set([...ofRift, ...(await isisInterfaces(node))]);
+    const neighbors = Array.from(adjacent, (name) => node.ports.get(name) ?? name);
     return { name: node.name, level, neighbors: neighbors.sort(byName) };
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
