@@ -249,6 +249,11 @@ describe('authentication', () => {
     expect([verdictsOf(outcome), outcome.status, outcome.stderr]).toEqual([all('valid'), 0, '']);
   });
 
+  test('may have the key ID 0', async () => {
+    const outcome = await decode(captureOf(lspOf([], keyOf(0, 'sha256', 'x'))), '--key', '0:sha256:x');
+    expect(verdictsOf(outcome)).toEqual(['hmac-sha key 0 valid']);
+  });
+
   test('fails the command if it is wrong, and not for lack of the key', async () => {
     const wrong = await decode(capture, '--key-file', fileOf('1:cleartext:x\n1:md5:x\n7:sha256:x\n'));
     expect([verdictsOf(wrong), wrong.status]).toEqual([all('wrong'), 1]);

@@ -36,7 +36,8 @@ export async function loadKeys({
     ...keyFile.flatMap(readKeyFile),
   ];
   const configured = await Promise.all(config.map(configuredKeys));
-  const forRift = loose.filter(({ hash }) => HMACS.includes(hash));
+  // In RIFT, the key ID 0 means that there is no key.
+  const forRift = loose.filter(({ id, hash }) => id > 0 && HMACS.includes(hash));
   return {
     rip: [...loose, ...configured.flatMap(({ rip }) => rip)],
     isis: [...loose, ...configured.flatMap(({ isis }) => isis)],
@@ -51,8 +52,8 @@ function parseKey(text: string, place: string): Key {
   };
   const [, id = '', algorithm = '', hex, secret = ''] =
     /^([^:]*):([^:]*):(hex:)?(.*)$/s.exec(text) ?? refuse('a key is written ID:ALGORITHM:SECRET');
-  if (!/^(\d+|0x[\da-f]+)$/i.test(id) || +id < 1 || +id > LARGEST_ID) {
-    refuse(`the key ID must be a number from 1 to ${LARGEST_ID}`);
+  if (!/^(\d+|0x[\da-f]+)$/i.test(id) || +id > LARGEST_ID) {
+    refuse(`the key ID must be a number from 0 to ${LARGEST_ID}`);
   }
   const hash =
     HASHES.find((name) => name === algorithm.toLowerCase().replace(/^hmac|-/g, '')) ??
