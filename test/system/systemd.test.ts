@@ -81,7 +81,7 @@ test("with just the unit's capabilities the daemon forwards, and tells systemd h
   await converged({ spine, leaf });
   const ping = ['ping', '-c1', '-W0.2', '-I', '10.0.0.2', '10.0.0.3'];
   await eventually(async () => expect(await leaf.run(ping)).toMatchObject({ status: 0 }));
-  expect(readFileSync(`/proc/${daemon.pid}/status`, 'utf8')).toMatch(/^CapEff:\s0+1400$/m);
+  expect(readFileSync(`/proc/${daemon.pid}/status`, 'utf8')).toMatch(/^CapEff:\s0+3400$/m);
   await eventually(() => expect(told).toContain('WATCHDOG=1'));
 
   const before = process.hrtime.bigint() / 1000n;
