@@ -7,18 +7,32 @@ const ALONE = ['bfd*', 'junk', 'redistribution', 'restart', 'worker-faults'].map
 );
 const PATIENCE = { testTimeout: 120_000, hookTimeout: 120_000 };
 
-const projects = [
-  {
-    name: 'logic',
-    include: ['test/**/*.test.ts'],
-    exclude: ['test/system/**'],
-    maxWorkers: availableParallelism(),
-    testTimeout: 60_000,
-  },
-  { name: 'system', include: ['test/system/**/*.test.ts'], exclude: ALONE, maxWorkers: 2, ...PATIENCE },
-  { name: 'alone', include: ALONE, fileParallelism: false, ...PATIENCE },
+/** These replace modules or the process's timers, or measure the heap, so each needs a process of its own. */
+const ISOLATED = ['test/{daemon,fuzz}/*.test.ts', 'test/linux/adoption.test.ts'];
+const LOGIC = { maxWorkers: availableParallelism(), testTimeout: 60_000 };
+
+/** A stage begins when the one before it has ended. */
+const stages = [
+  [
+    // Loading the source anew for each file would take a third of the time.
+    {
+      name: 'logic',
+      include: ['test/**/*.test.ts'],
+      exclude: ['test/system/**', ...ISOLATED],
+      isolate: false,
+      restoreMocks: true,
+      ...LOGIC,
+    },
+    { name: 'isolated', include: ISOLATED, ...LOGIC },
+  ],
+  [{ name: 'system', include: ['test/system/**/*.test.ts'], exclude: ALONE, maxWorkers: 2, ...PATIENCE }],
+  [{ name: 'alone', include: ALONE, fileParallelism: false, ...PATIENCE }],
 ];
 
 export default defineConfig({
-  test: { projects: projects.map((test, groupOrder) => ({ test: { ...test, sequence: { groupOrder } } })) },
+  test: {
+    projects: stages.flatMap((projects, groupOrder) =>
+      projects.map((test) => ({ test: { ...test, sequence: { groupOrder } } })),
+    ),
+  },
 });
