@@ -21,11 +21,12 @@ import { formatId, type Level, lspIdOf, systemOf } from './wire/ids.ts';
 const KINDS = ['a route of level 1', 'a route of level 2', 'a route leaked into level 1'];
 const RANKS = [...KINDS, ...KINDS.map((kind) => `${kind} with an external metric`), 'the attached bit'];
 
-function offerAccounts({ decision, config }: IsisInstance, prefix: Prefix): OfferAccount[] {
+function offerAccounts(instance: IsisInstance, prefix: Prefix): OfferAccount[] {
+  const { decision } = instance;
   const all = decision.table.offers.get(prefix) ?? [];
   const { best } = decision.table.choose(prefix);
   const reasonFor = (offer: Offer): string => {
-    const excluded = exclusionOf(offer, all, config, decision.levels.attachedIn);
+    const excluded = exclusionOf(offer, all, instance);
     if (excluded) return excluded;
     if (rankOf(offer) !== rankOf(best[0]!))
       return `${RANKS[rankOf(best[0]!)]} comes before ${RANKS[rankOf(offer)]}`;

@@ -32,13 +32,16 @@ export class Origins {
   ) {
     const { host, updates } = instance;
     const redistributor = (level: Level): Redistributor =>
-      new Redistributor(watchRoutes, host.links, (prefix, advert) =>
-        this.adverts[level].set(
+      new Redistributor(watchRoutes, host.links, (prefix, advert) => {
+        const adverts = this.adverts[level];
+        if (!advert && adverts.bySource.redistributed.has(prefix))
+          instance.decision.redistributionEnded(prefix, level);
+        adverts.set(
           'redistributed',
           prefix,
           advert && { metric: advert.metric, isExternal: true, attributes: tagAttributes(advert.tags) },
-        ),
-      );
+        );
+      });
     this.adverts = { 1: new Adverts(updates[1]), 2: new Adverts(updates[2]) };
     this.redistributors = { 1: redistributor(1), 2: redistributor(2) };
     this.maximumMetricTimer = host.clock.timer(() => {

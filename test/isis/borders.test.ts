@@ -127,3 +127,35 @@ test('a link-local prefix is not redistributed', () => {
   expect(database).toContain('fd01::');
   expect(database).not.toContain('fe80:1::');
 });
+
+describe('a redistributed route that another router leaks back', () => {
+  const LEAK = { 'riftd-isis:leak-into-level-1': {} };
+
+  test.for(['level-all', 'level-1', 'level-2'])('does not oust its source at %s', (level) => {
+    const isis = { preference: { default: 2 }, 'riftd-isis:redistribute': [{ source: 'static', level }] };
+    const specs = { a: { each, isis, protocols: [statics(4, OWNERS.y)] }, b: { each, isis: LEAK } };
+    const net = new Network(specs, 'a-b').run(10);
+    const changedAt = net.node('a').host.routesChangedAt;
+    expect(net.run(10).node('a').host.routesChangedAt).toBe(changedAt);
+    expect(net.route('b', OWNERS.y)).toBe('20 a');
+  });
+
+  test('does not oust it where narrow metrics carry no domain tag', () => {
+    const isis = { 'metric-type': { value: 'old-only' } };
+    const net = build('ripv2', { isis });
+    net.link(5).setUp(false);
+    const changedAt = net.run(10).node('i').host.routesChangedAt;
+    expect(net.run(10).node('i').host.routesChangedAt).toBe(changedAt);
+    expect(fates(net, 'j', 'y')).toEqual(['y']);
+  });
+
+  test("is not mistaken for another router's own, once the source is gone", () => {
+    const from = (level: string): RouterSpec => ({
+      each,
+      isis: { 'riftd-isis:redistribute': [{ source: 'static', level }] },
+      protocols: [statics(4, OWNERS.y)],
+    });
+    const net = new Network({ a: from('level-1'), b: from('level-2') }, 'a-b').run(5);
+    expect(net.configure('a', { protocols: [] }).run(3).route('a', OWNERS.y)).toBe('20 b');
+  });
+});

@@ -2,6 +2,7 @@
  * The decision process. Changed LSPs wait until a run takes them into the graphs, so those rest while SPF is in the
  * pool. A run computes only the trees whose links have changed, and decides only the prefixes that this touches.
  */
+import type { Prefix } from '../../net/prefix.ts';
 import { Durations } from '../../protocol/monitoring.ts';
 import type { RouteSink } from '../../protocol/routes.ts';
 import { sameValue } from '../../protocol/same-value.ts';
@@ -105,6 +106,16 @@ export class Decision {
     const { triggers } = this.event(level);
     if (triggers.length < MOST_TRIGGERS && !triggers.some((each) => each.id === id))
       triggers.push({ id, sequence });
+  }
+
+  /** The offers that were taken for copies of ours may be other routers' own. */
+  redistributionEnded(prefix: Prefix, level: Level): void {
+    const offer = this.table.offers
+      .get(prefix)
+      ?.find(({ entry, system }) => entry.isExternal && system.level !== level);
+    if (!offer) return;
+    this.table.markStale([prefix]);
+    this.event(offer.system.level);
   }
 
   followExits(): void {

@@ -1,7 +1,8 @@
 /** Which of the offers for a prefix win (RFC 5302 section 3.2). */
 import { isLinkLocal, isLoopback, isMulticast } from '../../net/address.ts';
 import { type Prefix, prefixAddress, prefixFamily } from '../../net/prefix.ts';
-import { type IsisConfig, topologyOf } from '../config.ts';
+import { topologyOf } from '../config.ts';
+import type { IsisInstance } from '../instance.ts';
 import { isNarrow } from '../wire/tlvs.ts';
 import { BY_ATTACHED_BIT, type Offer } from './system.ts';
 
@@ -27,21 +28,31 @@ function compareOffers(a: Offer, b: Offer): number {
   );
 }
 
+/**
+ * A border's copy of what we redistribute at the other level. RFC 5302 section 3.2 ranks it below the original. If it
+ * won in the RIB, we would withdraw the original, the copy would follow, and the route would flap for ever.
+ */
+function isEcho({ entry, system }: Offer, { origins, decision }: IsisInstance): boolean {
+  if (!entry.isExternal || (system.level === 1 && !entry.isDown)) return false;
+  const other = system.level === 1 ? 2 : 1;
+  return (
+    origins.adverts[other].bySource.redistributed.has(entry.prefix) &&
+    decision.graphs[other].systems.get(system.id)?.reach[entry.topology] !== undefined
+  );
+}
+
 /** Why an offer takes no part, if it does not. */
-export function exclusionOf(
-  offer: Offer,
-  all: readonly Offer[],
-  config: IsisConfig,
-  attachedIn: ReadonlySet<number>,
-): string | undefined {
+export function exclusionOf(offer: Offer, all: readonly Offer[], instance: IsisInstance): string | undefined {
+  const { config, decision } = instance;
   const { entry, system } = offer;
   const family = prefixFamily(entry.prefix);
   if (!config.families.includes(family)) return 'its address family is off';
   if (entry.topology !== topologyOf(config, family)) return 'it is for another topology';
   if (!system.head) return "its router's fragment zero is missing";
   if (!system.reach[entry.topology]) return 'no path leads to its router';
-  if (entry.tlv === BY_ATTACHED_BIT && attachedIn.has(entry.topology))
+  if (entry.tlv === BY_ATTACHED_BIT && decision.levels.attachedIn.has(entry.topology))
     return 'this router is attached itself';
+  if (isEcho(offer, instance)) return 'this router redistributes it at the other level';
   const hasWideTwin =
     isNarrow(entry) &&
     all.some(

@@ -87,9 +87,8 @@ export class RouteTable implements OfferListener {
   }
 
   choose(prefix: Prefix): Choice {
-    const { config, decision } = this.instance;
     const all = this.offers.get(prefix) ?? [];
-    const usable = all.filter((offer) => !exclusionOf(offer, all, config, decision.levels.attachedIn));
+    const usable = all.filter((offer) => !exclusionOf(offer, all, this.instance));
     return { usable, best: bestOffers(usable) };
   }
 
