@@ -50,15 +50,16 @@ export class Origins {
     });
   }
 
-  /** The address that stands for the router: its ID, or else one of a passive interface, or else any. */
+  /** The router's ID if a link has that address (RFC 5308 section 3), or else one of a passive interface, or else any. */
   addressOf(family: Family): Address | undefined {
-    const { config, circuits } = this.instance;
-    const passiveFirst = [...circuits.values()].sort((a, b) => +b.isPassive - +a.isPassive);
-    return (
-      config.routerIds[family] ??
-      passiveFirst.flatMap(({ subnets }) => subnets).find(({ address }) => addressFamily(address) === family)
-        ?.address
-    );
+    const { config, circuits, host } = this.instance;
+    const id = config.routerIds[family];
+    if (id && [...host.links.all()].some(({ addresses }) => addresses.some(({ address }) => address === id)))
+      return id;
+    return [...circuits.values()]
+      .sort((a, b) => +b.isPassive - +a.isPassive)
+      .flatMap(({ subnets }) => subnets)
+      .find(({ address }) => addressFamily(address) === family)?.address;
   }
 
   isOverloaded(level: Level): boolean {

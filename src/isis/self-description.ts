@@ -109,7 +109,7 @@ export function pseudonodeEntries(circuit: Circuit, level: Level): Map<string, E
 
 /** RFC 7981 section 3: without IPv4, the TLV names the router by its IPv6 address. */
 function ownCapability({ config, origins }: IsisInstance): Capability[] {
-  const [ipv4, ipv6] = FAMILIES.map((family) => origins.addressOf(family));
+  const [ipv4, ipv6] = FAMILIES.map((family) => config.routerIds[family] ?? origins.addressOf(family));
   const subTlvs = [
     { type: CAPABILITY_SUB_TLV.ipv6RouterId, value: Buffer.from(addressBytes(ipv4 ? '' : (ipv6 ?? ''))) },
     {

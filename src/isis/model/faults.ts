@@ -1,4 +1,5 @@
 /** Settings that are valid one by one, but could not take effect together. */
+import { type Address, addressFamily, isLinkLocal, UNSPECIFIED } from '../../net/address.ts';
 import type { KeyChain } from '../../protocol/keys.ts';
 import { sameValue } from '../../protocol/same-value.ts';
 import type { IsisData } from '../../yang/config-tree.ts';
@@ -19,11 +20,16 @@ function passwordRule(chains: readonly { readonly keys: KeyChain }[]): Rule {
   return [isTooLong, `a cleartext key has at most ${LONGEST_VALUE - 1} bytes`];
 }
 
+/** Zero stands for no ID in RFC 7981 section 3, and a link-local address is not unique. */
+const namesNoRouter = (id: Address | undefined): boolean =>
+  id !== undefined && (id === UNSPECIFIED[addressFamily(id)] || isLinkLocal(id));
+
 export function instanceFault(config: IsisConfig, data: IsisData): string | undefined {
   const { areas, maximumAreas, spfDelays, at } = config;
   const levels = LEVELS_BY_NAME[data['level-type'] ?? 'level-all'];
   return firstOf([
     [/^0+$/.test(config.systemId), 'the system-id cannot be zero'],
+    [Object.values(config.routerIds).some(namesNoRouter), 'a router ID cannot be zero or link-local'],
     [
       areas.length > maximumAreas,
       `it has ${areas.length} area addresses, and maximum-area-addresses is ${maximumAreas}`,
