@@ -7,14 +7,14 @@ const ALONE = ['bfd*', 'junk', 'redistribution', 'restart', 'worker-faults'].map
 );
 const PATIENCE = { testTimeout: 120_000, hookTimeout: 120_000 };
 
-/** These replace modules or the process's timers, or measure the heap, so each needs a process of its own. */
+/** These replace modules or the environment, or measure the heap, so each needs a process of its own. */
 const ISOLATED = ['test/{daemon,fuzz}/*.test.ts', 'test/linux/adoption.test.ts'];
 const LOGIC = { maxWorkers: availableParallelism(), testTimeout: 60_000 };
 
 /** A stage begins when the one before it has ended. */
 const stages = [
   [
-    // Loading the source anew for each file would take a third of the time.
+    // Loading the source anew for each file would take a quarter of the time.
     {
       name: 'logic',
       include: ['test/**/*.test.ts'],
