@@ -63,6 +63,13 @@ describe.for([
     expect([circuit(net).adjacencies.length, levels(net), net.route('a', B)]).toEqual([1, 2, '20 b']);
   });
 
+  test('the neighbor is told when the MTU becomes too small', () => {
+    const net = pair().run(3);
+    net.link(1).medium = ({ payload }) => (payload.length > 1397 ? [] : [0.1]);
+    net.port('b', 1).change({ mtu: 1400 });
+    expect(levels(net.run(0.5))).toBe(0);
+  });
+
   test('a one-way link stays down', () => {
     const net = pair();
     net.link(1).medium = (_, from) => (from === net.port('a', 1) ? [] : [0.1]);

@@ -159,10 +159,10 @@ export abstract class Hellos {
     this.promisedSeconds = Math.max(this.promisedSeconds, restartSeconds);
   }
 
-  /** With no adjacency left, a hello makes the neighbors give up theirs. */
+  /** With no adjacency left, a hello makes the neighbors give up theirs. It is not padded, as the MTU may have shrunk. */
   sayGoodbye(): void {
     this.request.cancel();
-    this.send(undefined, 1);
+    this.send(undefined, 1, false);
   }
 
   stop(): void {
@@ -232,11 +232,15 @@ export abstract class Hellos {
       flooders[this.level].sendSnp([]);
   }
 
-  private send(restart: Restart = { flags: this.request.flags }, holdSeconds?: number): void {
+  private send(
+    restart: Restart = { flags: this.request.flags },
+    holdSeconds?: number,
+    isPadded: boolean = this.circuit.settings.padsHellos,
+  ): void {
     const { circuit, level, settings } = this;
     const { instance } = circuit;
     const { config } = instance;
-    const { families, levels, padsHellos, isPointToPoint } = circuit.settings;
+    const { families, levels, isPointToPoint } = circuit.settings;
     const { header, tlvs } = this.ownPart();
     // RFC 3787 section 10: an unnumbered link names an address of the router.
     const numbered = circuit.addressesOf(4).slice(0, MOST_IPV4_ADDRESSES);
@@ -267,7 +271,7 @@ export abstract class Hellos {
       envelopeOf(instance, level, settings.keys),
       fixed,
       all,
-      padsHellos ? circuit.capacity : 0,
+      isPadded ? circuit.capacity : 0,
     );
     circuit.transmit(isPointToPoint ? 'p2p-hello' : 'lan-hello', level, hello);
   }
