@@ -75,6 +75,18 @@ describe('delivery', () => {
     expect([csnps.length, csnps[9] - csnps[0], Math.round(csnps[13] - csnps[9])]).toEqual([14, 0, 40]);
   });
 
+  test('CSNPs that come out of order add up to a complete set', () => {
+    const flooder = network().instance('b').circuits.get('eth1').flooders[2];
+    const ranges = [
+      ['4000000000000000', '7fffffffffffffff'],
+      ['0000000000000000', '3fffffffffffffff'],
+      ['8000000000000000', 'ffffffffffffffff'],
+    ] as const;
+    flooder.stop();
+    const seen = [...ranges, ...ranges].map((range) => (flooder.sawRange(range), flooder.hasSeenAll));
+    expect([seen[1], seen.at(-1)]).toEqual([false, true]);
+  });
+
   test('a mesh group does not flood within itself', () => {
     const net = network({
       each: { ...P2P, 'mesh-group-enabled': 'mesh-set', 'mesh-group': 1 },

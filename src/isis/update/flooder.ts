@@ -138,7 +138,8 @@ export class Flooder {
   sawRange([first, last]: NonNullable<SnpHeader['range']>): void {
     const { seenUntil, hasSeenAll } = this;
     const isNext = first === FIRST_LSP_ID || (seenUntil !== undefined && first <= nextLspId(seenUntil));
-    if (!hasSeenAll && isNext) this.seenUntil = last;
+    // Section 7.3.17: a set may come in any order, so one that begins again takes nothing back.
+    if (!hasSeenAll && isNext && last > (seenUntil ?? '')) this.seenUntil = last;
   }
 
   sendLsp(): void {
