@@ -77,7 +77,7 @@ function isAuthentic(circuit: Circuit, pdu: Pdu): boolean {
 
 function receiveFlooding(circuit: Circuit, pdu: Pdu, mac: string): void {
   const { kind, level, bytes } = pdu;
-  const { updates, host } = circuit.instance;
+  const { updates, host, resync } = circuit.instance;
   const adjacency = circuit.hellosAt(level)?.adjacencyWith(mac);
   if (!adjacency && kind === 'psnp' && circuit.settings.levels & level) circuit.probedAt = host.clock.now();
   if (!adjacency?.isUp || !(adjacency.levels & level)) return;
@@ -88,7 +88,10 @@ function receiveFlooding(circuit: Circuit, pdu: Pdu, mac: string): void {
       return circuit.drops.add('checksum', `LSP ${formatId(id)} has a wrong checksum`);
   }
   tlvOffsets(bytes);
-  if (!isAuthentic(circuit, pdu)) return;
+  if (!isAuthentic(circuit, pdu)) {
+    if (kind === 'lsp') resync.refused(level, readVersion(bytes));
+    return;
+  }
   circuit.hasHeard = true;
   if (kind === 'lsp') return updates[level].receiveLsp(adjacency, bytes);
   const { lspEntries, fault } = readTlvs(bytes);

@@ -5,7 +5,7 @@
 import type { Timer } from '../protocol/host.ts';
 import type { IsisInstance } from './instance.ts';
 import type { Flooder } from './update/flooder.ts';
-import type { Level } from './wire/ids.ts';
+import { type Level, systemOf } from './wire/ids.ts';
 import type { LspVersion } from './wire/pdu.ts';
 
 const T2_MS = 60_000;
@@ -78,6 +78,11 @@ export class Resync {
     if (!this.mode) return;
     this.awaited.delete(level + id);
     if (isNew) this.quietRounds = -2;
+  }
+
+  /** RFC 5304 section 2.1: an LSP of ours under a key that is gone will never be readable, and we are to replace it. */
+  refused(level: Level, { id }: LspVersion): void {
+    if (systemOf(id) === this.instance.config.systemId) this.awaited.delete(level + id);
   }
 
   end(): void {

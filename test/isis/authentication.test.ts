@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { envelopeOf } from '../../src/isis/keys.ts';
 import { LSP_FIELD } from '../../src/isis/wire/pdu.ts';
 import { readSeal } from '../../src/isis/wire/authentication.ts';
@@ -92,4 +92,53 @@ test.for(['md5', 'hmac-sha-256'])('with %s, a purge needs the key and has no bod
   // Router b adds the purge originator, and seals it again.
   net.inject('c', 2, writeLsp(envelopeOf(net.instance('c'), 1), version, 3, [])).run(2);
   expect([counters.ownLspPurges, net.route('c', A)]).toEqual([1, '30 b']);
+});
+
+describe('own LSPs under a key that is gone (RFC 5304 section 2.1)', () => {
+  const [FRAGMENT, STATIC] = ['0000000000010001', '20.1.0.0/24'];
+  const route = Array.from({ length: 300 }, (_, n) => ({
+    'destination-prefix': `20.${n >> 8}.${n & 255}.0/24`,
+    'next-hop': { 'special-next-hop': 'blackhole' },
+  }));
+  const protocols = [
+    { type: 'static', name: 's', 'static-routes': { 'ietf-ipv4-unicast-routing:ipv4': { route } } },
+  ];
+
+  /** While router a is away, all get a new key, and a loses its static routes. CSNPs are not repeated. */
+  function rolledOver(how: string, isis = {}) {
+    const spec = (secret: string): RouterSpec => ({
+      isis: {
+        authentication: key('md5', secret),
+        'level-type': 'level-1',
+        'riftd-isis:redistribute': [{ source: 'static' }],
+        ...isis,
+      },
+      each: { ...P2P, 'csnp-interval': 600 },
+    });
+    const net = line({ ...spec('old'), protocols }, spec('old')).run(4);
+    expect(net.route('c', STATIC)).toBe('30 b');
+    net.node('a')[how]();
+    for (const name of 'abc') net.configure(name, { ...spec('new'), protocols: [] });
+    net.run(1).node('a').start();
+    return net.run(5);
+  }
+
+  test.for([
+    ['reboot', 'crash', {}],
+    ['graceful restart', 'kill', { 'graceful-restart': { enabled: true } }],
+  ] as const)('are replaced or purged after a %s', ([, how, isis]) => {
+    const net = rolledOver(how, isis);
+    expect(net.instance('a').resync.mode).toBeUndefined();
+    expect(stored(net, 'c').checksum).toBe(stored(net, 'a').checksum);
+    expect(net.instance('c').updates[1].database.lsps.get(FRAGMENT).isPurged).toBe(true);
+    expect([net.route('c', STATIC), net.route('c', A)]).toEqual([undefined, '30 b']);
+  });
+
+  test('cannot be forged to use up the sequence numbers', () => {
+    const net = line(keyed(key('md5')));
+    const { sequence } = stored(net, 'a');
+    const forged = { id: OF_A, sequence: 0xfffffffe, lifetime: 1200 };
+    net.inject('b', 1, writeLsp({ level: 1, maximumAreas: 3 }, forged, 3, [])).run(1);
+    expect(stored(net, 'a').sequence).toBe(sequence);
+  });
 });

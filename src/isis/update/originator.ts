@@ -72,6 +72,11 @@ export class Originator {
     );
   }
 
+  /** The IS type in an LSP's flags (section 9.8). */
+  get systemType(): number {
+    return this.update.instance.config.levels === 1 ? 1 : 3;
+  }
+
   describeSelf(flags: number, head: Bytes): void {
     if (flags !== this.flags) this.own.dirty.add(0);
     this.flags = flags;
@@ -102,6 +107,8 @@ export class Originator {
   /** Section 7.3.16.1: if we generate the LSP, of which a neighbor has a newer or another version, ours goes above it. */
   defend({ id, sequence, lifetime }: LspVersion, circuit: Circuit): boolean {
     const { instance, counters } = this.update;
+    // RFC 5304 section 2.1: after a change of keys, an SNP may be all that we can read of the last run's LSP.
+    if (instance.resync.holdsBack && systemOf(id) === instance.config.systemId) this.raiseFloor(id, sequence);
     if (instance.resync.holdsBack || !this.generates(id)) return false;
     if (sequence > (this.floors.get(id) ?? 0)) {
       counters[lifetime === 0 ? 'ownLspPurges' : 'sequenceSkips']++;
@@ -131,6 +138,10 @@ export class Originator {
     const left = [...this.update.database.between(first, last)].filter(({ isPurged }) => !isPurged);
     for (const [node, fragments] of this.nodes)
       fragments.arrange(homesIn(left.filter(({ id }) => nodeOf(id) === node)));
+    for (const [id, sequence] of this.floors) {
+      const isUnread = sequence > (this.update.database.lsps.get(id)?.sequence ?? 0);
+      if (isUnread && !this.generates(id)) this.update.purge({ id, sequence });
+    }
     this.refresh();
     this.issueDirty();
     this.purgeUnwanted(first, last);
@@ -157,8 +168,12 @@ export class Originator {
     return this.nodes.get(nodeOf(id))?.has(fragmentOf(id)) ?? false;
   }
 
+  private raiseFloor(id: LspId, sequence: number): void {
+    this.floors.set(id, Math.max(sequence, this.floors.get(id) ?? 0));
+  }
+
   private force(id: LspId, above: number = 0): void {
-    this.floors.set(id, Math.max(above, this.floors.get(id) ?? 0));
+    this.raiseFloor(id, above);
     this.nodes.get(nodeOf(id))!.dirty.add(fragmentOf(id));
     this.request();
   }
@@ -200,7 +215,7 @@ export class Originator {
     this.floors.delete(id);
     if (!tlvs) return stored && !stored.isPurged ? update.purge({ ...stored, sequence: highest }) : undefined;
     const sequence = Math.min(highest + 1, LARGEST_SEQUENCE);
-    const flags = (config.levels === 1 ? 1 : 3) | (id.endsWith('0000') ? this.flags : 0);
+    const flags = this.systemType | (id.endsWith('0000') ? this.flags : 0);
     const lsp = writeLsp(
       envelopeOf(instance, level),
       { id, sequence, lifetime: config.lifetimeSeconds },

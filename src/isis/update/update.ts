@@ -8,7 +8,15 @@ import type { IsisInstance } from '../instance.ts';
 import { lspIdLeaf, rawPdu } from '../journal.ts';
 import { envelopeOf } from '../keys.ts';
 import { hasValidChecksum } from '../wire/checksum.ts';
-import { formatId, fragmentOf, isPseudonode, type Level, type SystemId, systemOf } from '../wire/ids.ts';
+import {
+  formatId,
+  fragmentOf,
+  isPseudonode,
+  type Level,
+  type LspId,
+  type SystemId,
+  systemOf,
+} from '../wire/ids.ts';
 import { LSP_FIELD, type LspVersion, readVersion, type SnpHeader } from '../wire/pdu.ts';
 import { readTlvs } from '../wire/read-tlvs.ts';
 import { NLPID, type Tlvs } from '../wire/tlvs.ts';
@@ -20,6 +28,9 @@ import { Originator } from './originator.ts';
 /** `waitingTime` of section 7.3.19. */
 const WAITING_MS = 60_000;
 const VALIDATION_MS = 900_000;
+
+/** Without bytes, one of our own that only an SNP has named. */
+type Purgeable = Pick<Lsp, 'id' | 'sequence'> & { readonly bytes?: Buffer };
 
 export class Update {
   readonly database: Database;
@@ -65,15 +76,9 @@ export class Update {
     if (this.originator.defend(version, circuit)) return;
     // Section 7.3.16.4: the purge of an unknown LSP is acknowledged, and not kept.
     if (!stored && lifetime === 0) return flooder.acknowledge(version);
-    if (
-      database.size + database.growth(id, bytes) > instance.config.databaseLimit &&
-      database.growth(id, bytes) > 0
-    )
-      return this.refuse();
+    if (!this.hasRoomFor(id, bytes)) return this.refuse();
     // Sections 7.3.16.2 and 7.3.15.1 c: two LSPs share a number, or an earlier run of ours has left one behind.
-    const isLeftOver =
-      systemOf(id) === instance.config.systemId && lifetime > 0 && !instance.resync.holdsBack;
-    if (recency === 'confused' || isLeftOver) return this.purge({ ...version, bytes });
+    if (recency === 'confused' || this.isLeftOver(version)) return this.purge({ ...version, bytes });
 
     const tlvs = this.accept(adjacency, bytes, version);
     flooder.acknowledge(version);
@@ -103,6 +108,11 @@ export class Update {
       else if (recency !== 'newer') flooder.send(id);
       else {
         if (isPointToPoint) flooder.withhold(id);
+        // RFC 5304 section 2.1: the LSP itself may be sealed with a key that is gone, so it is not asked for.
+        if (this.isLeftOver(version) && this.hasRoomFor(id, this.purgeOf(version))) {
+          this.purge(version);
+          continue;
+        }
         if (range) instance.resync.expect(level, version);
         flooder.mention({ ...version, sequence: 0 });
       }
@@ -143,10 +153,7 @@ export class Update {
   }
 
   /** Section 7.3.16.4: the header of an LSP that is purged before its time is kept for a lifetime. */
-  purge(
-    { id, sequence, bytes }: Pick<Lsp, 'id' | 'sequence' | 'bytes'>,
-    seconds: number = this.instance.config.lifetimeSeconds,
-  ): void {
+  purge({ id, sequence, bytes }: Purgeable, seconds: number = this.instance.config.lifetimeSeconds): void {
     this.install(this.purgeOf({ id, sequence, bytes }), seconds);
   }
 
@@ -162,6 +169,17 @@ export class Update {
 
   stop(): void {
     for (const part of [this.database, this.originator, this.waiting, this.validator]) part.stop();
+  }
+
+  private hasRoomFor(id: LspId, bytes: Buffer): boolean {
+    const growth = this.database.growth(id, bytes);
+    return growth <= 0 || this.database.size + growth <= this.instance.config.databaseLimit;
+  }
+
+  /** Of an LSP that the originator has not defended. */
+  private isLeftOver({ id, lifetime }: LspVersion): boolean {
+    const { config, resync } = this.instance;
+    return systemOf(id) === config.systemId && lifetime > 0 && !resync.holdsBack;
   }
 
   private accept(
@@ -182,10 +200,7 @@ export class Update {
   }
 
   /** RFC 6232 sections 3 and 4. */
-  private purgeOf(
-    { id, sequence, bytes }: Pick<Lsp, 'id' | 'sequence' | 'bytes'>,
-    upstream: readonly SystemId[] = [],
-  ): Buffer {
+  private purgeOf({ id, sequence, bytes }: Purgeable, upstream: readonly SystemId[] = []): Buffer {
     const { instance, level } = this;
     const { namesPurger, systemId, hostname } = instance.config;
     const tlvs = namesPurger
@@ -194,7 +209,7 @@ export class Update {
     return writeLsp(
       envelopeOf(instance, level),
       { id, sequence, lifetime: 0 },
-      bytes[LSP_FIELD.flags]!,
+      bytes?.[LSP_FIELD.flags] ?? this.originator.systemType,
       tlvs,
     );
   }
