@@ -59,6 +59,8 @@ export class Resync {
       return false;
     if (mode === 'non-stop')
       return this.quietRounds >= QUIET_ROUNDS && flooders.every(({ circuit }) => circuit.hasHeard);
+    // Where nobody on a LAN helps, T1 may give up before the DIS's next CSNPs.
+    if (flooders.some(({ awaitsDis }) => awaitsDis)) return false;
     // T3 has cut the requests short, which says nothing about the database.
     if (mode === 'graceful') return this.holdsBack || flooders.every(({ hasSeenAll }) => hasSeenAll);
     return flooders.length > 0;

@@ -149,7 +149,8 @@ describe('graceful restart', () => {
   });
 
   test.for(KINDS)('neighbors that do not help begin anew on %s', (kind) => {
-    const net = ring(kind, GRACEFUL, { others: NO_HELP });
+    // Without an answer, the first start takes all of T1's expiries.
+    const net = ring(kind, GRACEFUL, { others: NO_HELP }).run(5);
     const changes = watch(net);
     restart(net, 'kill').run(20);
     expect(changes().join()).toContain('a eth1');
@@ -171,6 +172,38 @@ describe('graceful restart', () => {
     net.link(1).medium = (_, from) => (from === net.port('c', 1) ? [] : [0.1]);
     restart(net, 'kill', 0.1).run(2).link(1).medium = PERFECT_MEDIUM;
     expect([net.run(5).instance('b').resync.mode, changes()]).toEqual([undefined, []]);
+  });
+
+  test("on a LAN without helpers it waits for the DIS's CSNPs, which may come after T1", () => {
+    const net = ring('LAN as other', GRACEFUL, { others: NO_HELP }).run(5);
+    const changes = watch(net);
+    for (const link of [1, 2])
+      net.link(link).medium = ({ payload, macs }) => (macs && kindOf(payload).kind === 'csnp' ? [] : [0.1]);
+    restart(net, 'kill').run(11);
+    for (const link of [1, 2]) net.link(link).medium = PERFECT_MEDIUM;
+    expect(net.run(12).instance('b').resync.mode).toBeUndefined();
+    expect(changes()).not.toContain('b routes');
+  });
+
+  test.for(['a', 'c'])('an LSP of %s that is lost on a LAN is repaired while the DIS is away', (name) => {
+    const b = { isis: GRACEFUL, each: LINKS['LAN as DIS'] };
+    const net = new Network({ a: {}, b, c: {} }, 'a-b-c').run(8);
+    net.node('b').handOver();
+    net.run(1).link(1).medium = () => [];
+    net.configure(name, { on: { lo: { metric: { value: 15 } } } }).run(1);
+    const senders = new Set();
+    net.link(1).medium = ({ payload, macs }) => {
+      if (macs && kindOf(payload).kind === 'csnp') senders.add(macs.source);
+      return [0.1];
+    };
+    net.run(11);
+    expect(name === 'a' ? net.route('c', A) : net.route('a', C)).toBe(`25 ${name}`);
+    expect(senders.size).toBe(1);
+    net.node('b').start();
+    net.run(5);
+    senders.clear();
+    net.run(11);
+    expect([...senders]).toEqual([net.port('b', 1).link.mac]);
   });
 
   test('when T3 expires the router goes on, overloaded until it has the database', () => {

@@ -67,6 +67,9 @@ export abstract class Hellos {
   /** Whether it falls to us to give a restarting neighbor the database. */
   protected abstract get isChosenHelper(): boolean;
 
+  /** Whether it falls to us to send periodic CSNPs, and to answer PSNPs. */
+  abstract get keepsInStep(): boolean;
+
   /** Whose settings and keys apply. */
   get level(): Level {
     return levelsIn(this.levels)[0]!;
@@ -141,7 +144,7 @@ export abstract class Hellos {
 
     const adjacency = this.shakeHands(hello);
     if (!adjacency) return;
-    adjacency.restartFlag = flag & RESTART_FLAG.request;
+    this.noteRestart(adjacency, flag & RESTART_FLAG.request);
     adjacency.knowsRestarts = restart !== undefined;
     adjacency.hold(greeting.holdSeconds);
     adjacency.update(greeting, isSuppressed);
@@ -193,7 +196,7 @@ export abstract class Hellos {
     // Only the first counts, or a router that restarts again and again would keep its adjacency for ever.
     if (adjacency.restartFlag !== flag)
       adjacency.hold((isPlan && restart!.remainingSeconds) || greeting.holdSeconds);
-    adjacency.restartFlag = flag;
+    this.noteRestart(adjacency, flag);
     adjacency.knowsRestarts = true;
     // Section 3.3.1: it may not know the LAN ID yet.
     adjacency.update(
@@ -202,6 +205,12 @@ export abstract class Hellos {
     );
     this.answer(adjacency, isPlan ? RESTART_FLAG.plannedAcknowledge : RESTART_FLAG.acknowledge);
     if (!isPlan && this.isChosenHelper) this.offerDatabase();
+  }
+
+  private noteRestart(adjacency: Adjacency, flag: number): void {
+    if (flag === adjacency.restartFlag) return;
+    adjacency.restartFlag = flag;
+    for (const level of levelsIn(this.levels)) this.circuit.flooders[level].followSettings();
   }
 
   private answer(adjacency: Adjacency, flag: number): void {

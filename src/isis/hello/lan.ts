@@ -4,6 +4,7 @@ import type { SavedAdjacency } from '../checkpoint.ts';
 import type { Circuit } from '../circuit.ts';
 import { formatId, isPseudonode, type Level, type NodeId, nodeIdOf, systemOf } from '../wire/ids.ts';
 import type { HelloHeader } from '../wire/pdu.ts';
+import { RESTART_FLAG } from '../wire/tlvs.ts';
 import { type Bytes, lanNeighborsTlv } from '../wire/write-tlvs.ts';
 import type { Adjacency } from './adjacency.ts';
 import { type Hello, Hellos } from './hellos.ts';
@@ -24,6 +25,16 @@ export class Lan extends Hellos {
 
   override get isSettled(): boolean {
     return super.isSettled && !this.electionWait.running;
+  }
+
+  /**
+   * A DIS that is away for a planned restart repairs no losses. RFC 8706 section 3.2.3 would depose it at the next LSP,
+   * even a refresh. Its helper stands in instead, which keeps the adjacencies.
+   */
+  get keepsInStep(): boolean {
+    return (
+      this.isDis || (this.bestOf(() => true)?.restartFlag === RESTART_FLAG.planned && this.isChosenHelper)
+    );
   }
 
   /** The loss of the DIS is to be noticed sooner. */

@@ -13,6 +13,7 @@ const NEXT_STATE: Readonly<Record<HandshakeState, Record<HandshakeState, Handsha
 };
 
 export class PointToPoint extends Hellos {
+  readonly keepsInStep = true;
   protected readonly isChosenHelper = true;
 
   /** Whatever the address, as there is only one. */

@@ -74,13 +74,17 @@ export class Flooder {
     return this.seenUntil === LAST_LSP_ID;
   }
 
+  /** No complete set of CSNPs has come, but a DIS is bound to send one (section 7.3.15.3). */
+  get awaitsDis(): boolean {
+    return this.isActive && !this.hasSeenAll && !this.circuit.hellosAt(this.level)!.keepsInStep;
+  }
+
   /** Periodic CSNPs also run on point-to-point links, where they repair what a mesh group has missed. */
   followSettings(): void {
     const { circuit, level } = this;
-    const { isPointToPoint, csnpMs } = circuit.settings;
     this.isActive = circuit.neighborsAt(level).length > 0;
     if (!this.isActive) return this.stop();
-    const wanted = isPointToPoint || circuit.hellosAt(level)!.isDis ? csnpMs : undefined;
+    const wanted = circuit.hellosAt(level)!.keepsInStep ? circuit.settings.csnpMs : undefined;
     if (wanted === this.csnpMs) return;
     this.csnpMs = wanted;
     if (wanted) this.csnpTimer.start(wanted);

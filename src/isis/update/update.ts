@@ -95,7 +95,7 @@ export class Update {
     const { instance, level, database } = this;
     const { isPointToPoint } = circuit.settings;
     const flooder = circuit.flooders[level];
-    if (!range && !isPointToPoint && !hellos.isDis) return;
+    if (!range && !hellos.keepsInStep) return;
     for (const version of entries) {
       const { id, lifetime, sequence, checksum } = version;
       const stored = database.lsps.get(id);
