@@ -68,6 +68,12 @@ export function trial(seed: number) {
   };
   storm.blow();
   let faults = judge();
+  if (faults.length > 0) {
+    // After a cold start, the kernel keeps the routes of the last run for a stated time.
+    const running = plan.routers.filter(({ running }) => running);
+    net.run(Math.max(0, ...running.map(({ name }) => net.instance(name).relearningMs / 1000)));
+    faults = judge();
+  }
   const isSlow = faults.length > 0 && plan.routers.some(({ restart }) => restart !== 'cold');
   if (isSlow) {
     net.run(RESTART_SECONDS);
