@@ -19,7 +19,6 @@ import type { Paths } from './exits.ts';
 
 /** In place of a TLV's type, for the default route that the attached bit offers. */
 export const BY_ATTACHED_BIT = 0;
-const MULTI_TOPOLOGY_TLVS: readonly number[] = [TLV.mtNeighbors, TLV.mtIpv4Prefixes, TLV.mtIpv6Prefixes];
 
 export interface LspContent {
   readonly flags: number;
@@ -49,16 +48,10 @@ export interface Reach {
   readonly paths: Paths;
 }
 
-/** RFC 5120 section 7: the standard topology has TLVs of its own. */
-const isWellPlaced = ({ tlv, topology }: NeighborEntry | PrefixEntry): boolean =>
-  topology !== TOPOLOGY.standard || !MULTI_TOPOLOGY_TLVS.includes(tlv);
-
 /** RFC 5305 section 4, and RFC 5302 section 3.3. */
 function isRoutable(entry: PrefixEntry): boolean {
   return (
-    isWellPlaced(entry) &&
-    entry.metric <= LARGEST_PATH_METRIC &&
-    !(entry.tlv === TLV.internalPrefixes && entry.hasExternalMetric)
+    entry.metric <= LARGEST_PATH_METRIC && !(entry.tlv === TLV.internalPrefixes && entry.hasExternalMetric)
   );
 }
 
@@ -140,7 +133,7 @@ export class System {
       ? this.fragments.values()
       : []) {
       for (const entry of neighbors) {
-        if (entry.topology !== wanted || !isWellPlaced(entry)) continue;
+        if (entry.topology !== wanted) continue;
         const metrics = isNarrow(entry) ? narrow : wide;
         metrics.set(entry.node, Math.min(entry.metric, metrics.get(entry.node) ?? Infinity));
       }
