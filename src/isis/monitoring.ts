@@ -1,5 +1,5 @@
 /** An instance's metrics, and what is wrong with it. */
-import { holds } from '../protocol/keys.ts';
+import { expiredKeyFinding, linkFaultFinding } from '../protocol/findings.ts';
 import { counter, type Finding, gauge, type Metric, split, type Values } from '../protocol/monitoring.ts';
 import { counted } from '../text/words.ts';
 import type { Circuit } from './circuit.ts';
@@ -30,9 +30,7 @@ export function isisMetrics(instance: IsisInstance): Metric[] {
         { interface: name },
       ),
     );
-  const dropped: Values = circuits.flatMap(({ name, drops }) =>
-    Array.from(drops.byReason, ([reason, { packets }]) => [{ interface: name, reason }, packets] as const),
-  );
+  const dropped = circuits.flatMap(({ name, drops }) => drops.values({ interface: name }));
   return [
     gauge(
       'isis_interface_up',
@@ -99,15 +97,12 @@ const CURES: readonly (readonly [DropReason, check: string, cure: string])[] = [
 export function circuitFinding(circuit: Circuit): Finding | undefined {
   const { instance, fault, link, settings, adjacencies, drops, rejection } = circuit;
   const now = instance.host.clock.now();
-  if (fault !== undefined) {
-    return link?.up
-      ? {
-          check: 'link-unusable',
-          problem: fault,
-          cure: 'IS-IS needs Ethernet, CAP_NET_RAW, and an MTU of at least lsp-mtu plus 3.',
-        }
-      : { check: 'link-down', problem: fault, cure: 'Check the name, the cable and the far end.' };
-  }
+  if (fault !== undefined)
+    return linkFaultFinding(
+      link,
+      fault,
+      'IS-IS needs Ethernet, CAP_NET_RAW, and an MTU of at least lsp-mtu plus 3.',
+    );
   if (circuit.isPassive) return undefined;
   const patienceMs = 3000 * Math.max(settings.at[1].helloSeconds, settings.at[2].helloSeconds);
   for (const [reason, check, cure] of CURES) {
@@ -117,16 +112,8 @@ export function circuitFinding(circuit: Circuit): Finding | undefined {
   const chains = [...Object.values(settings.at), ...Object.values(instance.config.at)].map(
     ({ keys }) => keys,
   );
-  if (
-    chains.some(
-      (keys) => keys.length > 0 && !keys.some(({ send }) => holds(send, instance.host.clock.wallTime())),
-    )
-  )
-    return {
-      check: 'key-expired',
-      problem: 'no key is valid now, so the nearest stays in use',
-      cure: 'Add a key, or extend a lifetime.',
-    };
+  const expired = expiredKeyFinding(chains, instance.host.clock.wallTime());
+  if (expired) return expired;
   if (adjacencies.some(({ isUp }) => isUp)) return undefined;
   if (rejection && now - rejection.at < patienceMs)
     return {

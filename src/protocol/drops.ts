@@ -1,5 +1,6 @@
 /** Counts the packets that an interface discards, and logs each reason at most once a minute. */
 import type { Host, LogFields } from './host.ts';
+import type { Labels } from './monitoring.ts';
 
 export interface DropRecord {
   packets: number;
@@ -30,6 +31,11 @@ export class Drops<Reason extends string> {
     const isLogged = at - loggedAt >= LOG_INTERVAL_MS;
     this.byReason.set(reason, { packets: packets + 1, detail, at, loggedAt: isLogged ? at : loggedAt });
     if (isLogged) this.host.log.warn({ ...this.place, reason, detail }, this.message);
+  }
+
+  /** For a metric: the packets by reason. */
+  values(labels: Labels): [Labels, number][] {
+    return Array.from(this.byReason, ([reason, { packets }]) => [{ ...labels, reason }, packets]);
   }
 
   /** The detail of the latest, if it is no older. */

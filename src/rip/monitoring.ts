@@ -1,5 +1,5 @@
 /** An instance's metrics, and what is wrong with it. */
-import { holds } from '../protocol/keys.ts';
+import { expiredKeyFinding, linkFaultFinding } from '../protocol/findings.ts';
 import { counter, type Finding, gauge, type Metric, type Values } from '../protocol/monitoring.ts';
 import type { RipInstance } from './instance.ts';
 import type { RipInterface } from './interface.ts';
@@ -12,12 +12,7 @@ export function ripMetrics({ interfaces, table, statistics, config }: RipInstanc
     [{ kind: 'request' }, request],
     [{ kind: 'response' }, response],
   ];
-  const dropped: Values = ports.flatMap(({ name, badPackets }) =>
-    Array.from(
-      badPackets.byReason,
-      ([reason, { packets }]) => [{ interface: name, reason }, packets] as const,
-    ),
-  );
+  const dropped = ports.flatMap(({ name, badPackets }) => badPackets.values({ interface: name }));
   return [
     gauge(
       'rip_interface_up',
@@ -69,26 +64,19 @@ const CURES = {
 export function linkFinding(port: RipInterface): Finding | undefined {
   const { instance, fault, link, settings, neighbors, badPackets } = port;
   const { clock } = instance.host;
-  if (fault !== undefined) {
-    return link?.up
-      ? {
-          check: 'link-unusable',
-          problem: fault,
-          cure: 'Give the link an address, and see that no other program holds the UDP port of RIP.',
-        }
-      : { check: 'link-down', problem: fault, cure: 'Check the name, the cable and the far end.' };
-  }
+  if (fault !== undefined)
+    return linkFaultFinding(
+      link,
+      fault,
+      'Give the link an address, and see that no other program holds the UDP port of RIP.',
+    );
   const patienceMs = 2 * settings.timers.updateMs;
   for (const [reason, [check, cure]] of Object.entries(CURES)) {
     const detail = badPackets.recent(reason as keyof typeof CURES, patienceMs);
     if (detail) return { check, problem: `a RIP packet was dropped, ${detail}`, cure };
   }
-  if (settings.keys.length > 0 && !settings.keys.some(({ send }) => holds(send, clock.wallTime())))
-    return {
-      check: 'key-expired',
-      problem: 'no key is valid now, so the nearest stays in use',
-      cure: 'Add a key, or extend a lifetime.',
-    };
+  const expired = expiredKeyFinding([settings.keys], clock.wallTime());
+  if (expired) return expired;
   if (settings.passive || !settings.listens || neighbors.size > 0 || clock.now() - port.upSince < patienceMs)
     return undefined;
   const cure = `Start RIP at the far end and let UDP port ${instance.dialect.port} through, or make the interface passive.`;
