@@ -1,12 +1,5 @@
 /** An instance's reasons. */
-import {
-  formatPrefix,
-  type Prefix,
-  prefixAddress,
-  prefixFamily,
-  prefixLength,
-  prefixOf,
-} from '../net/prefix.ts';
+import { coversLongerThan, formatPrefix, type Prefix, prefixFamily } from '../net/prefix.ts';
 import type { Account, Explainer, Explanation, HopAccount, OfferAccount } from '../protocol/explanation.ts';
 import { listed } from '../text/words.ts';
 import type { Circuit } from './circuit.ts';
@@ -67,8 +60,7 @@ function hopAccounts(circuit: Circuit, prefix: Prefix, { level, paths, standby }
 
 function absence(instance: IsisInstance, prefix: Prefix, matchLength: number, isAsked: boolean): Account {
   const { table } = instance.decision;
-  for (let length = prefixLength(prefix); length > matchLength; length--) {
-    const cover = prefixOf(prefixAddress(prefix), length);
+  for (const cover of coversLongerThan(prefix, matchLength)) {
     if (!table.offers.has(cover) || table.routes.has(cover)) continue;
     const offer = offerAccounts(instance, cover);
     const cause = offer.some(({ chosen }) => chosen)

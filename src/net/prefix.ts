@@ -84,3 +84,8 @@ export function formatPrefix(value: Prefix): string {
 }
 
 export const DEFAULT_PREFIX: Readonly<Record<Family, Prefix>> = { 4: prefix('0.0.0.0/0'), 6: prefix('::/0') };
+
+/** The prefix and those that cover it, longest first, as far as they are longer than `length`. */
+export function* coversLongerThan(value: Prefix, length: number): Generator<Prefix> {
+  for (let each = prefixLength(value); each > length; each--) yield prefixOf(prefixAddress(value), each);
+}

@@ -1,13 +1,6 @@
 /** An instance's reasons. */
 import { formatAddress } from '../net/address.ts';
-import {
-  formatPrefix,
-  type Prefix,
-  prefixAddress,
-  prefixFamily,
-  prefixLength,
-  prefixOf,
-} from '../net/prefix.ts';
+import { coversLongerThan, formatPrefix, type Prefix, prefixFamily } from '../net/prefix.ts';
 import type { Account, Explainer, Explanation, HopAccount } from '../protocol/explanation.ts';
 import { counted, listed } from '../text/words.ts';
 import type { RipInstance } from './instance.ts';
@@ -69,8 +62,8 @@ function* absenceNotes(
 ): Generator<string> {
   const { table, host, config, interfaces } = instance;
   const name = NAMES[config.version];
-  for (let length = prefixLength(prefix); length > matchLength; length--) {
-    const route = table.routes.get(prefixOf(prefixAddress(prefix), length));
+  for (const cover of coversLongerThan(prefix, matchLength)) {
+    const route = table.routes.get(cover);
     if (!route) continue;
     const { holdDown } = route;
     const wait =

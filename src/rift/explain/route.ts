@@ -1,5 +1,5 @@
 /** Why an instance has the route that it has, or has none. */
-import { formatPrefix, type Prefix, prefixAddress, prefixLength, prefixOf } from '../../net/prefix.ts';
+import { coversLongerThan, formatPrefix, type Prefix } from '../../net/prefix.ts';
 import { type Account, joinAccounts } from '../../protocol/explanation.ts';
 import { listed } from '../../text/words.ts';
 import type { RiftInstance } from '../instance.ts';
@@ -130,8 +130,7 @@ export function absenceAccount(
   isAsked: boolean,
 ): Account {
   const accounts: Account[] = [];
-  for (let length = prefixLength(prefix); length > matchLength; length--) {
-    const cover = prefixOf(prefixAddress(prefix), length);
+  for (const cover of coversLongerThan(prefix, matchLength)) {
     const destination = instance.routing.destinations.table.get(cover);
     if (instance.localPrefixes.get(cover))
       accounts.push({ note: [`This node advertises ${formatPrefix(cover)} itself.`] });
