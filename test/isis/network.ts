@@ -1,11 +1,9 @@
 /** IS-IS routers on the virtual clock, configured through the model. */
-import { address, formatAddress } from '../../src/net/address.ts';
-import { prefix } from '../../src/net/prefix.ts';
+import { address } from '../../src/net/address.ts';
 import { routerConfigOf } from '../../src/router/model/config.ts';
-import { SimFabric } from '../../src/sim/fabric.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
 import { validateTree } from '../../src/yang/validate.ts';
-import { stateOf } from '../support/state.ts';
+import { SimNetwork } from '../support/sim-network.ts';
 
 export interface RouterSpec {
   /** Members of `isis`. */
@@ -24,21 +22,15 @@ export const P2P = { 'interface-type': 'point-to-point' };
  * Router N, from 1, has the system ID N, the area 49.0001, and 10.0.0.N/32 and fd00::N/128 on `lo`.
  * `links` is like 'a-b b-c-d'. Link N, from 1, is `ethN` at each end, with the subnet 192.0.N.0/24 and hosts from 1.
  */
-export class Network {
-  readonly fabric: SimFabric;
-
+export class Network extends SimNetwork {
   constructor(
     readonly specs: Record<string, RouterSpec>,
     links: string,
     { seed = 1, numbered = true } = {},
   ) {
-    const nodes = Object.keys(specs).map((name, index) => ({
-      name,
-      systemId: BigInt(index + 1),
-      prefixes: [],
-    }));
-    this.fabric = new SimFabric({ nodes, links: [] }, { seed });
-    for (const { name, systemId: n } of nodes) {
+    super(Object.keys(specs), seed);
+    for (const [index, name] of Object.keys(specs).entries()) {
+      const n = index + 1;
       const addresses = [
         { address: address(`10.0.0.${n}`), prefixLength: 32 },
         { address: address(`fd00::${n}`), prefixLength: 128 },
@@ -55,12 +47,8 @@ export class Network {
         ],
       })),
     );
-    for (const { name } of nodes) this.configure(name, {});
+    for (const name of Object.keys(specs)) this.configure(name, {});
     this.fabric.start();
-  }
-
-  node(name: string) {
-    return this.fabric.node(name);
   }
 
   configure(name: string, changes: RouterSpec) {
@@ -83,15 +71,6 @@ export class Network {
     return this;
   }
 
-  run(seconds: number) {
-    this.fabric.clock.advance(1000 * seconds);
-    return this;
-  }
-
-  link(number: number) {
-    return this.fabric.cables[number - 1].segment;
-  }
-
   port(name: string, link: number) {
     return this.fabric.cables[link - 1].ends.find(({ node }) => node.name === name).port;
   }
@@ -101,19 +80,7 @@ export class Network {
   }
 
   state(name: string) {
-    const protocols = stateOf(this.fabric, name)['ietf-routing:routing']['control-plane-protocols'][
-      'control-plane-protocol'
-    ];
-    return protocols.find((each) => each.name === 'isis')['ietf-isis:isis'];
-  }
-
-  /** Like '30 b c': the metric in the RIB, and the routers that the kernel's route leads to. */
-  route(name: string, text: string) {
-    const { host, router } = this.node(name);
-    const hops = host.routes
-      .get(prefix(text))
-      ?.hops.map(({ gateway }) => this.fabric.ownerOf(gateway)?.name ?? formatAddress(gateway));
-    return hops && [router?.rib.routes.get(prefix(text))?.route.metric ?? 'kept', ...hops.sort()].join(' ');
+    return this.protocolState(name, 'isis');
   }
 
   /** Puts a PDU on a link as if the router had sent it. */

@@ -1,14 +1,13 @@
 /** RIP routers on the virtual clock, configured through the model. */
-import { address, formatAddress } from '../../src/net/address.ts';
+import { address } from '../../src/net/address.ts';
 import { formatPrefix, prefix } from '../../src/net/prefix.ts';
 import { DIALECTS } from '../../src/rip/wire/dialects.ts';
 import { readSeal } from '../../src/rip/wire/authentication.ts';
 import { withHeader } from '../../src/rip/wire/message.ts';
 import { routerConfigOf } from '../../src/router/model/config.ts';
-import { SimFabric } from '../../src/sim/fabric.ts';
 import { schemaRoot } from '../../src/yang/schema.ts';
 import { validateTree } from '../../src/yang/validate.ts';
-import { stateOf } from '../support/state.ts';
+import { SimNetwork } from '../support/sim-network.ts';
 
 export interface RouterSpec {
   /** Members of `rip`. */
@@ -25,8 +24,7 @@ export interface RouterSpec {
   puppet?: boolean;
 }
 
-export class Network {
-  readonly fabric: SimFabric;
+export class Network extends SimNetwork {
   readonly dialect;
   /** Every RIP packet on any link. */
   readonly seen = [];
@@ -38,12 +36,7 @@ export class Network {
     readonly version = 'ripv2',
     seed = 1,
   ) {
-    const nodes = Object.keys(specs).map((name, index) => ({
-      name,
-      systemId: BigInt(index + 1),
-      prefixes: [],
-    }));
-    this.fabric = new SimFabric({ nodes, links: [] }, { seed });
+    super(Object.keys(specs), seed);
     this.dialect = DIALECTS[version];
     links.split(' ').forEach((link, index) => {
       const cable = this.fabric.connect(link.split('-'), ({ addresses }, end) => ({
@@ -99,33 +92,12 @@ export class Network {
     return this;
   }
 
-  run(seconds: number) {
-    this.fabric.clock.advance(1000 * seconds);
-    return this;
-  }
-
-  link(number: number) {
-    return this.fabric.cables[number - 1].segment;
-  }
-
   instance(name: string) {
     return this.fabric.node(name).router.rip.instances[0];
   }
 
   state(name: string) {
-    const protocols = stateOf(this.fabric, name)['ietf-routing:routing']['control-plane-protocols'][
-      'control-plane-protocol'
-    ];
-    return protocols.find((each) => each.name === 'rip')['ietf-rip:rip'];
-  }
-
-  /** Like '3 b c': the metric in the RIB, and the routers that the kernel's route leads to. */
-  route(name: string, text: string) {
-    const { host, router } = this.fabric.node(name);
-    const hops = host.routes
-      .get(prefix(text))
-      ?.hops.map(({ gateway }) => this.fabric.ownerOf(gateway)?.name ?? formatAddress(gateway));
-    return hops && [router?.rib.routes.get(prefix(text))?.route.metric ?? 'kept', ...hops.sort()].join(' ');
+    return this.protocolState(name, 'rip');
   }
 
   /** The metrics that a router has sent for a prefix since the last call, with the seconds at which it did. */
