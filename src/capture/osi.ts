@@ -1,9 +1,7 @@
 /** The PDUs of the OSI network layer, which travel behind an LLC header and not in IP. */
-import { hasOsiHeader, LLC_PROTOCOL, LONGEST_802_3, OSI_LLC_HEADER, readMac } from '../net/llc.ts';
+import { hasOsiHeader, LLC_PROTOCOL, LONGEST_802_3, MAC_SIZE, OSI_LLC_HEADER, readMac } from '../net/llc.ts';
 import type { Sighting } from './ip.ts';
 import type { LinkPacket } from './link.ts';
-
-const MAC_SIZE = 6;
 
 export interface OsiPacket extends Sighting {
   /** As far as the capture has them: a cooked one has no destination. */

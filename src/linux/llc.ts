@@ -1,11 +1,18 @@
 /** A Host's packet sockets. Each of its LLC sockets is two, as frames beyond 1500 bytes have another type. */
-import { hasOsiHeader, LLC_PROTOCOL, LONGEST_802_3, macBytes, OSI_LLC_HEADER, readMac } from '../net/llc.ts';
+import {
+  hasOsiHeader,
+  LLC_PROTOCOL,
+  LONGEST_802_3,
+  MAC_SIZE,
+  macBytes,
+  OSI_LLC_HEADER,
+  readMac,
+} from '../net/llc.ts';
 import type { LlcOptions, LlcSocket } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import { addon, ERRNO, errnoText } from './addon.ts';
 import { closeSocket, watchSocket } from './poller.ts';
 
-const MAC_SIZE = 6;
 const SLOT_SIZE = MAC_SIZE + 0xffff;
 /** The frames that one socket may deliver in a turn. */
 const READ_BUDGET = 16;

@@ -1,6 +1,7 @@
 /** `riftctl show isis`. */
 import { Argument, type Command } from 'commander';
 import { parsePrefix } from '../../net/prefix.ts';
+import { withColons } from '../../text/hex.ts';
 import { printable } from '../../text/printable.ts';
 import { type Daemon, print, printJson } from '../manage/daemon.ts';
 import { abridged, byName, type Cell, duration, tableOf } from './cells.ts';
@@ -58,7 +59,7 @@ function interfaceRow(each: IsisInterface, named: Namer): Cell[] {
 }
 
 function neighborRow(adjacency: Adjacency, link: string, named: Namer): Cell[] {
-  const { 'neighbor-sysid': id, 'hold-timer': hold, usage } = adjacency;
+  const { 'neighbor-sysid': id, 'neighbor-snpa': mac, 'hold-timer': hold, usage } = adjacency;
   return [
     id && named(id),
     id,
@@ -67,7 +68,7 @@ function neighborRow(adjacency: Adjacency, link: string, named: Namer): Cell[] {
     adjacency.state,
     typeof hold === 'string' ? hold : duration(hold),
     adjacency['neighbor-priority'],
-    adjacency['neighbor-snpa']?.replaceAll('.', '').replace(/..(?!$)/g, '$&:'),
+    mac && withColons(mac.replaceAll('.', '')),
   ];
 }
 

@@ -3,6 +3,7 @@ import { type Address, addressFamily, type Family, formatAddress } from '../../n
 import { prefixAddress, prefixLength } from '../../net/prefix.ts';
 import { DIGEST_SIZES } from '../../protocol/digests.ts';
 import type { StateNode } from '../../protocol/state.ts';
+import { withColons } from '../../text/hex.ts';
 import { printable } from '../../text/printable.ts';
 import type { Database, Lsp } from '../update/database.ts';
 import { readSeal, SEAL_TYPE, withoutPassword } from '../wire/authentication.ts';
@@ -34,7 +35,7 @@ const LSP_FLAGS = [
 ];
 const CAPABILITY_FLAGS = ['flooding', 'down'];
 
-const hexString = (bytes: Buffer): string => bytes.toString('hex').replace(/..(?!$)/g, '$&:');
+const hexString = (bytes: Buffer): string => withColons(bytes.toString('hex'));
 const addressText = (address: Address | undefined): string | undefined => address && formatAddress(address);
 const flagsOf = (bits: number, kind: string, names: readonly string[]): string[] =>
   names.flatMap((name, bit) => (bits & (1 << bit) ? [`ietf-isis:${kind}-${name}-flag`] : []));

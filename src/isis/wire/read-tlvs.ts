@@ -1,4 +1,5 @@
 import type { Family } from '../../net/address.ts';
+import { MAC_SIZE, readMac } from '../../net/llc.ts';
 import { BadValue, Cursor } from './cursor.ts';
 import { BadPdu, readVersion } from './pdu.ts';
 import {
@@ -57,7 +58,7 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [TLV.authentication]: () => {},
   [TLV.areas]: (cursor, tlvs) => tlvs.areas.push(...cursor.all(readArea)),
   [TLV.lanNeighbors]: (cursor, tlvs) =>
-    tlvs.lanNeighbors.push(...cursor.all(() => cursor.hex(6).replace(/..(?!$)/g, '$&:'))),
+    tlvs.lanNeighbors.push(...cursor.all(() => readMac(cursor.bytes, cursor.skip(MAC_SIZE)))),
   [TLV.lspEntries]: (cursor, tlvs) =>
     tlvs.lspEntries.push(...cursor.all(() => readVersion(cursor.bytes, cursor.skip(16)))),
   [TLV.purgeOriginator]: (cursor, tlvs) =>

@@ -1,5 +1,6 @@
 /** Encodes TLVs as arrays of bytes. */
 import { type Address, addressFamily, FAMILIES } from '../../net/address.ts';
+import { macBytes } from '../../net/llc.ts';
 import { prefixFamily, prefixLength } from '../../net/prefix.ts';
 import type { Area, SystemId } from './ids.ts';
 import type { LspVersion } from './pdu.ts';
@@ -81,7 +82,7 @@ export const purgeOriginatorTlv = (ids: readonly SystemId[]): Bytes =>
 export const lanNeighborsTlv = (macs: readonly string[]): Bytes =>
   packed(
     TLV.lanNeighbors,
-    macs.map((mac) => hex(mac.replaceAll(':', ''))),
+    macs.map((mac) => [...macBytes(mac)]),
   );
 
 export function addressesTlv(addresses: readonly Address[]): Bytes {

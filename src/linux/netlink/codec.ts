@@ -1,5 +1,6 @@
 /** The framing of netlink(7): a header, a fixed structure, and attributes, each padded to 4 bytes. */
 import type { Family } from '../../net/address.ts';
+import { withColons } from '../../text/hex.ts';
 import { LITTLE_ENDIAN } from '../addon.ts';
 
 export const NLMSG_ERROR = 2;
@@ -215,7 +216,7 @@ export class MessageReader {
 
   /** As a `phys-address` of RFC 6991. */
   valueOctets(): string {
-    return this.bytes.toString('hex', this.value, this.value + this.valueSize).replace(/..(?!$)/g, '$&:');
+    return withColons(this.bytes.toString('hex', this.value, this.value + this.valueSize));
   }
 
   /** Reads an attribute that is nested in the current one, if there is one of this type. */
