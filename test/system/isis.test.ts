@@ -141,14 +141,24 @@ test.concurrent(
   },
 );
 
-/** Where the packets for an address end, over every path. */
-function endsOf(routes: Routes, from: string, target: string, path: string[] = []): string[] {
+type Cut = [string, string][];
+
+/**
+ * Where the packets for an address end, over every path. A kernel keeps sending into a link that
+ * has lost its carrier until the daemon moves the route, and FRR waits for its next SPF.
+ */
+function endsOf(routes: Routes, cut: Cut, from: string, target: string, path: string[] = []): string[] {
   if (path.includes(from)) return [`a loop: ${[...path, from].join(' ')}`];
   if (from === `leaf${target.split('.')[1]}` && target.endsWith('.0.1')) return [from];
   const table = new PrefixTable<string[] | 'discard'>();
   for (const [text, hops] of Object.entries(routes[from])) table.set(prefix(text), hops as string[]);
   const hops = table.lookup(address(target)) ?? 'discard';
-  return hops === 'discard' ? [hops] : hops.flatMap((next) => endsOf(routes, next, target, [...path, from]));
+  if (hops === 'discard') return [hops];
+  return hops.flatMap((next) =>
+    cut.some((ends) => ends.includes(from) && ends.includes(next))
+      ? [`the cut link from ${from} to ${next}`]
+      : endsOf(routes, cut, next, target, [...path, from]),
+  );
 }
 
 test.concurrent('the example: two fabrics reach each other across FRR, with no loop', async (context) => {
@@ -207,12 +217,12 @@ test.concurrent('the example: two fabrics reach each other across FRR, with no l
     '10.2.9.9': 'discard',
     '192.0.2.1': 'discard',
   };
-  async function expectPaths(expected: Record<string, string>) {
+  async function expectPaths(expected: Record<string, string>, cut: Cut = []) {
     const faults = async () => {
       const routes = await lab.routes();
       const strays = lab.nodes.flatMap(({ name }) =>
         Object.entries(targets).flatMap(([target, goal]) =>
-          endsOf(routes, name, target)
+          endsOf(routes, cut, name, target)
             .filter((end) => end !== goal)
             .map((end) => `${name} to ${target}: ${end}`),
         ),
@@ -232,16 +242,20 @@ test.concurrent('the example: two fabrics reach each other across FRR, with no l
     'spine2 10.1.0.0/16': 'border21,border22',
     'core1 10.1.0.0/16': 'border11',
     'core2 10.1.0.0/16': 'border12',
+    'core1 10.2.0.0/16': 'border21',
+    'core2 10.2.0.0/16': 'border22',
     'core1 0.0.0.0/0': 'undefined',
   };
   await expectPaths(whole);
   const border = (await survey(lab)).find(({ name }) => name === 'border11');
   expect(border.neighbors).toEqual(['core1', 'spine1']);
-  await lab.cut('border11', 'spine1');
-  await lab.cut('border22', 'core2');
-  await expectPaths({ 'core1 10.1.0.0/16': 'core2', 'spine2 10.1.0.0/16': 'border21' });
-  await lab.restore('border11', 'spine1');
-  await lab.restore('border22', 'core2');
+  const cut: Cut = [
+    ['border11', 'spine1'],
+    ['border22', 'core2'],
+  ];
+  for (const ends of cut) await lab.cut(...ends);
+  await expectPaths({ 'core1 10.1.0.0/16': 'core2', 'spine2 10.1.0.0/16': 'border21' }, cut);
+  for (const ends of cut) await lab.restore(...ends);
   await expectPaths(whole);
 });
 
