@@ -142,10 +142,6 @@ export class IsisInstance implements ProtocolInstance<IsisConfig> {
     const dropped = isOtherRouter ? before.levels : before.levels & ~config.levels;
     if (isOtherRouter) this.circuits.forEach((circuit) => circuit.close('the system ID has changed'));
     this.config = config;
-    if (config.isOverloaded !== before.isOverloaded)
-      this.journal.notify('database-overload', undefined, () => ({
-        overload: config.isOverloaded ? 'on' : 'off',
-      }));
     for (const level of levelsIn(dropped)) this.updates[level].clear();
     this.apply();
   }

@@ -23,6 +23,7 @@ export class Origins {
   private readonly redistributors: Readonly<Record<Level, Redistributor>>;
   private readonly maximumMetricTimer: Timer;
   private maximumMetricSeconds = 0;
+  private wasTransit = true;
   /** The keys of the entries that are not prefixes. */
   private readonly described = new WeakMap<Fragments, string[]>();
 
@@ -90,6 +91,9 @@ export class Origins {
     const { instance } = this;
     // Routes between the levels, and the attached bit, would draw traffic through an overloaded router.
     const isTransit = instance.levels.every((level) => !this.isOverloaded(level));
+    if (isTransit !== this.wasTransit)
+      instance.journal.notify('database-overload', undefined, () => ({ overload: isTransit ? 'off' : 'on' }));
+    this.wasTransit = isTransit;
     for (const level of instance.levels) {
       const { originator } = instance.updates[level];
       const isAttached = (topology: number): boolean =>

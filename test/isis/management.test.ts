@@ -140,6 +140,26 @@ describe('notifications', () => {
       net.configure('a', { isis: { ...net.specs.a.isis, overload: { status } } });
     expect(named(events, 'database-overload').map(({ overload }) => overload)).toEqual(['on', 'off']);
   });
+
+  test('an overload with two causes ends with the last', () => {
+    const { net, events } = scene();
+    const configure = (status: boolean) =>
+      net.configure('a', { isis: { ...net.specs.a.isis, overload: { status } } });
+    const told = () => named(events, 'database-overload').map(({ overload }) => overload);
+    configure(true);
+    INCIDENTS['database-overload'](net);
+    net.run(1500);
+    expect(told()).toEqual(['on']);
+    configure(false);
+    expect(told()).toEqual(['on', 'off']);
+  });
+
+  test('a drain is an overload', () => {
+    const { net, events } = scene();
+    net.instance('a').drain(() => {});
+    net.run(0.5);
+    expect(named(events, 'database-overload')).toMatchObject([{ overload: 'on' }]);
+  });
 });
 
 describe('the RPCs', () => {

@@ -47,7 +47,7 @@ export class Update {
     const { clock } = instance.host;
     this.database = new Database(clock, (lsp) => this.purge(lsp, ZERO_AGE_SECONDS));
     this.originator = new Originator(this);
-    this.waiting = clock.timer(() => this.announceOverload('off'));
+    this.waiting = clock.timer(() => this.announce('has room again'));
     this.validator = clock.timer(() => this.validate());
     this.validator.start(VALIDATION_MS);
   }
@@ -229,16 +229,12 @@ export class Update {
     this.waiting.start(WAITING_MS);
     if (wasWaiting) return;
     this.counters.databaseOverloads++;
-    this.announceOverload('on');
+    this.announce('is full');
   }
 
-  private announceOverload(overload: 'on' | 'off'): void {
+  private announce(state: 'is full' | 'has room again'): void {
     const { instance, level } = this;
-    instance.host.log.warn(
-      { instance: instance.config.name, level },
-      `the IS-IS database ${overload === 'on' ? 'is full' : 'has room again'}`,
-    );
-    instance.journal.notify('database-overload', undefined, () => ({ overload }));
+    instance.host.log.warn({ instance: instance.config.name, level }, `the IS-IS database ${state}`);
     instance.refresh();
   }
 
