@@ -5,7 +5,13 @@ import { FAMILIES } from '../net/address.ts';
 import { Failure } from '../text/failure.ts';
 import type { ForwardingTable } from '../topology/topology.ts';
 import type { LabRecord, NodeRecord } from './directory.ts';
-import { type KernelRoute, parseKernelRoutes } from './kernel-routes.ts';
+import {
+  type KernelRoute,
+  mayHaveStandby,
+  parseKernelRoutes,
+  parseStandbys,
+  type Standbys,
+} from './kernel-routes.ts';
 import { inNode } from './namespaces.ts';
 import type { LabLink } from './plan.ts';
 import { descendantsOf, identify, isAlive, type ProcessIdentity, signalProcess } from './processes.ts';
@@ -137,10 +143,13 @@ export class LabNode {
   }
 
   async kernelRoutes(): Promise<KernelRoute[]> {
-    const tables = FAMILIES.map(async (family) =>
-      parseKernelRoutes(await this.output(['ip', `-${family}`, '-json', 'route', 'show']), family),
-    );
-    return (await Promise.all(tables)).flat();
+    const list = (...words: string[]): Promise<string> => this.output(['ip', '-json', ...words]);
+    const tables = await Promise.all(FAMILIES.map((family) => list(`-${family}`, 'route', 'show')));
+    const parse = (standbys?: Standbys): KernelRoute[] =>
+      FAMILIES.flatMap((family, index) => parseKernelRoutes(tables[index]!, family, standbys));
+    const routes = parse();
+    if (!routes.some(mayHaveStandby)) return routes;
+    return parse(parseStandbys(...(await Promise.all([list('nexthop'), list('nexthop', 'bucket')]))));
   }
 
   /** The kernel's routes, with the nodes that they lead to. */

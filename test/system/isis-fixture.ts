@@ -110,9 +110,6 @@ export async function buildLab(context, topology: Topology, options?: LabOptions
   return lab;
 }
 
-export const until = (lab: Lab, goal: string, holds: () => Promise<boolean>) =>
-  lab.waitUntil(goal, async () => ((await holds()) ? [] : ['not yet']), PATIENCE);
-
 export const pingsPass = (lab: Lab, nodes: readonly TopologyNode[]) =>
   lab.waitUntil('the pings', async () => lostPings(await pingBetween(lab, nodes, 1)), PATIENCE);
 

@@ -28,10 +28,9 @@ import {
   type Router,
   routers,
   silence,
-  until,
   ZEBRA,
 } from './isis-fixture.ts';
-import { converged, expectPings, PATIENCE, startLab } from './labs.ts';
+import { converged, expectPings, PATIENCE, startLab, until } from './labs.ts';
 
 const RING = ['r0', 'r1', 'r2', 'r3'];
 const RING_LINKS = 'r0-r1 r1-r2 r2-r3 r3-r0';
@@ -303,6 +302,7 @@ test.concurrent('no MTU puts 1501 to 1535 in a length field, and LFA needs no SP
   }
   const runs = await showIsis(lab.node('a'), 'spf');
   expect(await lab.node('a').output(['ip', 'route', 'get', '10.1.0.1'])).toContain(' dev b ');
+  expect((await lab.node('a').routes())['10.1.0.0/24']).toEqual(['b']);
   await lab.cut('a', 'b');
   await expectPings(lab, { ...topology, nodes: topology.nodes.slice(0, 2) }, 4);
   expect((await lab.node('a').routes())['10.1.0.0/24']).toEqual(['c']);

@@ -26,6 +26,9 @@ export async function startLab(context, topology: Topology, options?: LabOptions
   return lab;
 }
 
+export const until = (lab: Lab, goal: string, holds: () => Promise<boolean>) =>
+  lab.waitUntil(goal, async () => ((await holds()) ? [] : ['not yet']), PATIENCE);
+
 /** Waits until the kernels hold every shortest path that the topology's `cut` leaves, and no other. */
 export function converged(lab: Lab, topology: Topology) {
   return lab.waitUntil('the kernels', async () => shortestPathFaults(topology, await lab.routes()), PATIENCE);

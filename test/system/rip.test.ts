@@ -5,13 +5,14 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { writeLines } from '../../bench/peers/contender.ts';
 import { frrCommand, missingFrr } from '../../bench/peers/frr.ts';
+import { survey } from '../../src/cli/lab/survey.ts';
 import { restconfGet } from '../../src/management/client.ts';
 import { readTopology } from '../../src/topology/read.ts';
 import { shortestPathFaults } from '../../src/topology/shortest-paths.ts';
 import { sketch } from '../check/fabrics.ts';
 import { needs, REPOSITORY, tool } from '../support/needs.ts';
 import { complaints, YANGLINT } from '../yang/yanglint.ts';
-import { converged, expectPings, PATIENCE, startLab } from './labs.ts';
+import { converged, expectPings, PATIENCE, startLab, until } from './labs.ts';
 
 const SECRET = 'open-sesame';
 
@@ -141,6 +142,10 @@ test.concurrent(
     const [border, legacy] = [lab.node('border1'), lab.node('legacy')];
     await converged(lab, topology);
     await expectPings(lab, topology, 4);
+
+    const neighborsOf = async (node: string) =>
+      (await survey(lab)).find(({ name }) => name === node).neighbors;
+    await until(lab, 'RIP neighbors', async () => String(await neighborsOf('border1')) === 'legacy,spine');
 
     const before = await border.routes();
     await border.stop('SIGKILL');

@@ -6,13 +6,14 @@ import { Failure } from '../../text/failure.ts';
 import { byName } from '../show/cells.ts';
 import { fetchInstances, type Instance } from '../show/data.ts';
 import { fetchIsis } from '../show/isis-data.ts';
+import { familyOf, fetchRip } from '../show/rip-data.ts';
 
 export interface NodeSurvey {
   name: string;
   /** Why the daemon gave no answer. */
   fault?: string;
   level?: number;
-  /** The nodes at the far end of its working adjacencies, in RIFT and IS-IS. */
+  /** The nodes at the far end of its working adjacencies, in RIFT and IS-IS, and those that RIP hears. */
   neighbors: string[];
 }
 
@@ -29,6 +30,13 @@ async function isisInterfaces(node: LabNode): Promise<string[]> {
     .map(({ name }) => name);
 }
 
+async function ripInterfaces(node: LabNode): Promise<string[]> {
+  const protocols = await fetchRip((path) => restconfGet(node.files.socket, path), 'neighbors');
+  return protocols
+    .flatMap((each) => familyOf(each['ietf-rip:rip']).neighbors?.neighbor ?? [])
+    .flatMap((neighbor) => neighbor['riftd-rip:interface']);
+}
+
 async function surveyNode(node: LabNode): Promise<NodeSurvey> {
   try {
     node.checkDaemon();
@@ -36,7 +44,7 @@ async function surveyNode(node: LabNode): Promise<NodeSurvey> {
     const ofRift = ((await fetchPart(node, 'interfaces'))?.interfaces ?? [])
       .filter(({ state }) => state === 'three-way')
       .map(({ name }) => name);
-    const adjacent = new Set([...ofRift, ...(await isisInterfaces(node))]);
+    const adjacent = new Set([...ofRift, ...(await isisInterfaces(node)), ...(await ripInterfaces(node))]);
     const neighbors = Array.from(adjacent, (name) => node.ports.get(name) ?? name);
     return { name: node.name, level, neighbors: neighbors.sort(byName) };
   } catch (error) {

@@ -4,50 +4,8 @@ import { parsePrefix } from '../../net/prefix.ts';
 import { printable } from '../../text/printable.ts';
 import { type Daemon, print, printJson } from '../manage/daemon.ts';
 import { byName, type Cell, duration, tableOf } from './cells.ts';
-import { fetchProtocols, protocolsDocument } from './data.ts';
-
-interface RipRoute {
-  'ipv4-prefix'?: string;
-  'ipv6-prefix'?: string;
-  interface?: string;
-  'route-type': string;
-  metric: number;
-  'expire-time'?: number;
-  deleted: boolean;
-  holddown: boolean;
-  inactive: boolean;
-  'riftd-rip:tag'?: number;
-  'riftd-rip:path'?: { 'next-hop': string; interface: string }[];
-}
-
-interface RipNeighbor {
-  'ipv4-address'?: string;
-  'ipv6-address'?: string;
-  'last-update'?: string;
-  'bad-packets-rcvd': number;
-  'bad-routes-rcvd': number;
-  'riftd-rip:interface': string[];
-}
-
-interface RipInterface {
-  interface: string;
-  'oper-status'?: string;
-  'next-full-update'?: number;
-  statistics?: Record<'bad-packets-rcvd' | 'bad-routes-rcvd', number>;
-  'riftd-rip:fault'?: string;
-  'riftd-rip:dropped'?: { latest: string }[];
-}
-
-interface Family {
-  neighbors?: { neighbor?: RipNeighbor[] };
-  routes?: { route?: RipRoute[] };
-}
-
-interface Rip {
-  interfaces?: { interface?: RipInterface[] };
-  ipv4?: Family;
-  ipv6?: Family;
-}
+import { protocolsDocument } from './data.ts';
+import { familyOf, fetchRip, type Rip, type RipRoute } from './rip-data.ts';
 
 function routeRows(route: RipRoute): Cell[][] {
   const state = route.holddown
@@ -88,10 +46,10 @@ const TABLES = {
           each['riftd-rip:fault'] ?? each['riftd-rip:dropped']?.at(-1)?.latest,
         ]),
     ),
-  neighbors: ({ ipv4, ipv6 = ipv4 }: Rip): string =>
+  neighbors: (rip: Rip): string =>
     tableOf(
       ['NEIGHBOR', 'INTERFACE', 'LAST UPDATE', 'BAD PACKETS', 'BAD ROUTES'],
-      (ipv6?.neighbors?.neighbor ?? []).map((each) => [
+      (familyOf(rip).neighbors?.neighbor ?? []).map((each) => [
         each['ipv4-address'] ?? each['ipv6-address'],
         each['riftd-rip:interface'].join(', '),
         each['last-update'] &&
@@ -100,20 +58,14 @@ const TABLES = {
         each['bad-routes-rcvd'],
       ]),
     ),
-  routes({ ipv4, ipv6 = ipv4 }: Rip): string {
-    const keyed = (ipv6?.routes?.route ?? []).map((route) => ({
+  routes(rip: Rip): string {
+    const keyed = (familyOf(rip).routes?.route ?? []).map((route) => ({
       route,
       key: parsePrefix((route['ipv4-prefix'] ?? route['ipv6-prefix'])!)!,
     }));
     const rows = keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).flatMap(({ route }) => routeRows(route));
     return tableOf(['PREFIX', 'TYPE', 'METRIC', 'TAG', 'STATE', 'EXPIRES', 'NEXT HOP', 'INTERFACE'], rows);
   },
-};
-
-const FIELDS = {
-  interfaces: 'interfaces',
-  neighbors: 'ipv4/neighbors;ipv6/neighbors',
-  routes: 'ipv4/routes;ipv6/routes',
 };
 
 export function addRipCommand(show: Command, daemon: () => Daemon): void {
@@ -123,11 +75,7 @@ export function addRipCommand(show: Command, daemon: () => Daemon): void {
     .addArgument(new Argument('[part]', 'by default all').choices(Object.keys(TABLES)))
     .option('--json', 'print RFC 7951 JSON, from the top of the YANG tree')
     .action(async (part: keyof typeof TABLES | undefined, { json }: { json?: true }) => {
-      const protocols = await fetchProtocols<'ietf-rip:rip', Rip>(
-        daemon().get,
-        'ietf-rip:rip',
-        part && FIELDS[part],
-      );
+      const protocols = await fetchRip(daemon().get, part);
       if (json) return printJson(protocolsDocument(protocols));
       const tables = part ? [TABLES[part]] : Object.values(TABLES);
       const sections = protocols.map(({ type, name, 'ietf-rip:rip': rip }) =>
