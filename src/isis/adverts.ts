@@ -87,9 +87,12 @@ export class Adverts {
           ? TLV.ipv6Prefixes
           : TLV.mtIpv6Prefixes;
     const narrow = advert?.isExternal ? TLV.externalPrefixes : TLV.internalPrefixes;
-    for (const [tlv, isUsed, largest] of [
-      [wide, family === 6 || style !== 'old-only', LARGEST_PATH_METRIC],
-      [narrow, family === 4 && style !== 'wide-only', LARGEST_NARROW_METRIC],
+    const hasNarrow = family === 4 && style !== 'wide-only';
+    // RFC 3787 section 5.1: the two metrics of a prefix agree, or routers would choose different borders.
+    const largest = hasNarrow ? LARGEST_NARROW_METRIC : LARGEST_PATH_METRIC;
+    for (const [tlv, isUsed] of [
+      [wide, family === 6 || style !== 'old-only'],
+      [narrow, hasNarrow],
     ] as const) {
       const entry = advert && isUsed ? entryOf(advert, { tlv, topology, prefix }, largest) : undefined;
       originator.own.set(prefixKey({ tlv, prefix }), entry && { ...prefixEntry(entry), isPrefix: true });

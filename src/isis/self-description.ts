@@ -6,14 +6,7 @@ import type { IsisInstance } from './instance.ts';
 import { exitsOf } from './routing/exits.ts';
 import { neighborKey } from './update/originator.ts';
 import { type Level, type NodeId, nodeIdOf } from './wire/ids.ts';
-import {
-  type Capability,
-  CAPABILITY_SUB_TLV,
-  LARGEST_NARROW_METRIC,
-  NLPID,
-  TLV,
-  TOPOLOGY,
-} from './wire/tlvs.ts';
+import { type Capability, CAPABILITY_SUB_TLV, NLPID, TLV, TOPOLOGY } from './wire/tlvs.ts';
 import {
   addressBytes,
   addressesTlv,
@@ -71,13 +64,8 @@ function entriesFor(
   };
   const types = topology === TOPOLOGY.standard ? styles[config.at[level].style] : [TLV.mtNeighbors];
   return types.flatMap((type) =>
-    Array.from(metrics, ([node, wide]): [string, Entry] => {
-      const entry = {
-        tlv: type,
-        topology,
-        node,
-        metric: type === TLV.narrowNeighbors ? Math.min(wide, LARGEST_NARROW_METRIC) : wide,
-      };
+    Array.from(metrics, ([node, metric]): [string, Entry] => {
+      const entry = { tlv: type, topology, node, metric };
       return [neighborKey(entry), neighborEntry(entry)];
     }),
   );

@@ -15,6 +15,7 @@ const at = (level: string, area = 1, isis = {}): RouterSpec => ({
   isis: { 'level-type': `level-${level}`, 'area-address': [`49.000${area}`], ...isis },
 });
 const LEAK = { 'riftd-isis:leak-into-level-1': {} };
+const BOTH = { 'metric-type': { value: 'both' } };
 const [A, D, P] = ['10.0.0.1/32', '10.0.0.4/32', '172.16.0.0/16'];
 
 /** From a to d through b or c, at level 2. */
@@ -178,17 +179,21 @@ describe('paths', () => {
     expect([net.route('a', D), net.route('a', 'fd00::4/128')]).toEqual(['30 b c', '30 b c']);
   });
 
-  test('a wide metric counts before a narrow one, but not from another topology', () => {
-    const net = square({ 'metric-type': { value: 'both' }, 'default-metric': { value: 100 } });
-    expect(net.route('a', D)).toBe('300 b c');
-    offer(
-      offer(net, 'd', 2, { tlv: TLV.internalPrefixes }),
-      'd',
-      2,
-      { tlv: TLV.mtIpv4Prefixes, topology: 3 },
-      'mt',
-    );
-    expect(net.route('a', P)).toBe('201 b c');
+  test('with both styles, the two metrics of a link or a prefix agree (RFC 3787 section 5.1)', () => {
+    const net = offer(areas(BOTH), 'a', 1, { metric: 500 });
+    const metrics = (entries) => entries.map(({ metric }) => metric);
+    change(net, 'b', { 'overload-max-metric': { timeout: 20 } });
+    expect([metrics(lspOf(net, 'b', 2).neighbors), net.route('b', D)]).toEqual([[63, 63, 63, 63], '73 d']);
+    expect(metrics(adverts(net, 'b', 2, P))).toEqual([63, 63]);
+    const tooHigh = { value: 64 };
+    expect(() => change(net, 'b', {}, { on: { eth1: { metric: tooHigh } } })).toThrow('at most 63');
+    expect(() => change(net, 'b', { 'default-metric': tooHigh }, { on: {} })).toThrow('at most 63');
+  });
+
+  test("a prefix's wide metric counts before its narrow one, but not from another topology", () => {
+    const net = offer(square(), 'd', 2, { tlv: TLV.internalPrefixes });
+    expect(offer(net, 'd', 2, { metric: 100 }, 'wide').route('a', P)).toBe('120 b c');
+    expect(offer(net, 'd', 2, { tlv: TLV.mtIpv4Prefixes, topology: 3 }, 'wide').route('a', P)).toBe('21 b c');
   });
 
   test('the highest metrics take a link or a prefix out of SPF', () => {

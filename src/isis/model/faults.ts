@@ -57,10 +57,10 @@ export function instanceFault(config: IsisConfig, data: IsisData): string | unde
     [
       levelsIn(levels).some(
         (level) =>
-          at[level].style === 'old-only' &&
+          at[level].style !== 'wide-only' &&
           at[level].defaultMetrics[TOPOLOGY.standard]! > LARGEST_NARROW_METRIC,
       ),
-      `with old-only, default-metric is at most ${LARGEST_NARROW_METRIC}`,
+      `with old-only or both, default-metric is at most ${LARGEST_NARROW_METRIC}`,
     ],
     passwordRule(Object.values(at)),
   ]);
@@ -80,7 +80,7 @@ export function circuitFault(
   const metrics = levelsIn(levels).flatMap((level) =>
     Object.values(TOPOLOGY).map((id) => at[level].metrics[id] ?? config.at[level].defaultMetrics[id]!),
   );
-  const narrowLevels = levelsIn(levels).filter((level) => config.at[level].style === 'old-only');
+  const narrowLevels = levelsIn(levels).filter((level) => config.at[level].style !== 'wide-only');
   return firstOf([
     [levels === 0, 'its level is not one that the instance runs'],
     [settings.families.length === 0, 'it has no address family that the instance has'],
@@ -102,7 +102,7 @@ export function circuitFault(
     ],
     [
       narrowLevels.some((level) => (at[level].metrics[TOPOLOGY.standard] ?? 0) > LARGEST_NARROW_METRIC),
-      `with old-only, a metric is at most ${LARGEST_NARROW_METRIC}`,
+      `with old-only or both, a metric is at most ${LARGEST_NARROW_METRIC}`,
     ],
     [
       data['mesh-group-enabled'] === 'mesh-set' && data['mesh-group'] === undefined,

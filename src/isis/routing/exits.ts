@@ -33,8 +33,9 @@ export const hopOf = ({ linkIndex, gateways }: Exit, family: Family): NextHop =>
 
 /** Our LSPs are made from these too, so SPF and the other routers reckon with the same metrics. */
 export function exitsOf({ circuits, config, origins }: IsisInstance, level: Level, topology: number): Exit[] {
+  // RFC 3787 section 5.1: the two metrics of a link agree, whichever of them a router reads.
   const largest =
-    config.at[level].style === 'old-only' && topology === TOPOLOGY.standard
+    config.at[level].style !== 'wide-only' && topology === TOPOLOGY.standard
       ? LARGEST_NARROW_METRIC
       : UNUSABLE_METRIC;
   return [...circuits.values()].flatMap((circuit) => {
