@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { BackOff } from '../../src/isis/routing/back-off.ts';
 import { readTlvs } from '../../src/isis/wire/read-tlvs.ts';
 import { PREFIX_FLAG, TLV } from '../../src/isis/wire/tlvs.ts';
-import { capabilityValue, prefixEntry } from '../../src/isis/wire/write-tlvs.ts';
+import { capabilityValue, neighborEntry, prefixEntry } from '../../src/isis/wire/write-tlvs.ts';
 import { address } from '../../src/net/address.ts';
 import { prefix } from '../../src/net/prefix.ts';
 import { VirtualClock } from '../../src/sim/virtual-clock.ts';
@@ -188,6 +188,17 @@ describe('paths', () => {
     const tooHigh = { value: 64 };
     expect(() => change(net, 'b', {}, { on: { eth1: { metric: tooHigh } } })).toThrow('at most 63');
     expect(() => change(net, 'b', { 'default-metric': tooHigh }, { on: {} })).toThrow('at most 63');
+  });
+
+  test('of two metrics for a link the lower counts, unless the wide one bars it (RFC 3787 section 5.2)', () => {
+    const entry = neighborEntry({ tlv: TLV.narrowNeighbors, topology: 0, node: '00000000000400', metric: 5 });
+    const net = plant(square(), 'b', 2, 'planted', entry);
+    const withWide = (value: number) => change(net, 'b', {}, { on: { eth3: { metric: { value } } } });
+    expect([100, 2, 2 ** 24 - 1].map((value) => withWide(value).route('a', D))).toEqual([
+      '25 b',
+      '22 b',
+      '30 c',
+    ]);
   });
 
   test("a prefix's wide metric counts before its narrow one, but not from another topology", () => {

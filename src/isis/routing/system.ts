@@ -14,6 +14,7 @@ import {
   type Tlvs,
   TOPOLOGY,
   type TopologyEntry,
+  UNUSABLE_METRIC,
 } from '../wire/tlvs.ts';
 import type { Paths } from './exits.ts';
 
@@ -125,7 +126,7 @@ export class System {
     return [...tlvs.prefixes.filter(isRoutable), ...defaults].map((entry) => ({ entry, system: this }));
   }
 
-  /** Of parallel links the cheapest counts, and a wide metric before a narrow one. */
+  /** Of parallel links, and of the two styles, the cheapest counts (RFC 3787 section 5.2). */
   linksIn(topology: number): Map<NodeId, number> {
     const [narrow, wide] = [new Map<NodeId, number>(), new Map<NodeId, number>()];
     const wanted = this.isPseudonode ? TOPOLOGY.standard : topology;
@@ -138,6 +139,9 @@ export class System {
         metrics.set(entry.node, Math.min(entry.metric, metrics.get(entry.node) ?? Infinity));
       }
     }
-    return narrow.size === 0 ? wide : new Map([...narrow, ...wide]);
+    // RFC 5305 section 3: no narrow metric makes such a link usable.
+    for (const [node, metric] of narrow)
+      if (wide.get(node) !== UNUSABLE_METRIC) wide.set(node, Math.min(metric, wide.get(node) ?? Infinity));
+    return wide;
   }
 }
