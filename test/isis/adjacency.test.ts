@@ -147,6 +147,10 @@ describe('the three-way handshake', () => {
   test('ends when the neighbor moves to another level', () => {
     expect(greeted([says('init')], [says('up'), 1])).toBeUndefined();
   });
+
+  test('outlasts a hello with the reserved circuit type (RFC 1142 section 9.7)', () => {
+    expect(greeted([says('init')], [says('up'), 0])).toBe('up');
+  });
 });
 
 describe('the DIS', () => {

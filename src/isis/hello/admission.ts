@@ -56,6 +56,8 @@ function greetingFault(circuit: Circuit, greeting: Greeting, levels: Levels): st
 export function receiveHello(circuit: Circuit, pdu: Pdu, mac: string, isAuthentic: () => boolean): void {
   const { settings, instance } = circuit;
   const header = readHello(pdu);
+  // Sections 9.5 to 9.7: the whole PDU is ignored, so it ends no adjacency.
+  if (header.circuitType === 0) return circuit.drops.add('malformed', 'its circuit type is 0');
   const unfit = headerFault(circuit, pdu, header);
   if (unfit) {
     // Section 8.2.4.2, tables 5 to 7: a neighbor that has left our levels loses its adjacency at once.
