@@ -87,6 +87,22 @@ describe('delivery', () => {
     expect([seen[1], seen.at(-1)]).toEqual([false, true]);
   });
 
+  test('a PSNP lists its LSPs in ascending order (RFC 1142 section 9.13)', () => {
+    const net = network();
+    const listed: string[] = [];
+    net.link(1).medium = ({ payload, macs }, from) => {
+      if (macs && from === net.port('b', 1) && kindOf(payload).kind === 'psnp')
+        listed.push(...readTlvs(readPdu(payload).bytes).lspEntries.map(({ id }) => id));
+      return [0.1];
+    };
+    const later = '0000000000990001';
+    net
+      .inject('a', 1, lsp({ id: later }))
+      .inject('a', 1, lsp())
+      .run(0.2);
+    expect(listed).toEqual([STRANGER, later]);
+  });
+
   test('a mesh group does not flood within itself', () => {
     const net = network({
       each: { ...P2P, 'mesh-group-enabled': 'mesh-set', 'mesh-group': 1 },

@@ -207,6 +207,8 @@ export class Flooder {
   private sendMentions(): void {
     const entries = Array.from(this.toMention.values(), (version) => this.current(version.id) ?? version);
     this.toMention.clear();
+    // Sections 9.12 and 9.13.
+    entries.sort((a, b) => (a.id < b.id ? -1 : 1));
     if (entries.length > 0) this.sendSnp(entries);
   }
 
