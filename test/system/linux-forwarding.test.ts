@@ -85,6 +85,7 @@ test('a new route is in the kernel before the one that it takes over from is gon
   const { near } = await joinedNamespaces(context);
   const host = await near.host();
   await host.update({ '10.0.0.0/8': E1 });
+  await eventually(() => near.routes()).toEqual({ '10.0.0.0/8': E1 });
   let events = '';
   near.start(['ip', '-4', 'monitor', 'route']).stdout.on('data', (text) => (events += text));
   await eventually(() => {
