@@ -256,7 +256,7 @@ test('what is refused is logged once and shown, and the rest takes effect', asyn
   await daemon.commit(eth0({ 'ietf-ip:ipv6': { enabled: false } }));
   expect([await refusals(), await refusals('far0')]).toEqual([{}, {}]);
   expect(await kernel()).toMatchObject({ '6/disable_ipv6': 1 });
-  expect(daemon.log().filter(({ level }) => level === 'warn')).toHaveLength(6);
+  await eventually(() => expect(daemon.log().filter(({ level }) => level === 'warn')).toHaveLength(6));
 });
 
 test('forwarding that is configured carries packets of both families', async (context) => {

@@ -71,7 +71,9 @@ test('BFD and pool workers that die or hang are replaced by themselves, and a lo
     leaf.start([...file, ...LEAF_FLAGS]),
   ]);
   await converged({ spine, leaf });
-  expect(causes(daemon, 'a pool worker failed')).toEqual([expect.stringContaining('7')]);
+  await eventually(() =>
+    expect(causes(daemon, 'a pool worker failed')).toEqual([expect.stringContaining('7')]),
+  );
   const bfdIsUp = () => eventually(async () => expect(await spine.show('bfd')).toMatch(/ up /));
   await bfdIsUp();
 
