@@ -4,7 +4,7 @@ import type { LabNode } from '../../lab/node.ts';
 import { restconfGet } from '../../management/client.ts';
 import { Failure } from '../../text/failure.ts';
 import { byName } from '../show/cells.ts';
-import { fetchInstances, type Instance } from '../show/data.ts';
+import { fetchInstances, type Get, type Instance } from '../show/data.ts';
 import { fetchIsis } from '../show/isis-data.ts';
 import { familyOf, fetchRip } from '../show/rip-data.ts';
 
@@ -17,34 +17,35 @@ export interface NodeSurvey {
   neighbors: string[];
 }
 
-async function fetchPart(node: LabNode, part: 'global' | 'interfaces'): Promise<Instance | undefined> {
-  const [protocol] = await fetchInstances((path) => restconfGet(node.files.socket, path), part);
+async function fetchPart(get: Get, part: 'global' | 'interfaces'): Promise<Instance | undefined> {
+  const [protocol] = await fetchInstances(get, part);
   return protocol?.['ietf-rift:rift'][0];
 }
 
-async function isisInterfaces(node: LabNode): Promise<string[]> {
-  const protocols = await fetchIsis((path) => restconfGet(node.files.socket, path), 'interfaces');
+async function isisInterfaces(get: Get): Promise<string[]> {
+  const protocols = await fetchIsis(get, 'interfaces');
   return protocols
     .flatMap((each) => each['ietf-isis:isis'].interfaces?.interface ?? [])
     .filter(({ adjacencies }) => adjacencies?.adjacency?.some(({ state }) => state === 'up'))
     .map(({ name }) => name);
 }
 
-async function ripInterfaces(node: LabNode): Promise<string[]> {
-  const protocols = await fetchRip((path) => restconfGet(node.files.socket, path), 'neighbors');
+async function ripInterfaces(get: Get): Promise<string[]> {
+  const protocols = await fetchRip(get, 'neighbors');
   return protocols
     .flatMap((each) => familyOf(each['ietf-rip:rip']).neighbors?.neighbor ?? [])
     .flatMap((neighbor) => neighbor['riftd-rip:interface']);
 }
 
 async function surveyNode(node: LabNode): Promise<NodeSurvey> {
+  const get: Get = (path) => restconfGet(node.files.socket, path);
   try {
     node.checkDaemon();
-    const level = (await fetchPart(node, 'global'))?.global?.['node-level'];
-    const ofRift = ((await fetchPart(node, 'interfaces'))?.interfaces ?? [])
+    const level = (await fetchPart(get, 'global'))?.global?.['node-level'];
+    const ofRift = ((await fetchPart(get, 'interfaces'))?.interfaces ?? [])
       .filter(({ state }) => state === 'three-way')
       .map(({ name }) => name);
-    const adjacent = new Set([...ofRift, ...(await isisInterfaces(node)), ...(await ripInterfaces(node))]);
+    const adjacent = new Set([...ofRift, ...(await isisInterfaces(get)), ...(await ripInterfaces(get))]);
     const neighbors = Array.from(adjacent, (name) => node.ports.get(name) ?? name);
     return { name: node.name, level, neighbors: neighbors.sort(byName) };
   } catch (error) {
