@@ -12,7 +12,7 @@ import { address } from '../../src/net/address.ts';
 import { PrefixTable } from '../../src/net/prefix-table.ts';
 import { prefix } from '../../src/net/prefix.ts';
 import { readTopology } from '../../src/topology/read.ts';
-import type { Routes } from '../../src/topology/topology.ts';
+import type { Routes, Topology } from '../../src/topology/topology.ts';
 import { sketch } from '../check/fabrics.ts';
 import { needs, REPOSITORY, tool } from '../support/needs.ts';
 import { complaints, YANGLINT } from '../yang/yanglint.ts';
@@ -140,7 +140,7 @@ test.concurrent(
   },
 );
 
-type Cut = [string, string][];
+type Cut = Topology['cut'];
 
 /**
  * Where the packets for an address end, over every path. A kernel keeps sending into a link that

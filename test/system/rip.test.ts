@@ -160,13 +160,8 @@ test.concurrent(
       JSON.stringify(parse(readFileSync(join(REPOSITORY, 'examples/rip-border.yaml'), 'utf8'))),
     );
     border.start();
-    await lab.waitUntil(
-      'the border',
-      async () =>
-        (await border.run(['riftctl', 'explain', '172.16.0.1'])).stdout.includes('ripv2 route')
-          ? []
-          : ['no route'],
-      PATIENCE,
+    await until(lab, 'the border', async () =>
+      (await border.run(['riftctl', 'explain', '172.16.0.1'])).stdout.includes('ripv2 route'),
     );
     expect((await border.routes())['172.16.0.0/24']).toEqual(before['172.16.0.0/24']);
     await lab.waitUntil(
