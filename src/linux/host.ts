@@ -53,9 +53,10 @@ export function createLinuxHost({
     undo.push(() => channel.close());
     requireKernelAccess(channel);
     const clock = new SystemClock();
-    const links = new KernelLinks(channel, log, {
+    const links = new KernelLinks(channel, clock, log, {
       eventsLost: () => fib.eventsLost(),
       addressRemoved: () => fib.suspectSilentLoss(),
+      isOnLink: () => false,
     });
     undo.push(() => links.close());
     const fib: Fib = new Fib({ channel, clock, links, log, kernel });

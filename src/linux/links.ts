@@ -1,7 +1,10 @@
-import { formatAddress } from '../net/address.ts';
-import type { Link, LinkAddress, LinkListener, Links, Logger } from '../protocol/host.ts';
+import { type Address, formatAddress } from '../net/address.ts';
+import type { Prefix } from '../net/prefix.ts';
+import type { Clock, Link, LinkListener, Links, Logger, Timer } from '../protocol/host.ts';
+import { sameValue } from '../protocol/same-value.ts';
 import { addon } from './addon.ts';
 import { isDeviceGroup } from './device-group.ts';
+import { LinkAddresses } from './link-addresses.ts';
 import type { NetlinkChannel } from './netlink/channel.ts';
 import type { MessageReader } from './netlink/codec.ts';
 import {
@@ -29,38 +32,54 @@ export interface LinkHistory {
 }
 
 interface Facts extends LinkHistory {
-  readonly speed: number | undefined;
-  readonly addresses: Map<string, KernelAddress>;
-  /** Those of `addresses` that can be used, in the form in which they are published. */
-  readonly usable: Map<string, LinkAddress>;
+  speed: number | undefined;
+  readonly addresses: LinkAddresses;
 }
 
-/** What may have taken routes away, and that the published links need not show. */
-export interface HiddenChanges {
-  /** A dump cannot show a flap. */
+/** What links and routes have to tell each other. */
+export interface RouteTables {
+  /** A dump cannot show a flap, which may have taken routes away. */
   eventsLost(): void;
-  /** It may be back by the end of the batch. */
-  addressRemoved(): void;
+  /** It may be back by the end of the batch, and the published links then show nothing. */
+  addressRemoved(linkIndex: number, address: Address): void;
+  isOnLink(linkIndex: number, subnet: Prefix): boolean;
 }
 
-function snapshot({ link, speed, usable }: Facts): Link {
-  const { index, name, loopback, enabled, up, mtu } = link;
+/**
+ * When the speed of a link that is built on others is read, after news of one of those. The first waits out the
+ * failover. A bond may take longer to use a member, and does not say when it does.
+ */
+const SPEED_READINGS_MS = [100, 2500];
+const BUILT_ON_OTHERS: readonly (string | undefined)[] = [
+  'bond',
+  'team',
+  'bridge',
+  'vlan',
+  'macvlan',
+  'ipvlan',
+];
+
+function snapshot({ link, speed, addresses }: Facts): Link {
+  const { index, name, altNames, enabled, up, mtu } = link;
+  const loopback = link.loopback || link.vrf === index;
   const mac = link.hardwareType === ARPHRD_ETHER ? link.hardwareAddress : undefined;
-  return { index, name, loopback, enabled, up, mtu, mac, speed, addresses: [...usable.values()] };
+  return { index, name, altNames, loopback, enabled, up, mtu, mac, speed, ...addresses.published(loopback) };
 }
 
-const PROPERTIES = ['name', 'loopback', 'enabled', 'up', 'mtu', 'mac', 'speed'] as const;
-
-function sameAddress(a: LinkAddress, b: LinkAddress): boolean {
-  return a.address === b.address && a.prefixLength === b.prefixLength;
-}
+const PROPERTIES = [
+  'up',
+  'enabled',
+  'name',
+  'altNames',
+  'mtu',
+  'mac',
+  'speed',
+  'addresses',
+  'duplicateAddresses',
+] as const;
 
 function sameLink(a: Link, b: Link): boolean {
-  return (
-    PROPERTIES.every((property) => a[property] === b[property]) &&
-    a.addresses.length === b.addresses.length &&
-    a.addresses.every((address, position) => sameAddress(address, b.addresses[position]!))
-  );
+  return PROPERTIES.every((property) => a[property] === b[property] || sameValue(a[property], b[property]));
 }
 
 /**
@@ -73,13 +92,16 @@ export class KernelLinks implements Links {
   private readonly readdressed = new Set<number>();
   private readonly listeners = new Set<LinkListener>();
   private readonly subscription: Subscription;
+  private readonly speedReadings: readonly Timer[];
   private starting = true;
 
   constructor(
     private readonly channel: NetlinkChannel,
+    clock: Clock,
     private readonly log: Logger,
-    private readonly hidden: HiddenChanges,
+    private readonly routes: RouteTables,
   ) {
+    this.speedReadings = SPEED_READINGS_MS.map(() => clock.timer(() => this.readSpeeds()));
     this.subscription = new Subscription({
       groups: LINK_GROUPS,
       urgent: true,
@@ -88,7 +110,7 @@ export class KernelLinks implements Links {
       overflow: () => {
         log.warn({}, 'link events came faster than they could be read, so all links are read again');
         this.readAll();
-        hidden.eventsLost();
+        routes.eventsLost();
       },
     });
     this.readAll();
@@ -121,6 +143,12 @@ export class KernelLinks implements Links {
     return () => this.listeners.delete(listener);
   }
 
+  /** The kernel has gained or lost the route of one subnet on a link, or perhaps of any. */
+  routesChanged(index: number, subnet?: Prefix): void {
+    const facts = this.facts.get(index);
+    if (facts?.addresses.reviewRoutes(facts.link.enabled, subnet)) this.publish(index);
+  }
+
   close(): void {
     this.subscription.close();
   }
@@ -128,9 +156,8 @@ export class KernelLinks implements Links {
   private readAll(): void {
     const links = this.channel.list(requestLinks, decodeLink);
     const present = new Set(links.map(({ index }) => index));
-    for (const [index, { addresses, usable }] of this.facts) {
+    for (const [index, { addresses }] of this.facts) {
       addresses.clear();
-      usable.clear();
       if (!present.has(index)) this.facts.delete(index);
     }
     for (const link of links) this.setLink(link);
@@ -147,6 +174,7 @@ export class KernelLinks implements Links {
     if (type === RTM_NEWLINK || type === RTM_DELLINK) {
       const link = decodeLink(message);
       if (!link) return;
+      if (link.master !== link.vrf || this.describe(link.index)?.master) this.suspectSpeeds();
       if (type === RTM_NEWLINK) this.setLink(link);
       else this.facts.delete(link.index);
       this.publish(link.index);
@@ -160,16 +188,34 @@ export class KernelLinks implements Links {
   }
 
   private setLink(link: KernelLink): void {
-    // Asking the driver waits for the kernel's lock, which is no thing to do when a link has just failed.
-    const megabits = link.up ? addon().linkSpeed(this.channel.fd, link.index) : 0;
     const known = this.facts.get(link.index);
-    const { addresses = new Map(), usable = new Map(), firstSeenAt = Date.now() } = known ?? {};
+    const {
+      addresses = new LinkAddresses((subnet) => this.routes.isOnLink(link.index, subnet)),
+      firstSeenAt = Date.now(),
+    } = known ?? {};
     const steady = known
       ? known.link.operState === link.operState && known.link.up === link.up
       : this.starting;
     const changedAt = steady ? known?.changedAt : Date.now();
-    const speed = megabits > 0 ? megabits : undefined;
-    this.facts.set(link.index, { link, firstSeenAt, changedAt, speed, addresses, usable });
+    this.facts.set(link.index, { link, firstSeenAt, changedAt, speed: this.speedOf(link), addresses });
+  }
+
+  private speedOf({ up, index }: KernelLink): number | undefined {
+    // Asking the driver waits for the kernel's lock, which is no thing to do when a link has just failed.
+    const megabits = up ? addon().linkSpeed(this.channel.fd, index) : 0;
+    return megabits > 0 ? megabits : undefined;
+  }
+
+  private suspectSpeeds(): void {
+    for (const [at, timer] of this.speedReadings.entries()) timer.start(SPEED_READINGS_MS[at]!);
+  }
+
+  private readSpeeds(): void {
+    for (const facts of this.facts.values()) {
+      if (!BUILT_ON_OTHERS.includes(facts.link.kind)) continue;
+      facts.speed = this.speedOf(facts.link);
+      this.publish(facts.link.index);
+    }
   }
 
   private setAddress(address: KernelAddress): void {
@@ -179,16 +225,12 @@ export class KernelLinks implements Links {
       const fields = { interface: facts.link.name, address: formatAddress(address.address) };
       this.log.warn(fields, 'an address cannot be used, because another node on the link has it');
     }
-    facts.addresses.set(address.key, address);
-    if (address.state !== 'usable') facts.usable.delete(address.key);
-    else facts.usable.set(address.key, { address: address.address, prefixLength: address.prefixLength });
+    facts.addresses.set(address);
   }
 
-  private removeAddress({ linkIndex, key }: KernelAddress): void {
-    const facts = this.facts.get(linkIndex);
-    facts?.addresses.delete(key);
-    facts?.usable.delete(key);
-    this.hidden.addressRemoved();
+  private removeAddress({ linkIndex, key, address }: KernelAddress): void {
+    this.facts.get(linkIndex)?.addresses.delete(key);
+    this.routes.addressRemoved(linkIndex, address);
   }
 
   private publish(index: number): void {

@@ -4,6 +4,7 @@
  * call that was made to it.
  */
 import type { Address, Family } from '../net/address.ts';
+import type { Prefix } from '../net/prefix.ts';
 import type { Bfd } from './bfd.ts';
 import type { ForeignRoutes, ForwardingTable } from './forwarding.ts';
 import type { StateNode } from './state.ts';
@@ -83,12 +84,20 @@ export interface Notifier {
 export interface LinkAddress {
   readonly address: Address;
   readonly prefixLength: number;
+  /**
+   * What the address makes connected: B/N for `ip address add A peer B/N`, and the address alone for a host
+   * address. Absent while the kernel has no route for it.
+   */
+  readonly subnet?: Prefix;
 }
 
 /** A snapshot of a network interface. */
 export interface Link {
   readonly index: number;
   readonly name: string;
+  /** Those of `ip link property add`, which udev gives too. */
+  readonly altNames?: readonly string[];
+  /** `lo`, or the device of the VRF that riftd runs in. */
   readonly loopback: boolean;
   /** Administratively up. */
   readonly enabled: boolean;
@@ -99,8 +108,13 @@ export interface Link {
   readonly mac?: string;
   /** Mbit/s, where the driver tells. */
   readonly speed?: number;
-  /** Only those that can be used: none that is still in duplicate address detection, or failed it. */
+  /**
+   * Only those that other nodes can use: none of host scope but 127.0.0.1 and ::1, and none that is still in
+   * duplicate address detection, or failed it. On a loopback, the oldest comes first.
+   */
   readonly addresses: readonly LinkAddress[];
+  /** Those that failed duplicate address detection. */
+  readonly duplicateAddresses?: readonly Address[];
 }
 
 /** `before` is absent for a new link, `after` for one that is gone. A rename is one of each. */

@@ -1,31 +1,28 @@
 /** The routes that follow from links and their addresses: connected and static ones. */
 import { type Address, isLinkLocal, isLoopback, UNSPECIFIED } from '../net/address.ts';
-import { covers, type Prefix, prefixFamily, prefixOf } from '../net/prefix.ts';
+import { type Prefix, prefixFamily } from '../net/prefix.ts';
 import { type NextHop, nextHopSet, specialSet } from '../protocol/forwarding.ts';
 import type { Link } from '../protocol/host.ts';
+import { inSubnet, namesOf } from '../protocol/links.ts';
 import type { Route } from '../protocol/routes.ts';
 import type { StaticRoute } from './config.ts';
 
 export function connectedRoutes(links: readonly Link[]): Map<Prefix, Route> {
   const routes = new Map<Prefix, Route>();
   for (const link of links.filter(({ up }) => up)) {
-    for (const { address, prefixLength } of link.addresses) {
-      if (isLinkLocal(address) || isLoopback(address)) continue;
+    for (const { address, subnet } of link.addresses) {
+      if (subnet === undefined || isLinkLocal(address) || isLoopback(address)) continue;
       const nextHops = nextHopSet([{ linkIndex: link.index, gateway: address, weight: 1 }]);
-      routes.set(prefixOf(address, prefixLength), { nextHops, metric: 0 });
+      routes.set(subnet, { nextHops, metric: 0 });
     }
   }
   return routes;
 }
 
 function resolve(name: string | undefined, gateway: Address, links: readonly Link[]): NextHop[] {
-  const holdsGateway = (link: Link): boolean =>
-    link.addresses.some(({ address, prefixLength }) =>
-      covers(prefixOf(address, prefixLength), prefixOf(gateway)),
-    );
-  const link = links.find(
-    (each) => each.up && !each.loopback && (name === undefined ? holdsGateway(each) : each.name === name),
-  );
+  const leadsThere = (link: Link): boolean =>
+    name === undefined ? link.addresses.some((own) => inSubnet(own, gateway)) : namesOf(link).includes(name);
+  const link = links.find((each) => each.up && !each.loopback && leadsThere(each));
   return link ? [{ linkIndex: link.index, gateway, weight: 1 }] : [];
 }
 

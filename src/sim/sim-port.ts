@@ -1,6 +1,7 @@
 /** A simulated network interface, with the sockets that are open on it. */
 import { addressFamily, UNSPECIFIED } from '../net/address.ts';
 import { OSI_LLC_HEADER } from '../net/llc.ts';
+import { prefixOf } from '../net/prefix.ts';
 import type { Link, LlcOptions, LlcSocket, UdpOptions, UdpSocket } from '../protocol/host.ts';
 import { Failure } from '../text/failure.ts';
 import type { Frame, Plug, Segment } from './segment.ts';
@@ -17,21 +18,32 @@ function copyOf(payload: Uint8Array): Uint8Array {
   return slab.subarray(slabUsed, (slabUsed += payload.length));
 }
 
+/** An address brings the route of its subnet, unless it says otherwise. */
+function withSubnets(link: Link): Link {
+  const addresses = link.addresses.map((each) => ({
+    subnet: prefixOf(each.address, each.prefixLength),
+    ...each,
+  }));
+  return { ...link, addresses };
+}
+
 export class SimPort implements Plug {
+  /** As it is, of which the host's listeners hear a moment later. */
+  link: Link;
   private readonly sockets = new Set<UdpOptions>();
   private llc: LlcOptions | undefined;
 
   constructor(
-    /** As it is, of which the host's listeners hear a moment later. */
-    public link: Link,
+    link: Link,
     readonly segment: Segment | undefined,
     private readonly changed: (link: Link) => void,
   ) {
+    this.link = withSubnets(link);
     segment?.plugs.add(this);
   }
 
   change(changes: Partial<Link>): void {
-    this.link = { ...this.link, ...changes };
+    this.link = withSubnets({ ...this.link, ...changes });
     this.changed(this.link);
   }
 

@@ -39,8 +39,12 @@ export const IFLA = {
   familySpecific: 26,
   group: 27,
   linkNamespace: 37,
+  properties: 52,
+  altName: 53,
 } as const;
 export const IFLA_INFO_KIND = 1;
+const IFLA_INFO = { data: 2, masterKind: 4 } as const;
+const IFLA_VRF_TABLE = 1;
 export const IFF = { up: 0x1, loopback: 0x8, running: 0x40, lowerUp: 0x10000 } as const;
 const OPERATIONAL = IFF.up | IFF.running | IFF.lowerUp;
 export const ARPHRD_ETHER = 1;
@@ -78,6 +82,7 @@ export type LinkCounters = Readonly<Record<keyof typeof COUNTERS, bigint>>;
 export interface KernelLink {
   readonly index: number;
   readonly name: string;
+  readonly altNames: readonly string[] | undefined;
   readonly loopback: boolean;
   readonly enabled: boolean;
   readonly up: boolean;
@@ -92,6 +97,10 @@ export interface KernelLink {
   readonly alias: string;
   /** The index of the bridge, bond or VRF that it belongs to, or 0. */
   readonly master: number;
+  /** The index of the VRF that it belongs to or is, or 0. */
+  readonly vrf: number;
+  /** The routing table of a VRF's own device. */
+  readonly vrfTable: number | undefined;
   /** The index of the link in this namespace that it is built on or paired with, or 0. */
   readonly parent: number;
   readonly group: number;
@@ -101,7 +110,10 @@ export interface KernelLink {
 export interface KernelAddress {
   readonly linkIndex: number;
   readonly address: Address;
+  /** What `prefixLength` applies to: the far end that was named, or else the address itself. */
+  readonly peer: Address;
   readonly prefixLength: number;
+  readonly hostScope: boolean;
   /** What tells it from the link's other addresses. */
   readonly key: string;
   readonly state: 'usable' | 'tentative' | 'duplicate';
@@ -183,11 +195,28 @@ function decodeCounters(message: MessageReader): LinkCounters | undefined {
   return Object.fromEntries(entries);
 }
 
+function decodeAltNames(message: MessageReader): string[] {
+  return message.within(message.value, message.value + message.valueSize, () => {
+    const names: string[] = [];
+    for (let type; (type = message.nextAttribute()) >= 0;)
+      if (type === IFLA.altName) names.push(message.valueText());
+    return names;
+  });
+}
+
+function decodeInfo(message: MessageReader): { kind?: string; masterKind?: string; vrfTable?: number } {
+  const text = (): string => message.valueText();
+  const kind = message.nested(IFLA_INFO_KIND, text);
+  const table = (): number | undefined => message.nested(IFLA_VRF_TABLE, () => message.value32());
+  const vrfTable = kind === 'vrf' ? message.nested(IFLA_INFO.data, table) : undefined;
+  return { kind, masterKind: message.nested(IFLA_INFO.masterKind, text), vrfTable };
+}
+
 export function decodeLink(message: MessageReader): KernelLink | undefined {
   const { body } = message;
   // A bridge announces its ports' coming and going with these same messages, in its own family.
   if (!message.skipFixed(IFINFOMSG_SIZE) || message.u8(body) !== 0) return undefined;
-  let name, hardwareAddress, kind, counters;
+  let name, altNames, hardwareAddress, info, counters;
   let [mtu, operState, master, parent, group, alias, parentIsElsewhere] = [0, 0, 0, 0, 0, '', false];
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === IFLA.name) name = message.valueText();
@@ -199,25 +228,29 @@ export function decodeLink(message: MessageReader): KernelLink | undefined {
     else if (type === IFLA.master) master = message.value32();
     else if (type === IFLA.link) parent = message.value32();
     else if (type === IFLA.linkNamespace) parentIsElsewhere = true;
-    else if (type === IFLA.linkInfo) kind = message.nested(IFLA_INFO_KIND, () => message.valueText());
+    else if (type === IFLA.linkInfo) info = decodeInfo(message);
+    else if (type === IFLA.properties) altNames = decodeAltNames(message);
     else if (type === IFLA.stats64) counters = decodeCounters(message);
   }
   // So do wireless drivers their events, without the link's attributes.
   if (name === undefined || mtu === 0) return undefined;
-  const flags = message.u32(body + 8);
+  const [index, flags] = [message.u32(body + 4), message.u32(body + 8)];
   return {
-    index: message.u32(body + 4),
+    index,
     name,
+    altNames,
     loopback: (flags & IFF.loopback) !== 0,
     enabled: (flags & IFF.up) !== 0,
     up: (flags & OPERATIONAL) === OPERATIONAL,
     mtu,
     hardwareType: message.u16(body + 2),
     hardwareAddress,
-    kind,
+    kind: info?.kind,
     operState,
     alias,
     master,
+    vrf: info?.kind === 'vrf' ? index : info?.masterKind === 'vrf' ? master : 0,
+    vrfTable: info?.vrfTable,
     parent: parentIsElsewhere ? 0 : parent,
     group,
     counters,
@@ -243,7 +276,9 @@ export function decodeAddress(message: MessageReader): KernelAddress | undefined
   return {
     linkIndex: message.u32(body + 4),
     address,
+    peer: (peer ?? address) as Address,
     prefixLength,
+    hostScope: message.u8(body + 3) === RT_SCOPE_HOST,
     key: family === 6 ? address : `${address}${peer}/${prefixLength}`,
     state: flags & IFA_F.dadFailed ? 'duplicate' : pending,
     flags,
