@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { hardwareAddresses } from '../linux/hardware-address.ts';
 import type { Target } from '../management/config/transactions.ts';
 import type { SystemId } from '../net/system-id.ts';
+import { configurationWarnings } from '../router/model/warnings.ts';
 import { BadInput } from '../text/failure.ts';
 import { type ConfigTree, settingsOf, shownConfiguration } from './configuration.ts';
 import { keptSystemId } from './kept-system-id.ts';
@@ -11,6 +12,7 @@ import { requirePorts } from './ports.ts';
 import type { Supervisor, SupervisorListener } from './supervisor.ts';
 
 export class RoutingTarget implements Target {
+  readonly warnings = configurationWarnings;
   private systemId: SystemId | undefined;
 
   constructor(

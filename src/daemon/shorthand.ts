@@ -1,5 +1,6 @@
 /** The flags that stand for the configuration of one RIFT instance. */
 import { formatSystemId, parseSystemId } from '../net/system-id.ts';
+import { alternativesOf, isPattern } from '../protocol/name-pattern.ts';
 import type { RedistributionSource } from '../rift/config.ts';
 import { BadInput } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
@@ -31,14 +32,13 @@ interface Flag {
 }
 
 const DEFAULT_NAME = 'rift';
-const WILDCARD = /[*?[\]]/;
 
 const FLAGS: Readonly<Record<keyof Shorthand, Flag>> = {
   interfaces: {
     spelling: '--interfaces',
     edit(rift, text) {
-      const names = splitList(text).filter((item) => !WILDCARD.test(item));
-      const patterns = splitList(text).filter((item) => WILDCARD.test(item));
+      const names = splitList(text).filter((item) => !isPattern(item));
+      const patterns = splitList(text).filter(isPattern);
       return {
         ...rift,
         interfaces: withEntries(rift.interfaces, 'name', names),
@@ -135,5 +135,5 @@ function withEntries<Key extends string, Value>(
 }
 
 function splitList(text: string): string[] {
-  return [...new Set(text.split(',').map((item) => item.trim()))];
+  return [...new Set(alternativesOf(text).map((item) => item.trim()))];
 }

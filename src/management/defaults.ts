@@ -50,7 +50,11 @@ export function withDefaults(configuration: StateNode, tagged: boolean): StateNo
   return filled(new DataInstance(schemaRoot, configuration), tagged);
 }
 
+/** What such a RIFT interface lacks comes from a pattern, so the schema's defaults do not hold for it. */
+const inherits = (entry: StateNode): boolean => entry['riftd:inherit'] === true;
+
 function filled(node: DataInstance, tagged: boolean): StateNode {
+  if (inherits(node.data)) return node.data;
   const members: Members = {};
   for (const child of node.schema.children.values()) {
     const { member, kind, row } = child;
@@ -98,7 +102,7 @@ export function trimmed(node: SchemaNode | undefined, value: StateValue): StateV
     return isList(value) ? values : value;
   }
   if (isList(value)) return mapEntries(value, (entry) => trimmed(node, entry));
-  if (!isNode(value)) return value;
+  if (!isNode(value) || inherits(value)) return value;
   const members: Members = {};
   for (const name in value) members[name] = trimmed(node.child(name), value[name]);
   return conditional(members, node.kind === 'container' && !node.row.presence ? [] : frameOf(value));

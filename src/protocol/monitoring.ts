@@ -33,6 +33,8 @@ export interface Finding {
   readonly cure: string;
 }
 
+export const findingText = ({ problem, cure }: Finding): string => `${problem}. ${cure}`;
+
 /** One value without labels, or one for each set of labels. */
 export type Values = number | readonly (readonly [Labels, number])[];
 

@@ -85,6 +85,15 @@ export interface PublishedKey {
   readonly targets?: 'leaves' | readonly SystemId[];
 }
 
+export interface InterfacePattern {
+  readonly pattern: string;
+  readonly settings: InterfaceSettings;
+  /** It changes no setting, and only says where RIFT runs. */
+  readonly isBare?: true;
+  /** The settings of each named interface that inherits, if this is the pattern that matches its link. */
+  readonly inherited?: ReadonlyMap<string, InterfaceSettings>;
+}
+
 export interface RiftConfig {
   /** The key of the instance in the `rift` list. */
   readonly name: string;
@@ -98,8 +107,8 @@ export interface RiftConfig {
   readonly ztp: boolean;
   /** By interface name. An entry here wins over a pattern. */
   readonly interfaces: ReadonlyMap<string, InterfaceSettings>;
-  /** Names with `*`, `?` and `[a-z]`. The first that matches applies. */
-  readonly interfacePatterns: readonly { readonly pattern: string; readonly settings: InterfaceSettings }[];
+  /** The first that matches applies. */
+  readonly interfacePatterns: readonly InterfacePattern[];
   readonly prefixes: readonly AdvertisedPrefix[];
   readonly redistribute: readonly Redistribution[];
   readonly hopLimit: 1 | 255;

@@ -1,6 +1,6 @@
 /** The links that an instance runs on: those that its configuration names, for as long as they exist. */
 import type { Link } from '../protocol/host.ts';
-import { matchesPattern } from '../protocol/name-pattern.ts';
+import { matchesLink } from '../protocol/name-pattern.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import type { InterfaceSettings, RiftConfig } from './config.ts';
 import { type AdjacencyObserver, RiftInterface } from './interface.ts';
@@ -83,12 +83,11 @@ export class Interfaces {
     }
   }
 
-  private settingsFor({ name, loopback }: Link): InterfaceSettings | undefined {
+  private settingsFor(link: Link): InterfaceSettings | undefined {
     const { interfaces, interfacePatterns } = this.node.config;
-    if (loopback) return undefined;
-    return (
-      interfaces.get(name) ?? interfacePatterns.find(({ pattern }) => matchesPattern(pattern, name))?.settings
-    );
+    if (link.loopback) return undefined;
+    const matching = interfacePatterns.find(({ pattern }) => matchesLink(pattern, link));
+    return matching?.inherited?.get(link.name) ?? interfaces.get(link.name) ?? matching?.settings;
   }
 
   private add(link: Link, saved?: SavedAdjacency): void {

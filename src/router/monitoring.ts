@@ -2,6 +2,7 @@
 import { monitorBfd } from '../bfd/monitoring.ts';
 import type { Host } from '../protocol/host.ts';
 import { gauge, type Monitored, split } from '../protocol/monitoring.ts';
+import { configFindings } from './config-findings.ts';
 import type { Router } from './router.ts';
 
 /** Tells the series of one instance from those of the others. */
@@ -37,6 +38,7 @@ export function monitoredParts(router: Router, host: Host): Monitored[] {
       named(`${protocolName}/${instance.node.config.name}`, instance),
     ),
     ...router.others.map((instance) => named(instance.owner, instance)),
+    { metrics: () => [], findings: () => configFindings(router, host) },
     monitorBfd(host),
     monitorRibs(router),
   ];

@@ -506,6 +506,7 @@ export type ConfigTree = {
               readonly "multiplier"?: number;
               readonly "strict"?: boolean;
             };
+            readonly "riftd:inherit"?: boolean;
           }>;
           readonly "riftd:interface-pattern"?: ReadonlyArray<{
             readonly "pattern": string;

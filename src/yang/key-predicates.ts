@@ -84,6 +84,10 @@ function periodsOf(lifetime: Instance): Instance[] {
   return [...lifetime.schema.children.values()].flatMap((child) => lifetime.all(child));
 }
 
+function hasKeyToCheck(checking: Instance): boolean {
+  return checking.value === 'no-checking' || checking.select(['..', 'security']).some(hasKey);
+}
+
 export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
   isHmac: algorithmAmong(HMACS),
   isChainAlgorithm: algorithmAmong([...NO_HMACS, ...HMACS]),
@@ -136,7 +140,13 @@ export const KEY_PREDICATES: Readonly<Record<string, Predicate>> = {
   checkingHasKey: {
     expression: ". = 'no-checking' or ../security/key-chain or ../security/crypto-algorithm",
     rule: 'has no effect without a key in "security"',
-    holds: (node) => node.value === 'no-checking' || node.select(['..', 'security']).some(hasKey),
+    holds: hasKeyToCheck,
+  },
+  checkingHasOrInheritsKey: {
+    expression:
+      ". = 'no-checking' or ../security/key-chain or ../security/crypto-algorithm or ../riftd:inherit = 'true'",
+    rule: 'has no effect without a key in "security"',
+    holds: (node) => hasKeyToCheck(node) || node.parent!.text('riftd:inherit') === 'true',
   },
   idHasExplicitKey: {
     expression: '../tie-security/crypto-algorithm',

@@ -334,6 +334,7 @@ const R39: NodeRow = {kind:"list",member:"change",children:[
 const R40: NodeRow = {kind:"output",member:"output",children:[
  {kind:"leaf",member:"revision",type:90},
  R39,
+ {kind:"leaf-list",member:"warning",type:1},
 ]};
 const R41: NodeRow = {kind:"container",member:"capabilities",children:[
  {kind:"leaf-list",member:"capability",type:1},
@@ -1477,7 +1478,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"crypto-algorithm",type:24,mandatory:true,must:["isHmac"],cases:[["auth-key-chain","auth-key-explicit"]]},
        {kind:"leaf",member:"riftd:key-id",type:33,cases:[["auth-key-chain","auth-key-explicit"]]},
       ]},
-      {kind:"leaf",member:"security-checking",type:99,must:["checkingHasKey"]},
+      {kind:"leaf",member:"security-checking",type:99,must:["checkingHasOrInheritsKey"]},
       {kind:"leaf",member:"was-the-last-lie-accepted",state:true,type:3},
       {kind:"leaf",member:"last-lie-reject-reason",state:true,type:1},
       {kind:"container",member:"advertised-in-lies",state:true,children:[
@@ -1543,6 +1544,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
        {kind:"leaf",member:"multiplier",type:33},
        {kind:"leaf",member:"strict",type:3},
       ]},
+      {kind:"leaf",member:"riftd:inherit",type:3},
       {kind:"leaf",member:"riftd:fault",state:true,type:1},
       {kind:"list",member:"riftd:dropped",state:true,keys:["reason"],children:[
        {kind:"leaf",member:"reason",type:1},
@@ -2647,7 +2649,12 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"leaf",member:"dry-run",type:3,defaults:["false"]},
    {kind:"leaf",member:"confirm-timeout",type:175},
   ]},
-  R40,
+  {kind:"output",member:"output",children:[
+   {kind:"leaf",member:"revision",type:90},
+   R39,
+   {kind:"leaf-list",member:"warning",type:1},
+   {kind:"leaf-list",member:"restarted",type:1},
+  ]},
  ]},
  {kind:"action",member:"riftd-management:rollback",state:true,children:[
   {kind:"input",member:"input",children:[

@@ -101,6 +101,7 @@ describe('a file', () => {
       mtu: 9000,
       security: { keys: links, checking: 'strict' },
     };
+    const keyless = { ...inherited, security: DEFAULT_INTERFACE.security };
     const link = (cost, floodPort, holdtime, family, mtu) => ({
       ...{ cost, floodPort, holdtime, families: [family], ipv4Forwarding: true, mtu },
       ...{ bandwidth: 400_000, label: 16, acceptsBroadcast: true, allowsEastWest: false },
@@ -114,10 +115,16 @@ describe('a file', () => {
       systemId: 0xffff_0000_0000_00a1n,
       level: 24,
       hierarchy: 'top-of-fabric',
-      interfaces: new Map(Object.entries({ eth1: link(2, 10915, 4, 6, 1500), eth2: inherited })),
+      interfaces: new Map(
+        Object.entries({ eth1: link(2, 10915, 4, 6, 1500), swp9: keyless, eth2: inherited }),
+      ),
       interfacePatterns: [
-        { pattern: 'swp[1-4]', settings: link(3, 10916, 5, 4, 1400) },
-        { pattern: 'swp*', settings: inherited },
+        {
+          pattern: 'swp[1-4]',
+          settings: link(3, 10916, 5, 4, 1400),
+          inherited: new Map([['swp9', link(3, 10916, 5, 4, 1400)]]),
+        },
+        { pattern: 'swp*', settings: inherited, inherited: new Map([['swp9', inherited]]) },
       ],
       prefixes: [
         {
@@ -260,7 +267,7 @@ describe('the flags', () => {
       ...DEFAULT_RIFT,
       ...{ name: 'rift', nodeName: 'host', systemId: 99n },
       interfaces: new Map([['eth1', DEFAULT_INTERFACE]]),
-      interfacePatterns: [{ pattern: 'swp*', settings: DEFAULT_INTERFACE }],
+      interfacePatterns: [{ pattern: 'swp*', settings: DEFAULT_INTERFACE, isBare: true }],
     };
     expect(router).toEqual({
       rift: [{ protocolName: 'rift', config }],

@@ -19,6 +19,8 @@ export interface CommitFlags {
 interface Outcome {
   revision?: number;
   change?: { operation: 'create' | 'replace' | 'delete'; path: string; before?: string; after?: string }[];
+  warning?: string[];
+  restarted?: string[];
 }
 
 interface History {
@@ -44,9 +46,12 @@ export async function commit(
 ): Promise<void> {
   const options = { 'dry-run': dryRun, 'confirm-timeout': confirm, comment };
   const outcome = await daemon.rpc<Outcome>(`${MODULE}:${rpc}`, { ...input, ...options });
+  for (const warning of outcome.warning ?? [])
+    process.stderr.write(`riftctl: warning: ${printable(warning)}\n`);
   if (json) return printJson(outcome);
   printChanges(outcome);
-  if (!outcome.change) print('Nothing differs.');
+  if (outcome.restarted) print(`The timeout ${dryRun ? 'would start' : 'starts'} anew.`);
+  if (!outcome.change) print(outcome.restarted ? 'The configuration is as it was.' : 'Nothing differs.');
   else print(dryRun ? 'This is valid. Nothing was changed.' : `Committed as revision ${outcome.revision}.`);
   if (confirm && !dryRun) print(`It is undone in ${confirm} s, unless you run: riftctl confirm`);
 }

@@ -94,6 +94,11 @@ function unescaped(key: string): string {
   }
 }
 
+/** The commas of a pattern such as `swp{1,2}` need no escape. */
+function keysIn(text: string, list: SchemaNode): string[] {
+  return (list.name === 'interface-pattern' ? [text] : text.split(',')).map(unescaped);
+}
+
 export async function resolvePath(text: string, get: Get): Promise<Path> {
   let path: Path = [];
   for (const segment of segmentsOf(text).filter(Boolean)) {
@@ -106,7 +111,7 @@ export async function resolvePath(text: string, get: Get): Promise<Path> {
       continue;
     }
     const node = childOf(parent, name);
-    const keys = keyText?.split(',').map(unescaped);
+    const keys = keyText === undefined ? undefined : keysIn(keyText, node);
     if (keys && keys.length !== keyLeavesOf(node).length) throw wrongKeys(node);
     path = [...path, keys ? entryStep(node, keys) : { member: node.member }];
   }

@@ -1,4 +1,5 @@
 /** The RPCs and the state of riftd-management. */
+import type { Path } from '../../protocol/operations.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { decodeText } from '../../text/decode.ts';
 import { parseDocument } from '../../text/document.ts';
@@ -7,10 +8,11 @@ import type { DataTree } from '../../yang/instance.ts';
 import { schemaRoot } from '../../yang/schema.ts';
 import { decodePartialText, decodeValue, validateText } from '../../yang/validate.ts';
 import { ManagementError } from '../error.ts';
-import { hasEntries, leafValue, schemaAt } from '../path.ts';
+import { formatPath, hasEntries, leafValue, schemaAt } from '../path.ts';
 import { parseDataPath } from '../restconf/uri.ts';
 import { changesBetween, describeChange } from './diff.ts';
-import { applyEdit, type Edit } from './edit.ts';
+import { applyEdits, type Edit } from './edit.ts';
+import { applyAsMeant, repeatedTimeouts } from './intent.ts';
 import type { Client, Outcome, Transactions } from './transactions.ts';
 
 export type Operation = (input: DataTree, client: Client) => Promise<StateNode | undefined>;
@@ -32,8 +34,8 @@ interface Input {
 /** With an ID, a commit outlives its connection, and no other edit confirms it by accident. */
 const PERSIST = 'riftd-management';
 
-function outcomeState({ revision, changes }: Outcome): StateNode {
-  return { revision, change: changes.map(describeChange) };
+function outcomeState({ revision, changes, warnings }: Outcome): StateNode {
+  return { revision, change: changes.map(describeChange), warning: [...new Set(warnings)] };
 }
 
 function editOfFile({ document = '', 'file-name': name = 'document', operation = 'replace' }: Input): Edit {
@@ -76,8 +78,22 @@ export function historyOperations(
     return outcomeState(await transactions.commit(edit, { ...client, comment, dryRun, confirm, persistId }));
   };
   const operations: Record<string, (input: Input, client: Client) => Promise<StateNode> | Promise<void>> = {
-    apply: (input, client) => commit((tree) => applyEdit(tree, editOfFile(input)), input, client),
-    edit: (input, client) => commit((tree) => applyEdit(tree, editOfNode(input)), input, client),
+    apply: (input, client) => commit((tree) => applyAsMeant(tree, editOfFile(input)), input, client),
+    async edit(input, client) {
+      let repeated: Path[] = [];
+      const edited = (running: DataTree): DataTree => {
+        const edit = editOfNode(input);
+        const tree = applyAsMeant(running, edit);
+        repeated = repeatedTimeouts(running, tree, edit);
+        return tree;
+      };
+      const outcome = await commit(edited, input, client);
+      // A timeout starts when its value changes, and by way of `infinity` the drain has no gap.
+      const endless = repeated.map((path): Edit => ({ operation: 'replace', path, value: 'infinity' }));
+      if (repeated.length > 0 && !input['dry-run'])
+        await transactions.passThrough((tree) => applyEdits(tree, endless));
+      return { ...outcome, restarted: repeated.map(formatPath) };
+    },
     rollback(input, client) {
       const { revision = transactions.history.latest.id - 1 } = input;
       const comment = `back to revision ${revision}`;

@@ -4,6 +4,7 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from '../../protocol/host.ts';
+import { type Finding, findingText } from '../../protocol/monitoring.ts';
 import { Failure, messageOf } from '../../text/failure.ts';
 import type { DataTree } from '../../yang/instance.ts';
 import { schemaRoot } from '../../yang/schema.ts';
@@ -20,6 +21,8 @@ export interface Target {
   /** Throws if valid data cannot be used here. It changes nothing. */
   check(tree: DataTree, running: DataTree): Promise<void>;
   apply(tree: DataTree): Promise<void>;
+  /** What is valid, and yet cannot be what was meant. */
+  warnings?(tree: DataTree): Finding[];
 }
 
 export function allTargets(...targets: readonly Target[]): Target {
@@ -30,6 +33,7 @@ export function allTargets(...targets: readonly Target[]): Target {
     async apply(tree) {
       for (const target of targets) await target.apply(tree);
     },
+    warnings: (tree) => targets.flatMap((target) => target.warnings?.(tree) ?? []),
   };
 }
 
@@ -56,6 +60,8 @@ export interface Outcome {
   /** The one that runs afterwards. */
   readonly revision: number;
   readonly changes: readonly Change[];
+  /** Sentences about the resulting configuration, for whoever made the change. */
+  readonly warnings: readonly string[];
 }
 
 interface Probation {
@@ -75,7 +81,7 @@ export class Transactions {
   probation: Probation | undefined;
   /** The session that has locked the running configuration. */
   lockHolder: number | undefined;
-  onCommit: (outcome: Outcome) => void = () => {};
+  onCommit: (outcome: Omit<Outcome, 'warnings'>) => void = () => {};
   private lastTurn: Promise<unknown> = Promise.resolve();
 
   /** Works out what to start with, and applies nothing. A store that cannot be written does not stop it. */
@@ -93,6 +99,7 @@ export class Transactions {
       this.reportOverridden(before);
     }
     if (this.history !== stored) this.saveOrComplain();
+    this.logWarnings([]);
   }
 
   /** With its secrets. */
@@ -114,7 +121,7 @@ export class Transactions {
       const { history } = this;
       const tree = await this.validated(edit(history.running));
       const changes = changesBetween(history.running, tree);
-      if (dryRun) return { revision: history.latest.id, changes };
+      if (dryRun) return this.outcome(changes, tree);
 
       const fallback = confirm && (history.ledger.fallback ?? history.latest.id);
       if (changes.length > 0) await this.adopt(history.with({ tree, author, comment, fallback }), changes);
@@ -122,7 +129,7 @@ export class Transactions {
         await this.adopt(history.withFallback(fallback), changes);
       this.endProbation();
       if (confirm) this.beginProbation(confirm.seconds, session, confirm.persist);
-      return { revision: this.history.latest.id, changes };
+      return this.outcome(changes);
     });
   }
 
@@ -130,15 +137,22 @@ export class Transactions {
   reload(source: DataTree): Promise<Outcome> {
     return this.inTurn(async () => {
       const before = this.history;
-      if (isDeepStrictEqual(source, before.source)) return { revision: before.latest.id, changes: [] };
+      if (isDeepStrictEqual(source, before.source)) return this.outcome([]);
       if (this.probation) throw waiting();
       this.admit({ author: 'file' });
       const tree = await this.validated(reconcile(before.running, before.source, source));
       const changes = changesBetween(before.running, tree);
       await this.adopt(before.with({ tree, source, author: 'file' }), changes);
-      this.reportOverridden(before);
-      return { revision: this.history.latest.id, changes };
+      const outcome = this.outcome(changes);
+      return { ...outcome, warnings: [...this.reportOverridden(before), ...outcome.warnings] };
     });
+  }
+
+  /** Applies a configuration that is never stored, and then the running one again. */
+  passThrough(edit: (running: DataTree) => DataTree): Promise<void> {
+    return this.inTurn(() =>
+      this.target.apply(edit(this.running)).finally(() => this.target.apply(this.running)),
+    );
   }
 
   /** RFC 6241 section 8.4.4.1. */
@@ -181,6 +195,19 @@ export class Transactions {
     const result = this.lastTurn.then(work);
     this.lastTurn = result.catch(() => {});
     return result;
+  }
+
+  private outcome(changes: readonly Change[], tree: DataTree = this.running): Outcome {
+    return { revision: this.history.latest.id, changes, warnings: this.warningsOf(tree) };
+  }
+
+  private warningsOf(tree: DataTree): string[] {
+    return (this.target.warnings?.(tree) ?? []).map(findingText);
+  }
+
+  private logWarnings(known: readonly string[]): void {
+    for (const warning of this.warningsOf(this.running))
+      if (!known.includes(warning)) this.log.warn({ warning }, 'the configuration may not do what was meant');
   }
 
   private admit({ session, persistId, followsUp, confirm }: CommitOptions): void {
@@ -234,6 +261,7 @@ export class Transactions {
       throw error;
     }
     this.announce(changes);
+    this.logWarnings(this.warningsOf(before.running));
   }
 
   private announce(changes: readonly Change[]): void {
@@ -288,13 +316,14 @@ export class Transactions {
     }
   }
 
-  private reportOverridden(before: History): void {
-    for (const { path } of overriddenEdits(before.running, before.source, this.running)) {
-      this.log.warn(
-        { path: formatPath(path), revision: before.latest.id },
-        'the file overrides an edit, which an earlier revision still has',
-      );
-    }
+  /** Logs each, and gives them as warnings. */
+  private reportOverridden({ running, source, latest: { id: revision } }: History): string[] {
+    const paths = overriddenEdits(running, source, this.running).map(({ path }) => formatPath(path));
+    for (const path of paths)
+      this.log.warn({ path, revision }, 'the file overrides an edit, which an earlier revision still has');
+    return paths.map(
+      (path) => `the file overrides the edit of ${path}, which revision ${revision} still has.`,
+    );
   }
 
   private saveOrComplain(): void {

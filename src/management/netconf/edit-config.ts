@@ -6,7 +6,8 @@ import type { Path } from '../../protocol/operations.ts';
 import type { XmlElement } from '../../text/xml.ts';
 import type { DataTree, DataValue } from '../../yang/instance.ts';
 import { schemaRoot, type SchemaNode } from '../../yang/schema.ts';
-import { entriesByKeys, withoutRivals } from '../config/edit.ts';
+import { type Edit, entriesByKeys, withoutRivals } from '../config/edit.ts';
+import { asMeant } from '../config/intent.ts';
 import { hasEntries, leafValue } from '../path.ts';
 import { Directions, type EditOperation } from './directions.ts';
 import { childOf, stepTo, valueOf } from './elements.ts';
@@ -20,6 +21,8 @@ interface Part {
   readonly directions: Directions;
   /** Its own, or else that of its parent. */
   readonly operation: EditOperation;
+  /** Shared by all parts of a request: the leaves that it sets, and the nodes that it replaces. */
+  readonly stated: Edit[];
 }
 
 type Parent = Omit<Part, 'directions'>;
@@ -31,11 +34,14 @@ export function editedTree(tree: DataTree, config: XmlElement, operation: EditOp
     const reason = 'takes no attribute; use <default-operation>';
     throw new ElementError('unknown-attribute', config, reason, { attribute: attribute.name });
   }
-  return editedMembers({ element: config, node: schemaRoot, path: [], operation }, tree);
+  const stated: Edit[] = [];
+  const result = editedMembers({ element: config, node: schemaRoot, path: [], operation, stated }, tree);
+  return asMeant(tree, result, stated);
 }
 
 function editedMembers(parent: Parent, old: DataTree = {}): DataTree {
   const replaces = parent.operation === 'replace';
+  if (replaces) parent.stated.push({ operation: 'replace', path: parent.path });
   const members = new Map(replaces ? [] : Object.entries(old));
   const made: Part[] = [];
   for (const [node, parts] of partsOf(parent)) {
@@ -48,6 +54,8 @@ function editedMembers(parent: Parent, old: DataTree = {}): DataTree {
     if (value === undefined) members.delete(member);
     else members.set(member, value);
     if (value !== undefined) made.push(first!);
+    if (node.kind === 'leaf' && first!.operation !== 'none')
+      parent.stated.push({ operation: 'merge', path: first!.path, value });
   }
   const result = withoutRivals(
     parent.node,
@@ -79,7 +87,10 @@ function partsOf(parent: Parent): Map<SchemaNode, Map<string, Part>> {
       throw new ElementError('bad-element', element, `given twice, first on line ${earlier.line}`, { path });
     const directions = new Directions(element, node, path);
     const operation = directions.operation ?? parent.operation;
-    parts.set(node, siblings.set(keys, { element, node, path, directions, operation }));
+    parts.set(
+      node,
+      siblings.set(keys, { element, node, path, directions, operation, stated: parent.stated }),
+    );
   }
   return parts;
 }

@@ -2,6 +2,7 @@
 import type { Path } from '../../protocol/operations.ts';
 import type { DataTree } from '../../yang/instance.ts';
 import { applyEdit, valueAt } from '../config/edit.ts';
+import { applyAsMeant } from '../config/intent.ts';
 import { ManagementError } from '../error.ts';
 import { formatPath, hasEntries, keysOf, schemaAt } from '../path.ts';
 import { type Body, childIn, readBody, valueIn } from './body.ts';
@@ -62,7 +63,7 @@ export async function create(exchange: Exchange, parent: Path, root: string): Pr
   const position = positionOf(parameters, 'insert', path);
   await commit(exchange, parent, (running) => {
     if (valueAt(running, path) === undefined)
-      return applyEdit(running, { operation: 'create', path, value, position });
+      return applyAsMeant(running, { operation: 'create', path, value, position });
     // Section 4.4.1 wants this tag, where NETCONF has data-exists.
     throw new ManagementError('resource-denied', `${formatPath(path)} exists already`, {
       path: instanceIdentifier(path),
@@ -77,14 +78,14 @@ export async function replace(exchange: Exchange, path: Path): Promise<void> {
   const value = valueIn(await requiredBody(exchange), path);
   await commit(exchange, path, (running) => {
     exchange.response.statusCode = valueAt(running, path) === undefined ? 201 : 204;
-    return applyEdit(running, { operation: 'replace', path, value, position });
+    return applyAsMeant(running, { operation: 'replace', path, value, position });
   });
   exchange.response.end();
 }
 
 export async function merge(exchange: Exchange, path: Path, body: Body): Promise<void> {
   const value = valueIn(body, path);
-  await commit(exchange, path, (running) => applyEdit(running, { operation: 'merge', path, value }));
+  await commit(exchange, path, (running) => applyAsMeant(running, { operation: 'merge', path, value }));
   exchange.response.writeHead(204).end();
 }
 

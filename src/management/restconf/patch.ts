@@ -5,6 +5,7 @@ import { Failure } from '../../text/failure.ts';
 import { printable } from '../../text/printable.ts';
 import type { DataTree } from '../../yang/instance.ts';
 import { applyEdit, type Edit } from '../config/edit.ts';
+import { asMeant } from '../config/intent.ts';
 import { asManagementError, ManagementError } from '../error.ts';
 import { formatPath } from '../path.ts';
 import { type Body, DATA_TYPES, isXml, unwrap, valueIn } from './body.ts';
@@ -74,13 +75,16 @@ async function attempt(
   let failing: { id: string; target?: Path } | undefined;
   const applyAll = (running: DataTree): DataTree => {
     let tree = running;
+    const made: Edit[] = [];
     for (const part of edits) {
       failing = { id: idOf(part) };
       failing.target = targetOf(part, base);
-      tree = applyEdit(tree, editOf(part, failing.target, base));
+      const edit = editOf(part, failing.target, base);
+      tree = applyEdit(tree, edit);
+      made.push(edit);
     }
     failing = undefined;
-    return tree;
+    return asMeant(running, tree, made);
   };
   try {
     await commit(exchange, base, applyAll, comment);

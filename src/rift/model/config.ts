@@ -5,11 +5,13 @@ import { prefix } from '../../net/prefix.ts';
 import { parseSystemId, type SystemId } from '../../net/system-id.ts';
 import type { KeyChains } from '../../protocol/key-chains.ts';
 import type { Border } from '../../protocol/redistributor.ts';
+import { sameValue } from '../../protocol/same-value.ts';
 import type { GlobalData, RiftData } from '../../yang/config-tree.ts';
-import { DEFAULT_RIFT, type Overload, type RiftConfig } from '../config.ts';
+import { DEFAULT_RIFT, type InterfaceSettings, type Overload, type RiftConfig } from '../config.ts';
 import { advertisedPrefixOf, publishedKeyOf, redistributionOf } from './advertised-config.ts';
 import { guidanceOf, policyRuleOf } from './guided-config.ts';
-import { asPatternData, interfaceSettingsOf } from './interface-config.ts';
+import { interfaceSettingsOf } from './interface-config.ts';
+import { type NamedData, type PortData, portDataOf } from './port-config.ts';
 import { tieSecurityOf } from './security-config.ts';
 
 /** What stands in for settings that are absent. */
@@ -30,6 +32,11 @@ export function riftConfigOf(
   const systemId = global['system-id'];
   const fabricPrefix = global['fabric-prefix-advertise'] === false ? undefined : global['fabric-prefix'];
   const clockDelta = global['maximum-clock-delta'];
+  const named = data.interfaces ?? [];
+  const inheriting = named.filter((entry) => entry['riftd:inherit']);
+  const settingsOf = (port: PortData): InterfaceSettings => interfaceSettingsOf(port, global, chains);
+  const settingsByName = (entries: readonly NamedData[], pattern?: PortData): RiftConfig['interfaces'] =>
+    new Map(entries.map((entry) => [entry.name, settingsOf(portDataOf(entry, pattern))]));
   return {
     ...DEFAULT_RIFT,
     name: data.name,
@@ -37,15 +44,12 @@ export function riftConfigOf(
     systemId: systemId === undefined ? derived.systemId() : parseSystemId(systemId)!,
     level: global['configured-level'],
     hierarchy: global['node-capabilities']?.['hierarchy-indications'],
-    interfaces: new Map(
-      data.interfaces?.map((entry) => [
-        entry.name,
-        interfaceSettingsOf(asPatternData(entry), global, chains),
-      ]),
-    ),
+    interfaces: settingsByName(named),
     interfacePatterns: (data['riftd:interface-pattern'] ?? []).map((entry) => ({
       pattern: entry.pattern,
-      settings: interfaceSettingsOf(entry, global, chains),
+      settings: settingsOf(entry),
+      ...(sameValue(settingsOf(entry), settingsOf({})) && { isBare: true }),
+      ...(inheriting.length > 0 && { inherited: settingsByName(inheriting, entry) }),
     })),
     prefixes: (data['riftd:prefix'] ?? []).map(advertisedPrefixOf),
     redistribute: (data['riftd:redistribute'] ?? []).map((each) => redistributionOf(each, policies, border)),

@@ -1,26 +1,13 @@
 /** From a validated entry of `interfaces` or `riftd:interface-pattern` to an interface's settings. */
 import { address, FAMILIES } from '../../net/address.ts';
 import type { KeyChains } from '../../protocol/key-chains.ts';
-import type { Entry, GlobalData, RiftData } from '../../yang/config-tree.ts';
+import type { GlobalData } from '../../yang/config-tree.ts';
 import { type BfdSettings, DEFAULT_BFD, DEFAULT_INTERFACE, type InterfaceSettings } from '../config.ts';
+import type { PortData } from './port-config.ts';
 import { securityOf } from './security-config.ts';
 
-type NamedData = Entry<RiftData, 'interfaces'>;
-type PatternData = Omit<Entry<RiftData, 'riftd:interface-pattern'>, 'pattern'>;
-
-/** A pattern has the same leaves as a named interface, but ours carry no module there. */
-export function asPatternData(data: NamedData): PatternData {
-  return {
-    ...data,
-    bandwidth: data['riftd:bandwidth'],
-    label: data['riftd:label'],
-    bfd: data['riftd:bfd'],
-    security: data.security && { ...data.security, 'key-id': data.security['riftd:key-id'] },
-  };
-}
-
 export function interfaceSettingsOf(
-  data: PatternData,
+  data: PortData,
   global: GlobalData,
   chains: KeyChains,
 ): InterfaceSettings {
@@ -47,7 +34,7 @@ export function interfaceSettingsOf(
   };
 }
 
-function bfdOf(data: NonNullable<PatternData['bfd']>): BfdSettings | undefined {
+function bfdOf(data: NonNullable<PortData['bfd']>): BfdSettings | undefined {
   if (!data.enabled) return undefined;
   return {
     transmitMs: data['transmit-interval'] ?? DEFAULT_BFD.transmitMs,

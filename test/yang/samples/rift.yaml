@@ -150,6 +150,7 @@ ietf-routing:routing:
                     multiplier: 5,
                     strict: false,
                   }
+              - { name: swp9, riftd:inherit: true }
               - name: eth2
                 security: { key-chain: links }
             riftd:interface-pattern:
