@@ -58,16 +58,26 @@ export function addon(): Addon {
   return (loaded ??= load());
 }
 
-function load(): Addon {
-  // This code runs from dist/ and from src/linux/.
-  const file = ['..', '../..']
-    .map((root) => fileURLToPath(new URL(`${root}/native/build/Release/riftd.node`, import.meta.url)))
+/** Finds a file of the installation. This code runs from dist/ and from src/linux/. */
+function findOwnFile(path: string): string | undefined {
+  return ['..', '../..']
+    .map((root) => fileURLToPath(new URL(`${root}/${path}`, import.meta.url)))
     .find((candidate) => existsSync(candidate));
-  if (!file) throw new Failure('the native addon is not built: run "npm rebuild" where riftd is installed');
+}
+
+/** `npm rebuild` is no cure: where npm held the install script back, it does so again. */
+function cureForAddon(): string {
+  const script = findOwnFile('scripts/build-native.js');
+  return script ? `to build it, run: node '${script.replaceAll("'", "'\\''")}'` : 'install riftd again';
+}
+
+function load(): Addon {
+  const file = findOwnFile('native/build/Release/riftd.node');
+  if (!file) throw new Failure(`the native addon is missing; ${cureForAddon()}`);
   try {
     return createRequire(import.meta.url)(file) as Addon;
   } catch (error) {
-    throw new Failure(`cannot load the native addon: ${messageOf(error).split('\n')[0]}`);
+    throw new Failure(`cannot load the native addon: ${messageOf(error).split('\n')[0]}; ${cureForAddon()}`);
   }
 }
 
