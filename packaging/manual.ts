@@ -20,6 +20,7 @@ export const PAGES: Record<CommandName, Page> = {
         'SIGTERM, SIGINT': 'Drain traffic, remove the routes, and exit. This is systemctl stop.',
         SIGUSR2: 'Exit, and leave the routes to the next process. This is systemctl restart.',
         SIGHUP: 'Read the configuration file again.',
+        SIGUSR1: 'Ignored.',
       },
       FILES: {
         '/etc/riftd/riftd.yaml': 'The configuration of riftd.service.',

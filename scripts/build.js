@@ -27,6 +27,7 @@ const ENTRIES = {
   'check-worker': 'src/check/worker.ts',
   // Piscina starts its threads from a file of this name, beside its own code.
   worker: 'node_modules/piscina/dist/worker.js',
+  'no-debugger': 'src/cli/no-debugger.ts',
   riftd: 'src/cli/riftd.ts',
   riftctl: 'src/cli/riftctl.ts',
   riftlab: 'src/cli/riftlab.ts',

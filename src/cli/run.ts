@@ -1,4 +1,5 @@
 /** What the three commands share: how arguments are parsed, and how an error ends the process. */
+import './no-debugger.ts';
 import { type Command, CommanderError } from 'commander';
 import { BadInput, Failure, messageOf } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';

@@ -31,6 +31,7 @@ import {
   type CommandLine,
   outcomeOf,
   outputOf,
+  NO_DEBUGGER_FLAG,
   ownCommand,
   requirePrograms,
   startProgram,
@@ -242,6 +243,7 @@ function prepareDaemon(
   return (
     options.command?.({ files, interfaces: Object.values(interfaces).flat() }) ?? [
       process.execPath,
+      NO_DEBUGGER_FLAG,
       ownCommand('riftd'),
       ...flags,
     ]

@@ -37,6 +37,12 @@ export function requirePrograms(...programs: (keyof typeof PACKAGES)[]): void {
   throw new Failure(`cannot find ${missing.join(' or ')}; on Debian or Ubuntu: sudo apt install ${packages}`);
 }
 
+/**
+ * Keeps SIGUSR1 from opening Node's debugger while Node starts: Linux binds no TCP socket to a multicast address.
+ * Node 20 has no `--disable-sigusr1`.
+ */
+export const NO_DEBUGGER_FLAG = '--inspect-port=[ff00::]:0';
+
 /** The script of one of our own commands, found from the source and from the bundle alike. */
 export function ownCommand(name: 'riftd' | 'riftctl' | 'riftlab'): string {
   for (let folder = import.meta.dirname; folder !== dirname(folder); folder = dirname(folder)) {
