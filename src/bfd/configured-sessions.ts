@@ -2,6 +2,7 @@
 import { type Address, isLinkLocal } from '../net/address.ts';
 import type { BfdAuthenticationRule, BfdSession } from '../protocol/bfd.ts';
 import type { Host, Link } from '../protocol/host.ts';
+import { linksByName, namesOf } from '../protocol/links.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import type { BfdConfig, BfdSessionConfig } from './config.ts';
 
@@ -47,10 +48,11 @@ export class ConfiguredSessions {
 
   constructor(readonly host: Pick<Host, 'bfd' | 'links'>) {
     this.unwatch = host.links.watch((before, after) => {
-      const { name } = (after ?? before)!;
+      const names = [before, after].flatMap((link) => (link ? namesOf(link) : []));
       const { sessions, authentication } = this.config ?? {};
-      if (authentication?.has(name) || sessions?.some((session) => session.interface === name))
-        this.reconcile();
+      const isNamed = (name: string): boolean =>
+        !!(authentication?.has(name) || sessions?.some((session) => session.interface === name));
+      if (names.some(isNamed)) this.reconcile();
     });
   }
 
@@ -66,7 +68,7 @@ export class ConfiguredSessions {
   }
 
   private reconcile(): void {
-    const links = new Map([...this.host.links.all()].map((link) => [link.name, link]));
+    const links = linksByName(this.host.links.all());
     const rules = rulesOf(this.config, links);
     // The old rules last until their sessions are closed, or the peers would not believe the goodbye.
     if (!sameValue(rules, this.rules)) this.authenticate([...rules, ...this.rules]);

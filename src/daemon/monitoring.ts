@@ -45,11 +45,13 @@ export async function diagnose(parts: Parts): Promise<StateNode> {
   const routed = parts.router.routedLinks();
   const links = [...parts.host.links.all()].filter(({ name }) => routed.has(name));
   return {
-    finding: [...sysctlFindings(links), ...ofParts].map(({ check, interface: link, problem, cure }) => ({
-      check,
-      interface: link && printable(link),
-      problem: printable(problem),
-      cure: printable(cure),
-    })),
+    finding: [...sysctlFindings(links), ...parts.host.interfaces.findings(), ...ofParts].map(
+      ({ check, interface: link, problem, cure }) => ({
+        check,
+        interface: link && printable(link),
+        problem: printable(problem),
+        cure: printable(cure),
+      }),
+    ),
   };
 }

@@ -11,6 +11,7 @@
 import type { Explainer } from '../protocol/explanation.ts';
 import type { Host, Link, Timer } from '../protocol/host.ts';
 import type { Heirloom, ProtocolInstance, Resumer } from '../protocol/instance.ts';
+import { linksByName } from '../protocol/links.ts';
 import type { Finding, Metric } from '../protocol/monitoring.ts';
 import type { RouteSink, WatchRoutes } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
@@ -221,7 +222,7 @@ export class IsisInstance implements ProtocolInstance<IsisConfig> {
   }
 
   private followLinks(): void {
-    const links = new Map(Array.from(this.host.links.all(), (link) => [link.name, link]));
+    const links = linksByName(this.host.links.all(), this.circuits);
     for (const [name, circuit] of this.circuits) circuit.follow(links.get(name));
     this.refresh();
   }

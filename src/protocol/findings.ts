@@ -1,6 +1,7 @@
 /** What can be wrong with a link in the same way under several protocols. */
 import type { Link } from './host.ts';
 import { holds, type KeyChain } from './keys.ts';
+import { namesOf } from './links.ts';
 import type { Finding } from './monitoring.ts';
 
 /** `cure` is for a link that is up, and still of no use to the protocol. */
@@ -18,5 +19,29 @@ export function expiredKeyFinding(chains: readonly KeyChain[], wallTime: number)
     check: 'key-expired',
     problem: 'no key is valid now, so the nearest stays in use',
     cure: 'Add a key, or extend a lifetime.',
+  };
+}
+
+/** `owner` has these entries, and uses each link under one name only. */
+export function* namedTwiceFindings(
+  owner: string,
+  entries: { has(name: string): boolean },
+  links: Iterable<Link>,
+): Generator<Finding> {
+  for (const link of links) {
+    const [used, ...others] = namesOf(link).filter((name) => entries.has(name));
+    for (const other of others) {
+      const problem = `the entry ${other} of ${owner} is not in effect, as the entry ${used} names the same link`;
+      yield { check: 'setting-ignored', interface: link.name, problem, cure: 'Join the two entries.' };
+    }
+  }
+}
+
+export function noSuchLink(name: string, user: string): Finding {
+  return {
+    check: 'link-down',
+    interface: name,
+    problem: `there is no such link, which ${user} names`,
+    cure: 'Make the link, or correct its name in the configuration.',
   };
 }

@@ -12,3 +12,23 @@ export function namesOf({ name, altNames = [] }: Pick<Link, 'name' | 'altNames'>
 export function inSubnet({ subnet }: LinkAddress, other: Address): boolean {
   return subnet !== undefined && covers(subnet, prefixOf(other));
 }
+
+/** The name under which a link has an entry. Of several, its own comes first. */
+export function configuredName(
+  link: Pick<Link, 'name' | 'altNames'>,
+  entries: { has(name: string): boolean },
+): string | undefined {
+  return namesOf(link).find((name) => entries.has(name));
+}
+
+/** By every name that they have, or else each only by the name of its entry, so that none is used twice. */
+export function linksByName(
+  links: Iterable<Link>,
+  entries?: { has(name: string): boolean },
+): Map<string, Link> {
+  const byName = new Map<string, Link>();
+  for (const link of links)
+    for (const name of entries ? [configuredName(link, entries) ?? link.name] : namesOf(link))
+      byName.set(name, link);
+  return byName;
+}

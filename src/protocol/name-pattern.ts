@@ -3,6 +3,7 @@
  * `[49-52]` and `{49..52}`, and commas between alternatives. Braces are never expanded, so no pattern takes long.
  */
 import type { Link } from './host.ts';
+import { namesOf } from './links.ts';
 
 /** How far a part of a pattern can have matched, and whether a `*` or a number got it there. */
 type Place = `${number}${'' | '*' | '#'}`;
@@ -111,4 +112,17 @@ export function matchesPattern(pattern: string, name: string): boolean {
   return isPattern(pattern) && anyOf(pattern)(name, ['0']).some((place) => parseInt(place) === name.length);
 }
 
-export const matchesLink = (pattern: string, link: Link): boolean => matchesPattern(pattern, link.name);
+export function matchesLink(pattern: string, link: Link): boolean {
+  return namesOf(link).some((name) => matchesPattern(pattern, name));
+}
+
+/** The first that matches the link's own name, or else the first that matches an alternative one. */
+export function patternFor<Entry extends { readonly pattern: string }>(
+  link: Link,
+  entries: readonly Entry[],
+): Entry | undefined {
+  return (
+    entries.find(({ pattern }) => matchesPattern(pattern, link.name)) ??
+    entries.find(({ pattern }) => link.altNames?.some((name) => matchesPattern(pattern, name)))
+  );
+}

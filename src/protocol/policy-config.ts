@@ -25,6 +25,8 @@ interface Compiled {
 }
 
 export class Policies {
+  /** Those of every `match-interface`. */
+  readonly linkNames = new Set<string>();
   private readonly data: PolicyData;
   private readonly definitions: ReadonlyMap<string, DefinitionData>;
   private readonly compiled = new Map<string, Compiled>();
@@ -110,10 +112,12 @@ export class Policies {
       ({ name }) => name === data['match-neighbor-set']?.['neighbor-set'],
     );
     const tagSet = sets?.['tag-sets']?.['tag-set']?.find(({ name }) => name === tags?.['tag-set']);
+    const link = data['match-interface']?.interface;
+    if (link !== undefined) this.linkNames.add(link);
     return {
       protocols: protocol && [protocol],
       routeTypes: data['match-route-type']?.['route-type'],
-      interface: data['match-interface']?.interface,
+      interface: link,
       prefixes:
         prefixes?.['prefix-set'] === undefined
           ? undefined

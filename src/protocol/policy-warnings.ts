@@ -19,7 +19,7 @@ const resultOf = ({ actions }: StatementData): string | undefined => actions?.['
 const isFinal = (statement: StatementData): boolean =>
   resultOf(statement) !== undefined && Object.keys(statement.conditions ?? {}).length === 0;
 
-export function policyStatementsOf(tree: ConfigTree): Map<string, readonly StatementData[]> {
+function policyStatementsOf(tree: ConfigTree): Map<string, readonly StatementData[]> {
   const definitions =
     tree['ietf-routing-policy:routing-policy']?.['policy-definitions']?.['policy-definition'];
   return new Map(definitions?.map(({ name, statements }) => [name, statements?.statement ?? []]));

@@ -1,7 +1,8 @@
 /** Routing policy (RFC 9067 sections 4 and 5). `policy-config.ts` makes it from YANG data. */
 import type { Address } from '../net/address.ts';
 import { type Prefix, prefixAddress, prefixLength, prefixOf } from '../net/prefix.ts';
-import type { Links } from './host.ts';
+import type { Link, Links } from './host.ts';
+import { namesOf } from './links.ts';
 import { type OwnedRoute, SOURCE_PROTOCOL } from './routes.ts';
 
 export interface PrefixSet {
@@ -68,6 +69,8 @@ function hasTags({ set, option }: NonNullable<Conditions['tags']>, tags: readonl
   return option === 'all' ? set.every(has) : set.some(has) === (option === 'any');
 }
 
+const hasName = (link: Link | undefined, name: string): boolean => !!link && namesOf(link).includes(name);
+
 /** The call comes last, so that its actions touch no route that the other conditions rule out. */
 function holds(
   { call, protocols, routeTypes, interface: name, prefixes, neighbors, tags }: Conditions,
@@ -81,7 +84,7 @@ function holds(
     (!routeTypes ||
       (owner.source === 'isis' &&
         routeTypes.includes(`ietf-routing-policy:isis-level-${route.type![1]}-type`))) &&
-    (name === undefined || hops.some(({ linkIndex }) => subject.links.byIndex(linkIndex)?.name === name)) &&
+    (name === undefined || hops.some(({ linkIndex }) => hasName(subject.links.byIndex(linkIndex), name))) &&
     (!prefixes || inPrefixSet(prefixes.set, subject.prefix) !== prefixes.invert) &&
     (!neighbors || (!owner.foreign && hops.some(({ gateway }) => neighbors.includes(gateway)))) &&
     (!tags || hasTags(tags, subject.attributes.tags)) &&

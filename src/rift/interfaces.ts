@@ -1,6 +1,7 @@
 /** The links that an instance runs on: those that its configuration names, for as long as they exist. */
 import type { Link } from '../protocol/host.ts';
-import { matchesLink } from '../protocol/name-pattern.ts';
+import { configuredName } from '../protocol/links.ts';
+import { patternFor } from '../protocol/name-pattern.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import type { InterfaceSettings, RiftConfig } from './config.ts';
 import { type AdjacencyObserver, RiftInterface } from './interface.ts';
@@ -58,6 +59,7 @@ export class Interfaces {
       if (!after) this.remove(running);
       else if (running) running.linkChanged(after);
       else this.add(after);
+      if (running && after && !sameValue(before.altNames, after.altNames)) this.follow(after, node.config);
     });
   }
 
@@ -67,27 +69,29 @@ export class Interfaces {
   }
 
   reconfigure(before: RiftConfig): void {
-    const { host, config } = this.node;
-    for (const link of host.links.all()) {
-      const [running, settings] = [this.running.get(link.index), this.settingsFor(link)];
-      if (
-        running &&
-        settings &&
-        sameValue(foundationOf(before, running.settings), foundationOf(config, settings))
-      ) {
-        running.reconfigure(settings);
-      } else {
-        this.remove(running);
-        this.add(link);
-      }
+    for (const link of this.node.host.links.all()) this.follow(link, before);
+  }
+
+  /** `before` is the configuration under which the link has run. */
+  private follow(link: Link, before: RiftConfig): void {
+    const [running, settings] = [this.running.get(link.index), this.settingsFor(link)];
+    if (
+      running &&
+      settings &&
+      sameValue(foundationOf(before, running.settings), foundationOf(this.node.config, settings))
+    ) {
+      running.reconfigure(settings);
+    } else {
+      this.remove(running);
+      this.add(link);
     }
   }
 
   private settingsFor(link: Link): InterfaceSettings | undefined {
     const { interfaces, interfacePatterns } = this.node.config;
     if (link.loopback) return undefined;
-    const matching = interfacePatterns.find(({ pattern }) => matchesLink(pattern, link));
-    return matching?.inherited?.get(link.name) ?? interfaces.get(link.name) ?? matching?.settings;
+    const [name, pattern] = [configuredName(link, interfaces), patternFor(link, interfacePatterns)];
+    return name === undefined ? pattern?.settings : (pattern?.inherited?.get(name) ?? interfaces.get(name));
   }
 
   private add(link: Link, saved?: SavedAdjacency): void {

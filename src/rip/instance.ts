@@ -10,6 +10,7 @@ import type { Address } from '../net/address.ts';
 import type { Explainer } from '../protocol/explanation.ts';
 import type { Host, Link, Timer } from '../protocol/host.ts';
 import type { ProtocolInstance } from '../protocol/instance.ts';
+import { linksByName } from '../protocol/links.ts';
 import type { Finding, Metric } from '../protocol/monitoring.ts';
 import type { Route, RouteSink, WatchRoutes } from '../protocol/routes.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
@@ -174,7 +175,7 @@ export class RipInstance implements ProtocolInstance<RipConfig> {
   }
 
   private followLinks(): void {
-    const links = new Map(Array.from(this.host.links.all(), (link) => [link.name, link]));
+    const links = linksByName(this.host.links.all(), this.interfaces);
     this.ownAddresses = new Set(
       [...links.values()].flatMap(({ addresses }) => addresses.map(({ address }) => address)),
     );

@@ -42,4 +42,6 @@ export interface RouterConfig {
   readonly rip?: readonly RipConfig[];
   readonly i2rs?: I2rsConfig;
   readonly bfd?: BfdConfig;
+  /** The links that the conditions of policies name. */
+  readonly policyLinks?: readonly string[];
 }

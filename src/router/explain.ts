@@ -4,6 +4,7 @@ import { formatPrefix, prefix, type Prefix, prefixAddress, prefixLength, prefixO
 import { type Account, type Explainer, type Explanation, joinAccounts } from '../protocol/explanation.ts';
 import { hasGateway } from '../protocol/forwarding.ts';
 import type { Links } from '../protocol/host.ts';
+import { linksByName, namesOf } from '../protocol/links.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { StateNode, StateValue } from '../protocol/state.ts';
 import { preferenceOf, type Rib, type RibRoute } from '../rib/rib.ts';
@@ -108,14 +109,18 @@ function together(explanations: readonly (Explanation | undefined)[]): Explanati
 }
 
 function explainLink({ links, explainers }: Witnesses, name: string): Explanation {
-  const found = together(Array.from(explainers.values(), (each) => each.link(name)));
+  // Each protocol may know the link by another of its names.
+  const names = linksByName(links.all());
+  const aliases = names.has(name) ? namesOf(names.get(name)!) : [name];
+  const found = together(
+    Array.from(explainers.values(), (each) => aliases.map((alias) => each.link(alias)).find(Boolean)),
+  );
   if (found) return found;
-  const names = Array.from(links.all(), (link) => link.name);
-  if (names.includes(name))
+  if (names.has(name))
     return {
       summary: `${name} has no adjacency, as no protocol's configuration names it, or a pattern that fits it.`,
     };
-  const meant = nearestName(name, names);
+  const meant = nearestName(name, [...names.keys()]);
   throw new BadInput(`there is no interface "${name}"${meant ? `; did you mean "${meant}"?` : ''}`);
 }
 

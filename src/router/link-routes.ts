@@ -19,7 +19,7 @@ export function connectedRoutes(links: readonly Link[]): Map<Prefix, Route> {
   return routes;
 }
 
-function resolve(name: string | undefined, gateway: Address, links: readonly Link[]): NextHop[] {
+export function resolve(name: string | undefined, gateway: Address, links: readonly Link[]): NextHop[] {
   const leadsThere = (link: Link): boolean =>
     name === undefined ? link.addresses.some((own) => inSubnet(own, gateway)) : namesOf(link).includes(name);
   const link = links.find((each) => each.up && !each.loopback && leadsThere(each));

@@ -73,14 +73,14 @@ export class Router {
   readonly rip: ProtocolSet<RipConfig, RipInstance>;
   readonly isis: ProtocolSet<IsisConfig, IsisInstance>;
   private readonly continuity: Continuity;
-  private readonly bfd: ConfiguredSessions;
+  readonly bfd: ConfiguredSessions;
   private readonly linkRoutes: SlicedWork;
   private readonly unwatchLinks: () => void;
   private readonly kernelRoutes: KernelRoutes;
 
   constructor(
     private readonly host: Host,
-    private config: RouterConfig,
+    public config: RouterConfig,
     checkpoints?: CheckpointStore,
   ) {
     this.rib = new Rib(host.forwarding, host.clock);

@@ -44,7 +44,7 @@ const FORMATS: Readonly<Record<string, Format>> = {
     verbatim: true,
     canonical: (text) => (Buffer.byteLength(text) <= MAX_VALUE_BYTES ? text : undefined),
   },
-  'interface-name': { expected: 'an interface name of 1 to 15 characters, without spaces, "/" or ":"' },
+  'interface-name': { expected: 'an interface name of 1 to 127 characters, without spaces, "/" or ":"' },
   'interface-pattern': { expected: 'an interface pattern such as swp* or eth[1-4]' },
 };
 

@@ -2,6 +2,7 @@
 import { formatAddress } from '../../net/address.ts';
 import type { BfdSessionReport, BfdState, BfdStatistics } from '../../protocol/bfd-report.ts';
 import { lazily } from '../../protocol/lazy.ts';
+import { namesOf } from '../../protocol/links.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
 import { formatTime } from '../../text/time.ts';
@@ -85,10 +86,12 @@ interface Entry {
 export function bfdProtocolState({ host, config, faults }: ConfiguredSessions): StateNode[] {
   const { sessions, drops } = host.bfd.report();
   const entries = new Map<string, Entry>();
+  const configured = new Set(config?.sessions.map((each) => `${each.interface} ${each.destination}`));
   for (const session of sessions) {
     // A session outlives its link for a moment, and by then the name may be another link's.
-    const name = host.links.byIndex(session.linkIndex)?.name;
-    if (name === undefined) continue;
+    const link = host.links.byIndex(session.linkIndex);
+    if (!link) continue;
+    const name = namesOf(link).find((each) => configured.has(`${each} ${session.destination}`)) ?? link.name;
     entries.set(`${name} ${session.destination}`, {
       state: session.state,
       describe: () => sessionState(name, session),

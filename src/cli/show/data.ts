@@ -30,7 +30,7 @@ export interface Interface {
   'link-direction-type'?: string;
   'was-the-last-lie-accepted'?: boolean;
   'last-lie-reject-reason'?: string;
-  neighbors?: Neighbor[];
+  neighbors?: (Neighbor & { 'link-id-pair'?: { 'if-name'?: string }[] })[];
   'riftd:fault'?: string;
   'riftd:dropped'?: { reason: string; packets: string }[];
 }

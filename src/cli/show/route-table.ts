@@ -17,7 +17,11 @@ export function routeTables({ rib = [] }: Ribs, interfaces: readonly Interface[]
 
 /** One line for each next hop. The kernel's refusals follow the table, as they are sentences. */
 function routeTable(rib: NonNullable<Ribs['rib']>, interfaces: readonly Interface[]): string {
-  const neighbors = new Map(interfaces.map((link) => [link.name, link.neighbors?.map(nameOf).join(', ')]));
+  const kernelName = ({ name, neighbors }: Interface): string =>
+    neighbors?.[0]?.['link-id-pair']?.[0]?.['if-name'] ?? name;
+  const neighbors = new Map(
+    interfaces.map((link) => [kernelName(link), link.neighbors?.map(nameOf).join(', ')]),
+  );
   const routes = rib.flatMap(({ routes }) => sorted(routes?.route ?? []));
   const rows = routes.flatMap((route) => {
     const source = route['source-protocol'].replace(/^.*:/, '');

@@ -1,5 +1,7 @@
 /** Keeps links as they are configured, one link to a turn of the event loop, and tells their state. */
 import type { Clock, Link, Logger } from '../../protocol/host.ts';
+import { configuredName } from '../../protocol/links.ts';
+import type { Finding } from '../../protocol/monitoring.ts';
 import { sameValue } from '../../protocol/same-value.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import type { StateNode } from '../../protocol/state.ts';
@@ -8,6 +10,7 @@ import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
 import type { InterfaceConfig } from './config.ts';
 import { Device } from './device.ts';
+import { interfaceFindings } from './findings.ts';
 import { hasChanges, type Journal, type LinkChanges, noChanges } from './journal.ts';
 import { LinkUpdate } from './link-update.ts';
 import { SETTINGS } from './settings.ts';
@@ -62,19 +65,28 @@ export class Interfaces {
     return { 'ietf-interfaces:interfaces': { interface: entries } };
   }
 
+  findings(): Iterable<Finding> {
+    const { channel, links } = this.options;
+    return interfaceFindings({ channel, links, configs: this.configs, refusals: this.refusals });
+  }
+
   /** The links stay as they are, as the operator may be logged in through one. The clock must have been stopped. */
   close(): void {
     this.finish();
   }
 
-  private concerns({ index, name }: Link): boolean {
-    return this.configs.has(name) || this.changes.has(index) || this.refusals.has(index);
+  private configOf(link: Pick<Link, 'name' | 'altNames'>): InterfaceConfig | undefined {
+    return this.configs.get(configuredName(link, this.configs) ?? link.name);
+  }
+
+  private concerns(link: Link): boolean {
+    return this.configOf(link) !== undefined || this.changes.has(link.index) || this.refusals.has(link.index);
   }
 
   private linkChanged(before: Link | undefined, after: Link | undefined): void {
     if (!after) return this.linkLeft(before!.index);
     if (!this.concerns(after)) return;
-    if (!before) this.due.set(after.index, 'whole');
+    if (!before || this.configOf(before) !== this.configOf(after)) this.due.set(after.index, 'whole');
     else if (!needsRepair(before, after)) return;
     else if (!this.due.has(after.index)) this.due.set(after.index, 'repair');
     this.events.request();
@@ -114,7 +126,7 @@ export class Interfaces {
     const refused = this.refusals.get(index);
     const update = new LinkUpdate(device, earlier);
     update.run(
-      this.configs.get(name),
+      this.configOf(device.link),
       (leaf) => isRepair && LEFT_BY_REPAIRS.includes(leaf) && !refused?.has(leaf),
     );
 

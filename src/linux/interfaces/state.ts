@@ -1,4 +1,5 @@
 /** Every link as an entry of `ietf-interfaces` (RFC 8343), read from the kernel when its turn comes. */
+import { configuredName } from '../../protocol/links.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
 import { formatTime } from '../../text/time.ts';
@@ -84,11 +85,10 @@ export function* interfaceStates({ channel, links, configs, refusals }: StateSou
     const { index, name } = link;
     const device = Device.read(channel, index);
     if (device?.link.name !== name) continue;
-    absent.delete(name);
     const { counters } = device.link;
     const megabits = links.byIndex(index)?.speed;
-    yield {
-      ...linkState(device.link, configs.get(name)),
+    const state = {
+      ...linkState(device.link, configs.get(configuredName(link, configs) ?? name)),
       'last-change': changedAt && formatTime(changedAt),
       'higher-layer-if': [...layers.get(index)!.higher],
       'lower-layer-if': [...layers.get(index)!.lower],
@@ -100,6 +100,10 @@ export function* interfaceStates({ channel, links, configs, refusals }: StateSou
         cause: printable(cause),
       })),
     };
+    absent.delete(name);
+    yield state;
+    // An entry under an alternative name has the state too, as other entries and routes refer to the link's own.
+    for (const other of link.altNames ?? []) if (absent.delete(other)) yield { ...state, name: other };
   }
   for (const name of absent) yield { name, type: configs.get(name)!.type, 'oper-status': 'not-present' };
 }

@@ -12,9 +12,11 @@
 import { FAMILIES } from '../../net/address.ts';
 import { type Prefix, prefixFamily } from '../../net/prefix.ts';
 import type { Host } from '../../protocol/host.ts';
+import { namesOf } from '../../protocol/links.ts';
 import { sameValue } from '../../protocol/same-value.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { MAIN_TABLE, type Rule } from '../../protocol/steering.ts';
+import { messageOf } from '../../text/failure.ts';
 import { Rib } from '../rib.ts';
 import { ClientRib, type RibObserver } from './client-rib.ts';
 import { EMPTY_I2RS, type I2rsConfig, MAIN_RIBS, type RibFamily } from './config.ts';
@@ -23,7 +25,7 @@ import { nexthopChange } from './model/notifications.ts';
 import type { Nexthop, Resolution } from './nexthops.ts';
 import { Reporter } from './reporter.ts';
 import { Resolver } from './resolver.ts';
-import { rulesOf } from './rules.ts';
+import { reversePathChecksOf, rulesOf } from './rules.ts';
 import type { StatusContext } from './status.ts';
 import { type ClientRoute, Table } from './table.ts';
 
@@ -69,7 +71,8 @@ export class I2rs implements StatusContext {
     this.unwatch = [
       main.watchProtocols((prefix) => this.protocolRouteChanged(prefix)),
       host.links.watch((before, after) => {
-        this.resolver.linkChanged((before ?? after)!.name);
+        this.resolver.linkChanged([before, after].flatMap((link) => (link ? namesOf(link) : [])));
+        if (!sameValue(before?.altNames ?? [], after?.altNames ?? [])) this.altNamesChanged();
         if (this.resolver.hasWork) this.work.request();
       }),
       host.steering.watchSettling((drifted) => {
@@ -91,6 +94,36 @@ export class I2rs implements StatusContext {
     for (const unwatch of this.unwatch) unwatch();
     this.work.stop();
     this.reporter.stop();
+  }
+
+  checkReversePaths(
+    ribs: Parameters<typeof reversePathChecksOf>[0],
+    { interfaces }: I2rsConfig = this.config,
+  ): void {
+    this.steering.setReversePathChecks(
+      reversePathChecksOf(
+        ribs,
+        interfaces.map((name) => this.kernelName(name)),
+      ),
+    );
+  }
+
+  /** The kernel's rules and filters know a link only by its own name. */
+  private kernelName(name: string): string {
+    return this.resolver.linkNamed(name)?.name ?? name;
+  }
+
+  private altNamesChanged(): void {
+    const complain = (error: unknown): void =>
+      this.host.log.error(
+        { cause: messageOf(error) },
+        'the reverse path check cannot follow the name of a link',
+      );
+    this.run(this.renewReversePathChecks(), false, () => {}, complain);
+  }
+
+  private *renewReversePathChecks(): Job<void> {
+    yield this.checkReversePaths([...this.ribs.values()]);
   }
 
   isTied(ribName: string): boolean {
@@ -210,7 +243,9 @@ export class I2rs implements StatusContext {
       if (table.candidates.size === 0 && (table !== rib.table || this.ribs.get(rib.name) !== rib))
         this.closeTable(table, rib);
     }
-    const rules = rulesOf([...this.ribs.values()], this.config.interfaces, this.lookups.thrown);
+    const rules = rulesOf([...this.ribs.values()], this.config.interfaces, this.lookups.thrown).map(
+      (rule) => ({ ...rule, interface: rule.interface && this.kernelName(rule.interface) }),
+    );
     if (!sameValue(rules, this.rules)) this.steering.setRules((this.rules = rules));
   }
 

@@ -4,7 +4,6 @@ import { BadInput, messageOf } from '../../text/failure.ts';
 import { type ClientRib, matchOf } from './client-rib.ts';
 import { EMPTY_I2RS, type I2rsConfig, MAIN_RIBS, MOST_RIBS, type RibConfig } from './config.ts';
 import type { I2rs, Job } from './i2rs.ts';
-import { reversePathChecksOf } from './rules.ts';
 
 /** If it throws, nothing has changed. */
 export function reconfigureI2rs(i2rs: I2rs, config: I2rsConfig = EMPTY_I2RS): void {
@@ -17,7 +16,7 @@ export function reconfigureI2rs(i2rs: I2rs, config: I2rsConfig = EMPTY_I2RS): vo
   const ephemeral = unlisted.filter((rib) => !rib.configured && !rib.isMain);
   if (configured.length + ephemeral.length + unlisted.filter(({ isMain }) => isMain).length > MOST_RIBS)
     throw new BadInput(`there can be at most ${MOST_RIBS} RIBs, with those that came by rib-add`);
-  i2rs.steering.setReversePathChecks(reversePathChecksOf([...configured, ...ephemeral], config.interfaces));
+  i2rs.checkReversePaths([...configured, ...ephemeral], config);
   i2rs.latestConfig = config;
   const complain = (error: unknown): void =>
     i2rs.host.log.error({ cause: messageOf(error) }, 'the configured I2RS routes could not all be added');
@@ -43,7 +42,7 @@ function* reconfigure(i2rs: I2rs, config: I2rsConfig): Job<void> {
   for (const wanted of config.ribs)
     yield* configureRib(i2rs.ribs.get(wanted.name) ?? i2rs.addRib(wanted.name, wanted.family), wanted);
   // RPCs that were ahead of this commit may have set them by the configuration before it.
-  i2rs.steering.setReversePathChecks(reversePathChecksOf([...i2rs.ribs.values()], config.interfaces));
+  i2rs.checkReversePaths([...i2rs.ribs.values()]);
 }
 
 function* configureRib(rib: ClientRib, wanted: RibConfig | undefined): Job<void> {

@@ -6,6 +6,7 @@ import type { Address } from '../../net/address.ts';
 import type { Prefix } from '../../net/prefix.ts';
 import { nextHopSet, protectedSet } from '../../protocol/forwarding.ts';
 import type { Host, Link } from '../../protocol/host.ts';
+import { linksByName } from '../../protocol/links.ts';
 import type { ClientRib } from './client-rib.ts';
 import { LOOP, Nexthop, type Resolution } from './nexthops.ts';
 import { resolve, type Resolving, type World } from './resolve.ts';
@@ -96,16 +97,16 @@ export class Resolver {
     if (!this.addresses.isEmpty) this.changedPrefixes.push(prefix);
   }
 
-  linkChanged(name: string): void {
+  linkChanged(names: readonly string[]): void {
     this.links = this.ownAddresses = undefined;
     for (const [nexthop, { links, addresses }] of this.consulted) {
       // An address may have become this node's own.
-      if (links.includes(name) || addresses.length > 0) this.invalidate(nexthop);
+      if (links.some((name) => names.includes(name)) || addresses.length > 0) this.invalidate(nexthop);
     }
   }
 
   linkNamed(name: string): Link | undefined {
-    return (this.links ??= new Map(Array.from(this.host.links.all(), (link) => [link.name, link]))).get(name);
+    return (this.links ??= linksByName(this.host.links.all())).get(name);
   }
 
   /** Gives those whose outcome changed, each with the one before. */

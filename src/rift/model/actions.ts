@@ -1,5 +1,6 @@
 /** The clear actions of ietf-rift. */
 import { parseSystemId } from '../../net/system-id.ts';
+import { namesOf } from '../../protocol/links.ts';
 import { NoSuchTarget, type Path } from '../../protocol/operations.ts';
 import { printable } from '../../text/printable.ts';
 import type { RiftInstance } from '../instance.ts';
@@ -17,7 +18,7 @@ function found<Entry>(entry: Entry | undefined, complaint: string): Entry {
 }
 
 function interfaceNamed({ interfaces }: RiftInstance, name: string): RiftInterface {
-  const port = [...interfaces.values()].find(({ link }) => printable(link.name) === name);
+  const port = [...interfaces.values()].find(({ link }) => namesOf(link).map(printable).includes(name));
   return found(port, `RIFT does not run on ${name}`);
 }
 

@@ -1,6 +1,7 @@
 /** An entry of the `interfaces` list of ietf-rift. */
 import { FAMILIES, formatAddress } from '../../net/address.ts';
 import { formatSystemId } from '../../net/system-id.ts';
+import { configuredName } from '../../protocol/links.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
 import { bandwidthOf, bundlesOf, gatewayOf, type Neighbor } from '../adjacency.ts';
@@ -90,10 +91,15 @@ function neighborState(instance: RiftInstance, port: RiftInterface, neighbor: Ne
   };
 }
 
+/** State has the key that configuration has, which may be an alternative name of the link. */
+export function entryName({ node }: RiftInstance, { link }: RiftInterface): string {
+  return configuredName(link, node.config.interfaces) ?? link.name;
+}
+
 export function interfaceState(instance: RiftInstance, port: RiftInterface): StateNode {
   const { state, neighbor, verdict, lastSent } = port.lie;
   return {
-    name: printable(port.link.name),
+    name: printable(entryName(instance, port)),
     'link-id': port.link.index,
     state,
     'link-direction-type': port.adjacency?.direction,

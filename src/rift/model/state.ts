@@ -6,7 +6,7 @@ import type { RiftInstance } from '../instance.ts';
 import { PROTOCOL_MAJOR_VERSION, PROTOCOL_MINOR_VERSION } from '../wire/schema.generated.ts';
 import { databaseState } from './database-state.ts';
 import { guidedOffersState } from './guided-state.ts';
-import { absentInterfaceState, interfaceState } from './interface-state.ts';
+import { absentInterfaceState, entryName, interfaceState } from './interface-state.ts';
 import { keyValueState } from './key-value-state.ts';
 import { statisticsState } from './statistics-state.ts';
 
@@ -33,7 +33,7 @@ function* interfacesState(instance: RiftInstance): Generator<StateNode> {
   const absent = new Set(instance.node.config.interfaces.keys());
   // A copy, or an interface that is restarted between two pages would be listed twice.
   for (const port of [...instance.interfaces.values()]) {
-    absent.delete(port.link.name);
+    absent.delete(entryName(instance, port));
     yield interfaceState(instance, port);
   }
   for (const name of absent) yield absentInterfaceState(name);

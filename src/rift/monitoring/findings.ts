@@ -1,5 +1,6 @@
 /** What is wrong with an instance. */
 import { formatSystemId, type SystemId } from '../../net/system-id.ts';
+import { namesOf } from '../../protocol/links.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
 import type { Adjacency } from '../adjacency.ts';
 import type { RiftInstance } from '../instance.ts';
@@ -9,13 +10,21 @@ import { linkFinding, NEW_SYSTEM_ID } from './link-findings.ts';
 function* interfaceFindings({ node, interfaces }: RiftInstance): Generator<Finding> {
   const absent = new Set(node.config.interfaces.keys());
   for (const port of interfaces.values()) {
-    absent.delete(port.link.name);
+    for (const name of namesOf(port.link)) absent.delete(name);
     const finding = linkFinding(node, port);
     if (finding) yield { ...finding, interface: port.link.name };
   }
   const cure = 'Make the link, or correct its name in the configuration.';
+  const loopbacks = [...node.host.links.all()].filter(({ loopback }) => loopback).flatMap(namesOf);
   for (const name of absent)
-    yield { check: 'link-down', interface: name, problem: 'there is no such link', cure };
+    yield loopbacks.includes(name)
+      ? {
+          check: 'setting-ignored',
+          interface: name,
+          problem: 'RIFT does not run on a loopback',
+          cure: 'Delete the entry. The addresses of the loopback are advertised without it.',
+        }
+      : { check: 'link-down', interface: name, problem: 'there is no such link', cure };
 }
 
 /** Parallel links lead to one name, and to different link IDs. */

@@ -1,5 +1,6 @@
 /** Why one interface has no adjacency, or a poor one. */
 import { formatSystemId } from '../../net/system-id.ts';
+import { configuredName } from '../../protocol/links.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
 import type { RiftInterface } from '../interface.ts';
 import { OUR_OWN_ID, type Rejection } from '../lie/acceptance.ts';
@@ -26,7 +27,8 @@ function faultFinding(node: LocalNode, port: RiftInterface, fault: string): Find
   const { link, lie, bfd, statistics } = port;
   if (!link.up) {
     // A pattern also matches ports that are not meant to have a cable.
-    const isExpected = node.config.interfaces.has(link.name) || statistics.upAt !== undefined;
+    const isExpected =
+      configuredName(link, node.config.interfaces) !== undefined || statistics.upAt !== undefined;
     const cure = 'Check the cable and the far end, or set the link down if it is unused.';
     return link.enabled && isExpected ? { check: 'link-down', problem: fault, cure } : undefined;
   }

@@ -1,9 +1,9 @@
 /** Patterns whose settings reach no link. */
 import type { Link } from '../../protocol/host.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
-import { alternativesOf, matchesLink } from '../../protocol/name-pattern.ts';
+import { alternativesOf, matchesLink, patternFor } from '../../protocol/name-pattern.ts';
 import { sameValue } from '../../protocol/same-value.ts';
-import type { InterfacePattern, RiftConfig } from '../config.ts';
+import type { RiftConfig } from '../config.ts';
 
 export function shadowedPattern(pattern: string, earlier: string): Finding {
   return {
@@ -15,7 +15,7 @@ export function shadowedPattern(pattern: string, earlier: string): Finding {
 
 export function* patternFindings({ interfacePatterns }: RiftConfig, all: Iterable<Link>): Generator<Finding> {
   const links = [...all].filter(({ loopback }) => !loopback);
-  const takers = new Map<Link, InterfacePattern>();
+  const takers = new Map(links.map((link) => [link, patternFor(link, interfacePatterns)]));
   for (const entry of interfacePatterns) {
     const { pattern, settings } = entry;
     const matched = links.filter((link) => matchesLink(pattern, link));
@@ -29,8 +29,7 @@ export function* patternFindings({ interfacePatterns }: RiftConfig, all: Iterabl
     }
     const earlier = matched.map((link) => takers.get(link));
     const differing = earlier.find((each) => !sameValue(each?.settings, settings));
-    if (differing && earlier.every(Boolean) && !entry.isBare)
+    if (differing && !earlier.includes(entry) && !entry.isBare)
       yield shadowedPattern(pattern, differing.pattern);
-    for (const link of matched) if (!takers.has(link)) takers.set(link, entry);
   }
 }

@@ -37,6 +37,7 @@ export function routerConfigOf(tree: ConfigTree, derived: Derived): RouterConfig
     staticRoutes: protocols.flatMap(staticRoutesOf),
     i2rs: i2rsConfigOf(tree),
     bfd: bfdConfigOf(tree),
+    policyLinks: policies.linkNames.size > 0 ? [...policies.linkNames] : undefined,
   };
 }
 

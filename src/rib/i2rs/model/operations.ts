@@ -11,7 +11,6 @@ import { quote } from '../../../yang/explain.ts';
 import { checkRib } from '../checks.ts';
 import type { ClientRib } from '../client-rib.ts';
 import type { I2rs, Job } from '../i2rs.ts';
-import { reversePathChecksOf } from '../rules.ts';
 import { familyOf } from './config.ts';
 import { MODULE, type NexthopData, type RibData } from './data.ts';
 import { Gate } from './gate.ts';
@@ -42,9 +41,7 @@ function addRib(
     [...others, ...promised].map((rib) => rib.family),
   );
   try {
-    i2rs.steering.setReversePathChecks(
-      reversePathChecksOf([...others, { family, checksReversePath, isMain: false }], i2rs.config.interfaces),
-    );
+    i2rs.checkReversePaths([...others, { family, checksReversePath, isMain: false }]);
   } catch (error) {
     if (error instanceof Failure) return refused(error.message);
     throw error;
@@ -62,7 +59,7 @@ function* deleteRib(i2rs: I2rs, { rib }: Gate): Job<StateNode> {
     [...nexthops.all.values()].some(({ way }) => way?.kind === 'rib' && way.name === rib.name),
   );
   if (user) return refused(`a next hop of the RIB ${user.name} looks up in ${rib.name}`);
-  i2rs.steering.setReversePathChecks(reversePathChecksOf(others, i2rs.config.interfaces));
+  i2rs.checkReversePaths(others);
   yield* i2rs.removeRib(rib);
   return DONE;
 }
