@@ -47,7 +47,6 @@ export const SERVED: SchemaSource = {
     'riftd-netconf',
   ],
   deviations: [
-    // First, as it takes away references to the RIBs that the next makes read-only.
     'riftd-isis-deviations',
     'riftd-deviations',
     'riftd-policy-deviations',
@@ -60,7 +59,13 @@ export const SERVED: SchemaSource = {
     'riftd-netconf-deviations',
     'riftd-restconf-deviations',
   ],
-  protocols: ['ietf-netconf', 'ietf-netconf-with-defaults', 'ietf-restconf', 'ietf-yang-patch'],
+  protocols: [
+    'ietf-netconf',
+    'ietf-netconf-with-defaults',
+    'notifications',
+    'ietf-restconf',
+    'ietf-yang-patch',
+  ],
   absentFeatures: Object.entries({
     'ietf-i2rs-rib': ['nexthop-replicate'],
     'ietf-isis': ['osi-interface', 'ldp-igp-sync', 'remote-lfa'],

@@ -1,10 +1,8 @@
 /** The state of ietf-netconf-monitoring (RFC 6022). It is there from the start, so it imports only types of the server. */
-import { existsSync } from 'node:fs';
 import type { StateNode } from '../../protocol/state.ts';
 import { formatTime } from '../../text/time.ts';
-import { schemaRoot } from '../../yang/schema.ts';
-import type { ModuleRow } from '../../yang/table.ts';
 import { CAPABILITIES, type Datastore, DATASTORES } from './capabilities.ts';
+import { schemaFiles } from './schema-files.ts';
 
 export type Counters = Record<'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications', number>;
 export type Ending = 'closed' | 'killed' | 'dropped' | 'bad-hello';
@@ -46,29 +44,13 @@ export class Statistics {
   sessionsBegun = 0;
 }
 
-/** From the bundle in dist/, or from the source. */
-const FOLDERS = ['../yang/', '../../../yang/'];
-
-type Schema = ModuleRow & { readonly file: URL };
-let schemas: readonly Schema[] | undefined;
-
-/** riftd's own modules, which ship with it. */
-export function servedSchemas(): readonly Schema[] {
-  return (schemas ??= schemaRoot.table.modules.flatMap((module) => {
-    const file = FOLDERS.map((folder) => new URL(`${folder}${module.name}.yang`, import.meta.url)).find(
-      existsSync,
-    );
-    return file ? { ...module, file } : [];
-  }));
-}
-
 export function netconfState(statistics: Statistics, activity: Activity | undefined): StateNode {
   const datastore = DATASTORES.map((name) => {
     const lock = activity?.locks.get(name);
     const holder = lock && { 'locked-by-session': lock.session, 'locked-time': formatTime(lock.time) };
     return { name, locks: holder && { 'global-lock': holder } };
   });
-  const schema = servedSchemas().map(({ name, revision, namespace }) => ({
+  const schema = schemaFiles().map(({ name, revision, namespace }) => ({
     identifier: name,
     version: revision,
     format: 'ietf-netconf-monitoring:yang',

@@ -224,7 +224,7 @@ test('describes itself in a form that yanglint accepts, and gives its own module
   const getSchema = (name) =>
     local.ask(`<get-schema xmlns="${IETF}netconf-monitoring"><identifier>${name}</identifier></get-schema>`);
   expect(texts(reply, 'identifier')).toContain('riftd');
-  for (const name of texts(reply, 'identifier')) {
+  for (const name of texts(reply, 'identifier').filter((each) => !/^i(etf|ana)-/.test(each))) {
     expect(texts(await getSchema(name), 'data')).toEqual([
       readFileSync(join(REPOSITORY, `yang/${name}.yang`), 'utf8'),
     ]);
