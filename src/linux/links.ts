@@ -22,6 +22,7 @@ import {
   RTM_NEWLINK,
 } from './netlink/link-messages.ts';
 import { Subscription } from './netlink/subscription.ts';
+import { decodeNetconf, NETCONF_GROUPS, RTM_NEWNETCONF, unforwardedFrom } from './unforwarded.ts';
 
 /** What only the kernel's events can tell of a link, with its last description. Times are since 1970. */
 export interface LinkHistory {
@@ -33,6 +34,7 @@ export interface LinkHistory {
 
 interface Facts extends LinkHistory {
   speed: number | undefined;
+  unforwarded: Link['unforwarded'];
   readonly addresses: LinkAddresses;
 }
 
@@ -59,11 +61,23 @@ const BUILT_ON_OTHERS: readonly (string | undefined)[] = [
   'ipvlan',
 ];
 
-function snapshot({ link, speed, addresses }: Facts): Link {
+function snapshot({ link, speed, unforwarded, addresses }: Facts): Link {
   const { index, name, altNames, enabled, up, mtu } = link;
   const loopback = link.loopback || link.vrf === index;
   const mac = link.hardwareType === ARPHRD_ETHER ? link.hardwareAddress : undefined;
-  return { index, name, altNames, loopback, enabled, up, mtu, mac, speed, ...addresses.published(loopback) };
+  return {
+    index,
+    name,
+    altNames,
+    loopback,
+    enabled,
+    up,
+    mtu,
+    mac,
+    speed,
+    unforwarded,
+    ...addresses.published(loopback),
+  };
 }
 
 const PROPERTIES = [
@@ -74,6 +88,7 @@ const PROPERTIES = [
   'mtu',
   'mac',
   'speed',
+  'unforwarded',
   'addresses',
   'duplicateAddresses',
 ] as const;
@@ -103,7 +118,7 @@ export class KernelLinks implements Links {
   ) {
     this.speedReadings = SPEED_READINGS_MS.map(() => clock.timer(() => this.readSpeeds()));
     this.subscription = new Subscription({
-      groups: LINK_GROUPS,
+      groups: [...LINK_GROUPS, ...NETCONF_GROUPS],
       urgent: true,
       event: (message) => this.handle(message),
       batchEnded: () => this.readdressed.forEach((index) => this.publish(index)),
@@ -160,7 +175,7 @@ export class KernelLinks implements Links {
       addresses.clear();
       if (!present.has(index)) this.facts.delete(index);
     }
-    for (const link of links) this.setLink(link);
+    for (const link of links) this.setLink(link, true);
     for (const address of this.channel.list(requestAddresses, decodeAddress)) this.setAddress(address);
     // Departures come first, as a new link may have taken an old one's name.
     for (const [index, { name }] of this.published) {
@@ -184,10 +199,16 @@ export class KernelLinks implements Links {
       this.setAddress(address);
       if (type === RTM_DELADDR) this.removeAddress(address);
       this.readdressed.add(address.linkIndex);
+    } else if (type === RTM_NEWNETCONF) {
+      const index = decodeNetconf(message) ?? 0;
+      for (const facts of index === -1 ? this.facts.values() : [this.facts.get(index) ?? []].flat()) {
+        facts.unforwarded = unforwardedFrom(facts.link.name);
+        this.readdressed.add(facts.link.index);
+      }
     }
   }
 
-  private setLink(link: KernelLink): void {
+  private setLink(link: KernelLink, mayHaveMissedEvents: boolean = false): void {
     const known = this.facts.get(link.index);
     const {
       addresses = new LinkAddresses((subnet) => this.routes.isOnLink(link.index, subnet)),
@@ -197,7 +218,16 @@ export class KernelLinks implements Links {
       ? known.link.operState === link.operState && known.link.up === link.up
       : this.starting;
     const changedAt = steady ? known?.changedAt : Date.now();
-    this.facts.set(link.index, { link, firstSeenAt, changedAt, speed: this.speedOf(link), addresses });
+    const isKnown = known?.link.name === link.name && !mayHaveMissedEvents;
+    const unforwarded = isKnown ? known.unforwarded : unforwardedFrom(link.name);
+    this.facts.set(link.index, {
+      link,
+      firstSeenAt,
+      changedAt,
+      speed: this.speedOf(link),
+      unforwarded,
+      addresses,
+    });
   }
 
   private speedOf({ up, index }: KernelLink): number | undefined {

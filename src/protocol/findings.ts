@@ -1,4 +1,6 @@
 /** What can be wrong with a link in the same way under several protocols. */
+import { formatAddress, isLinkLocal } from '../net/address.ts';
+import { shellWord } from '../text/words.ts';
 import type { Link } from './host.ts';
 import { holds, type KeyChain } from './keys.ts';
 import { namesOf } from './links.ts';
@@ -9,6 +11,32 @@ export function linkFaultFinding(link: Link | undefined, problem: string, cure: 
   return link?.up
     ? { check: 'link-unusable', problem, cure }
     : { check: 'link-down', problem, cure: 'Check the name, the cable and the far end.' };
+}
+
+type Cause = Pick<Finding, 'problem' | 'cure'>;
+
+/** If that is why a link has no IPv6 link-local address. */
+export function failedDetection({ addresses, duplicateAddresses }: Link): Cause | undefined {
+  const duplicate = duplicateAddresses?.find(isLinkLocal);
+  if (
+    !duplicate ||
+    addresses.some(({ address }) => address.length === duplicate.length && isLinkLocal(address))
+  )
+    return undefined;
+  return {
+    problem: `the link-local address ${formatAddress(duplicate)} failed duplicate address detection`,
+    cure: 'Give the two ends different MAC or link-local addresses, or remove the loop. Then set the link down and up.',
+  };
+}
+
+export function noLinkLocalFinding(link: Link): Cause {
+  const setting = shellWord(`net/ipv6/conf/${link.name}/disable_ipv6=0`);
+  return (
+    failedDetection(link) ?? {
+      problem: 'this end has no IPv6 link-local address',
+      cure: `Run sysctl -w ${setting}, or give the link a link-local address.`,
+    }
+  );
 }
 
 export function expiredKeyFinding(chains: readonly KeyChain[], wallTime: number): Finding | undefined {

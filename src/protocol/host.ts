@@ -108,6 +108,8 @@ export interface Link {
   readonly mac?: string;
   /** Mbit/s, where the driver tells. */
   readonly speed?: number;
+  /** The families that the system does not forward when they arrive here. Absent if there is none. */
+  readonly unforwarded?: readonly Family[];
   /**
    * Only those that other nodes can use: none of host scope but 127.0.0.1 and ::1, and none that is still in
    * duplicate address detection, or failed it. On a loopback, the oldest comes first.

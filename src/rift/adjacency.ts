@@ -26,6 +26,19 @@ export interface Neighbor {
   lie: LIEPacket;
   /** The outer key of that LIE. */
   keyId: number;
+  /** Its IPv4 LIEs ceased although it did not start over, so something on the way drops IPv4. */
+  lostIpv4?: boolean;
+  /** Its Node TIE says that the link carries no IPv4. */
+  deniesIpv4?: boolean;
+}
+
+/** Flooding to a neighbor fails, although its LIEs arrive. */
+export interface FloodFault {
+  readonly neighbor: SystemId;
+  /** The size of what gets no answer, without the envelope and the headers of UDP and IP. */
+  readonly bytes: number;
+  /** Smaller packets are answered. */
+  readonly onlyLarge: boolean;
 }
 
 /** Our end of a link. Its index is its link ID, which so outlives a restart. */
@@ -38,6 +51,10 @@ export interface Port {
   readonly bfd: { readonly isUp: boolean | undefined };
   /** The child on this link is asked to flood more slowly (section 6.3.5). */
   readonly isOverrun: boolean;
+  /** It outlasts the adjacency, so that a flap does not put the link back in use. */
+  floodFault: FloodFault | undefined;
+  /** Whether a family is kept off the link because the kernel forwards it from other links, and not from this. */
+  shuns(family: Family): boolean;
   /** Ends the adjacency, which then forms anew. */
   reset(cause: string): void;
 }
@@ -59,7 +76,9 @@ export function bandwidthOf(port: Port): number {
 
 /** The gateway for a family's traffic, if the adjacency carries it (section 6.2, table 2). */
 export function gatewayOf({ port, neighbor }: Adjacency, family: Family): Address | undefined {
+  if (port.link.unforwarded && port.shuns(family)) return undefined;
   if (family === 6) return neighbor.addresses[6];
+  if (neighbor.lostIpv4) return undefined;
   const bothForward =
     port.settings.ipv4Forwarding && neighbor.lie.link_capabilities?.ipv4_forwarding_capable !== false;
   return neighbor.addresses[4] ?? (bothForward ? neighbor.addresses[6] : undefined);
@@ -78,9 +97,11 @@ export interface Bundle {
 
 const MOST_BANDWIDTH = 0xffff_ffff;
 
+/** Of the adjacencies that may carry traffic. */
 export function bundlesOf(adjacencies: Iterable<Adjacency>): Map<SystemId, Bundle> {
   const bundles = new Map<SystemId, Bundle>();
   for (const adjacency of adjacencies) {
+    if (adjacency.port.floodFault) continue;
     const { systemId, level } = adjacency.neighbor;
     let bundle = bundles.get(systemId);
     // A neighbor that changed its level says so on one link before another; the latest is right.

@@ -100,6 +100,7 @@ export class RiftInstance implements Monitored {
       bumpOwnTie: (header) => this.ownTies.bump(header),
       liesSouth: (systemId) => this.routing.liesSouth(systemId),
       tieError: (tie, size, reason) => this.errors.tieError(tie, size, reason),
+      floodFaultChanged: () => this.adjacenciesChanged(),
       inrushChanged: () => this.interfaces.forEach(({ lie }) => lie.push('SendLie')),
     });
     this.ownTies = new OwnTies(node, this.database, (tie) => this.flooder.flood(tie));
@@ -148,7 +149,9 @@ export class RiftInstance implements Monitored {
 
   checkpoint(): RiftCheckpoint | undefined {
     const { config, level, generation, overload, isDraining } = this.node;
-    const ports = [...this.interfaces.values()].filter(({ adjacency }) => adjacency);
+    const ports = [...this.interfaces.values()].filter(
+      ({ adjacency, floodFault }) => adjacency && !floodFault,
+    );
     if (level === undefined || ports.length === 0 || isDraining) return undefined;
     return {
       systemId: formatSystemId(config.systemId),
@@ -243,7 +246,7 @@ export class RiftInstance implements Monitored {
       this.adjacenciesChanged();
     },
     changed: () => this.adjacenciesChanged(),
-    heard: (adjacency) => this.flooder.followElection(adjacency),
+    heard: (adjacency) => this.flooder.heardLie(adjacency),
     isOverrun: (adjacency) => this.flooder.isOverrun(adjacency),
     cablingChanged: () => this.nodeTies.update(),
     rejected: (link, header, reason) => this.errors.neighborError(link, header, reason),

@@ -1,9 +1,11 @@
 /** One link that RIFT runs on: it follows the link's condition, and turns ThreeWay into an adjacency. */
-import { FAMILIES, formatAddress } from '../net/address.ts';
+import { FAMILIES, type Family, formatAddress } from '../net/address.ts';
 import { formatSystemId, parseSystemId, type SystemId } from '../net/system-id.ts';
+import { failedDetection } from '../protocol/findings.ts';
 import type { Link, Timer } from '../protocol/host.ts';
+import { sameValue } from '../protocol/same-value.ts';
 import { Failure } from '../text/failure.ts';
-import { type Adjacency, directionOf, type Port } from './adjacency.ts';
+import { type Adjacency, directionOf, type FloodFault, type Port } from './adjacency.ts';
 import { BfdGuard } from './bfd-guard.ts';
 import type { InterfaceSettings } from './config.ts';
 import { advertisedMtu } from './lie/acceptance.ts';
@@ -42,6 +44,7 @@ export class RiftInterface implements Port {
   readonly bfd: BfdGuard;
   adjacency: Adjacency | undefined;
   statistics: LinkStatistics;
+  floodFault: FloodFault | undefined;
   /** The parent on this link, while it is one of our flood repeaters. */
   floodRepeater: SystemId | undefined;
   /** Its adjacency ends only in this process. */
@@ -84,9 +87,12 @@ export class RiftInterface implements Port {
       return this.link.enabled ? 'the link has no carrier' : 'the link is administratively down';
     if (this.lie.state === 'three-way' && this.bfd.blocks(this.lie.neighbor!)) return 'BFD is not up';
     const hasAddress = this.transport.families.length > 0;
-    return (
-      this.socketFault ?? (hasAddress ? undefined : 'the link has no usable IPv4 or IPv6 link-local address')
-    );
+    if (this.socketFault !== undefined || hasAddress) return this.socketFault;
+    return failedDetection(this.link)?.problem ?? 'the link has no usable IPv4 or IPv6 link-local address';
+  }
+
+  shuns(family: Family): boolean {
+    return this.link.unforwarded?.includes(family) === true && this.node.forwards(family);
   }
 
   linkChanged(link: Link): void {
@@ -96,7 +102,10 @@ export class RiftInterface implements Port {
     if (!link.up || link.mtu !== before.mtu || !this.transport.isValid) {
       this.transport.close();
       this.lie.reset(link.up ? "the link's MTU or address changed" : 'the link went down');
-    } else if (this.adjacency && link.speed !== before.speed) {
+    } else if (
+      this.adjacency &&
+      (link.speed !== before.speed || !sameValue(link.unforwarded, before.unforwarded))
+    ) {
       this.observer.changed(this.adjacency);
     }
     if (this.openFamilies()) this.lie.push('SendLie');
@@ -125,7 +134,8 @@ export class RiftInterface implements Port {
   }
 
   save(): SavedAdjacency | undefined {
-    if (!this.adjacency) return undefined;
+    // A successor could learn nothing over a link that does not flood.
+    if (!this.adjacency || this.floodFault) return undefined;
     const { systemId, lie, ...neighbor } = this.adjacency.neighbor;
     const { local: localNonce, remote: remoteNonce, ageMs } = this.transport.nonces;
     return {
@@ -146,7 +156,7 @@ export class RiftInterface implements Port {
   /** Asks the neighbor to wait for our successor. */
   handOver(holdtime: number): void {
     this.isHandedOver = true;
-    if (this.adjacency) this.lie.sendLie(Math.max(holdtime, this.settings.holdtime));
+    if (this.adjacency && !this.floodFault) this.lie.sendLie(Math.max(holdtime, this.settings.holdtime));
     this.bfd.close();
   }
 
@@ -302,6 +312,7 @@ export class RiftInterface implements Port {
         statistics: neighborRecords.adjacencyUp(neighbor.systemId),
       };
       this.adjacency = adjacency;
+      if (this.floodFault?.neighbor !== neighbor.systemId) this.floodFault = undefined;
       this.followRepeater('the adjacency came up');
       this.observer.up(adjacency);
       host.log.info(this.describe(adjacency), 'adjacency up');

@@ -1,3 +1,4 @@
+import type { Family } from '../net/address.ts';
 import { formatSystemId, type SystemId } from '../net/system-id.ts';
 import type { Host } from '../protocol/host.ts';
 import type { Adjacency } from './adjacency.ts';
@@ -87,6 +88,12 @@ export class LocalNode {
   /** A leaf always is (section 6.8.2). */
   get overloaded(): boolean {
     return this.isLeaf || this.isDraining || this.overload.isSet;
+  }
+
+  /** Whether the kernel forwards a family from any link that has an adjacency. */
+  forwards(family: Family): boolean {
+    for (const { port } of this.adjacencies) if (!port.link.unforwarded?.includes(family)) return true;
+    return this.adjacencies.size === 0;
   }
 
   /** The same in LIEs and Node TIEs, as section 7.1 demands. */

@@ -1,6 +1,6 @@
 import { type Address, address, addressFamily, type Family, isLinkLocal } from '../net/address.ts';
-import { covers, prefixOf } from '../net/prefix.ts';
 import type { Datagram, Link, LinkAddress, UdpSocket } from '../protocol/host.ts';
+import { bestToSpeakFrom, inSubnet } from '../protocol/links.ts';
 import type { Neighbor } from './adjacency.ts';
 import type { InterfaceSettings } from './config.ts';
 import type { LocalNode } from './local-node.ts';
@@ -14,25 +14,20 @@ export interface SocketPair extends Readonly<Record<Channel, UdpSocket>> {
 
 /** The addresses that LIEs could come from, best first. */
 export function sourceAddresses(link: Link, settings: InterfaceSettings, family: Family): Address[] {
-  const addresses = link.addresses
-    .map(({ address }) => address)
-    .filter((each) => addressFamily(each) === family);
+  const own = link.addresses.filter((each) => addressFamily(each.address) === family);
+  const addresses = own.map(({ address }) => address);
   const chosen = settings.source[family];
   if (chosen) return addresses.filter((each) => each === chosen);
   // A neighbor takes the source as its gateway, and only a link-local one is sure to be on the link.
-  return family === 6 ? addresses.filter(isLinkLocal) : addresses;
-}
-
-function inSubnet({ address: own, prefixLength }: LinkAddress, other: Address): boolean {
-  return covers(prefixOf(own, prefixLength), prefixOf(other));
+  return family === 6 ? addresses.filter(isLinkLocal) : bestToSpeakFrom(own).map(({ address }) => address);
 }
 
 /**
  * Any source of the neighbor's LIEs will do (RFC 9692 section 6.2). `rp_filter` may drop IPv4 from outside
  * the link's subnets, and rift-python hears no IPv6 at a link-local address when it has another one.
  */
-export function floodAddress(link: Link, { 4: ipv4, 6: ipv6 }: Neighbor['addresses']): Address {
-  return ipv4 && link.addresses.some((own) => inSubnet(own, ipv4)) ? ipv4 : (ipv6 ?? ipv4)!;
+export function floodAddress(link: Link, { addresses: { 4: ipv4, 6: ipv6 }, deniesIpv4 }: Neighbor): Address {
+  return ipv4 && !deniesIpv4 && link.addresses.some((own) => inSubnet(own, ipv4)) ? ipv4 : (ipv6 ?? ipv4)!;
 }
 
 const ALL_IPV6_ROUTERS = address('ff02::2');
@@ -40,10 +35,10 @@ const BROADCASTS = [address('255.255.255.255'), ALL_IPV6_ROUTERS];
 
 /** The addresses of RFC 9692 section 6.2 for platforms without multicast. */
 export function isBroadcast(link: Link, destination: Address): boolean {
-  const isOfSubnet = ({ address: own, prefixLength }: LinkAddress): boolean =>
+  const isOfSubnet = ({ address: own, prefixLength, subnet }: LinkAddress): boolean =>
     addressFamily(own) === 4 &&
     prefixLength < 31 &&
-    inSubnet({ address: own, prefixLength }, destination) &&
+    inSubnet({ address: own, prefixLength, subnet }, destination) &&
     [...destination].reduce((bits, byte) => (bits << 8) | byte.charCodeAt(0), 0) << prefixLength ===
       -1 << prefixLength;
   return BROADCASTS.includes(destination) || link.addresses.some(isOfSubnet);

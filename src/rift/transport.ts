@@ -79,7 +79,7 @@ export class Transport {
     return this.sockets.get(family)?.source;
   }
 
-  /** Whether the link still has every address that we send from. */
+  /** Whether the link still has every address that we send from, and has gained none that is better. */
   get isValid(): boolean {
     const { link, settings } = this.port;
     return [...this.sockets].every(([family, { source }]) =>
@@ -118,7 +118,7 @@ export class Transport {
   }
 
   flood(neighbor: Neighbor, kind: Exclude<PacketKind, 'lie'>, content: Uint8Array, lifetime?: number): void {
-    const destination = floodAddress(this.port.link, neighbor.addresses);
+    const destination = floodAddress(this.port.link, neighbor);
     const socket = this.sockets.get(addressFamily(destination))?.flood;
     socket?.send(this.seal(kind, content, lifetime), destination, neighbor.lie.flood_port);
   }

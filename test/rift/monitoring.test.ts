@@ -3,6 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { exposition } from '../../src/management/metrics/exposition.ts';
 import { ALWAYS } from '../../src/protocol/keys.ts';
 import { Durations } from '../../src/protocol/monitoring.ts';
+import { explainLink } from '../../src/rift/explain/link.ts';
 import { monitoredParts } from '../../src/router/monitoring.ts';
 import { PERFECT_MEDIUM } from '../../src/sim/segment.ts';
 import { cut, fabricOf, FIGURE_2, reconfigure, restore, running } from '../support/sim.ts';
@@ -94,4 +95,65 @@ test('a histogram is cumulative, in seconds, and includes its bounds', () => {
   for (const [bound, count] of buckets)
     expect(text).toContain(`riftd_x_seconds_bucket{le="${bound}"} ${count}\n`);
   expect(text).toContain('riftd_x_seconds_sum 10\nriftd_x_seconds_count 3\n');
+});
+
+test('clones with one name and system ID are named with both ports, whatever their link IDs', () => {
+  const clone = { level: 0, systemId: 9n, nodeName: 'leaf' };
+  const nodes = { spine1: { level: 1 }, spine2: { level: 1 }, a: clone, b: clone };
+  const fabric = fabricOf(nodes, 'spine1,spine2-a spine2,spine1-b').start();
+  for (const seconds of [3, 30, 300]) {
+    expect(after(fabric, seconds).node('spine1').rift.findings()).toMatchObject([
+      { check: 'duplicate-system-id', problem: expect.stringContaining('on eth1 and eth2') },
+    ]);
+  }
+});
+
+test.for([
+  ['configured levels', 2, 1, 0],
+  ['ZTP', 'top-of-fabric', undefined, undefined],
+  ['ZTP and leaves that are marked', 'top-of-fabric', undefined, 'leaf'],
+] as const)(
+  'with %s, every node that sees a cable from a leaf to the top blames that',
+  ([, top, spine, leaf]) => {
+    const nodes = {
+      top1: { level: top },
+      top2: { level: top },
+      spine1: { level: spine },
+      spine2: { level: spine },
+      leaf1: { level: leaf },
+      leaf2: { level: leaf },
+    };
+    const fabric = running(nodes, 'top1,top2-spine1,spine2 spine1,spine2-leaf1,leaf2');
+    const blames = () =>
+      [...fabric.nodes.values()].flatMap(({ name, rift }) =>
+        rift
+          .findings()
+          .map((each) => `${name} ${each.interface} ${each.check} ${each.problem.split(',')[0]}`),
+      );
+    expect(blames()).toEqual([]);
+    const wrong = fabric.connect(['leaf1', 'top1']);
+    after(fabric, 10);
+    const words = 'the cable from leaf1 to top1 skips a level';
+    const places = ['top1 eth3', 'spine1 eth3', 'spine2 eth3', 'leaf1 eth3'];
+    expect(blames()).toEqual(places.map((place) => `${place} miscabling ${words}`));
+    for (const [name, link] of places.map((place) => place.split(' ')))
+      expect(JSON.stringify(explainLink(fabric.node(name).rift, link))).toContain(words);
+    fabric.disconnect(wrong);
+    after(fabric, 10);
+    expect(blames()).toEqual([]);
+  },
+);
+
+test('of a leaf that hangs on the tops by design, only a stray cable to a spine is blamed', () => {
+  const nodes = { top1: { level: 2 }, top2: { level: 2 }, spine: { level: 1 }, border: { level: 0 } };
+  const fabric = running(nodes, 'top1,top2-spine,border');
+  expect(Object.keys(nodes).flatMap((name) => checksOf(fabric, name))).toEqual([]);
+  fabric.connect(['border', 'spine']);
+  const all = [...after(fabric, 10).nodes.values()].flatMap(({ name, rift }) =>
+    rift.findings().map((each) => `${name} ${each.interface} ${each.cure}`),
+  );
+  expect(all).toEqual([
+    expect.stringMatching(/^spine eth3 .*doctor on/),
+    expect.stringMatching(/^border eth3 Move the cable/),
+  ]);
 });

@@ -2,6 +2,7 @@
 import type { Explanation, OfferAccount } from '../../protocol/explanation.ts';
 import { listed } from '../../text/words.ts';
 import type { RiftInstance } from '../instance.ts';
+import { cablingFinding } from '../monitoring/cabling.ts';
 import { offerFault } from '../ztp/offers.ts';
 import { nameOf } from './names.ts';
 
@@ -41,5 +42,9 @@ export function explainLevel(instance: RiftInstance): Explanation {
     note.push('The best offer has been lost, and ZTP waits a second before it chooses anew.');
   if (instance.node.level === undefined)
     note.push('Mark the top nodes as top-of-fabric, or configure a level here.');
+  for (const port of instance.interfaces.values()) {
+    const finding = port.adjacency?.direction === 'north' && cablingFinding(instance, port);
+    if (finding) note.push(`On ${port.link.name}, ${finding.problem}. ${finding.cure}`);
+  }
   return { summary: summaryOf(instance), offer: levelOffers(instance), note };
 }

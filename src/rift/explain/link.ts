@@ -4,15 +4,18 @@ import type { Explanation } from '../../protocol/explanation.ts';
 import { counted } from '../../text/words.ts';
 import type { RiftInstance } from '../instance.ts';
 import type { RiftInterface } from '../interface.ts';
-import type { LocalNode } from '../local-node.ts';
+import { missingFamilies } from '../monitoring/carriage.ts';
 import { linkFinding } from '../monitoring/link-findings.ts';
+import { twinFinding, twinsOf } from '../monitoring/twins.ts';
 import { nameOf } from './names.ts';
 
-export function whyNoAdjacency(node: LocalNode, port: RiftInterface): string {
+export function whyNoAdjacency(instance: RiftInstance, port: RiftInterface): string {
   const { fault, lie } = port;
   if (lie.state === 'multiple-neighbors-wait') return fault ?? 'more than one node speaks on the link';
   const waiting = lie.neighbor ? 'the neighbor has not named us in its LIEs yet' : 'no LIE has come yet';
-  return fault ?? lie.rejection?.reason ?? linkFinding(node, port)?.problem ?? waiting;
+  const finding = linkFinding(instance, port);
+  if (finding?.check === 'miscabling') return finding.problem;
+  return fault ?? lie.rejection?.reason ?? finding?.problem ?? waiting;
 }
 
 function* notesOn(instance: RiftInstance, port: RiftInterface): Generator<string> {
@@ -23,10 +26,14 @@ function* notesOn(instance: RiftInstance, port: RiftInterface): Generator<string
   if (!adjacency)
     yield `Its LIE state is ${lie.state}, after ${counted(statistics.liesSent, 'LIE')} sent and ${statistics.liesReceived} received.`;
   else if (leadsTo(ring)) yield 'It is a ring link, which carries TIEs between planes and no traffic.';
+  else if (port.floodFault)
+    yield 'No route uses it, and our Node TIEs leave it out, until a probe is answered.';
   else if (!leadsTo(neighbors)) yield "No route uses it yet, as the neighbor's Node TIE does not confirm it.";
+  else for (const family of missingFamilies(instance, adjacency)) yield `No IPv${family} route uses it.`;
   const [systemId, reason] = [...statistics.losses].at(-1) ?? [];
   if (systemId !== undefined) yield `It last lost ${nameOf(instance, systemId)} because ${reason}.`;
-  const finding = linkFinding(instance.node, port);
+  const twins = twinsOf(instance).find((pair) => pair.some((each) => each === adjacency));
+  const finding = twins ? twinFinding(twins) : linkFinding(instance, port);
   if (finding && adjacency) yield `Still, ${finding.problem}.`;
   if (finding) yield finding.cure;
 }
@@ -40,7 +47,7 @@ export function explainLink(instance: RiftInstance, name: string): Explanation |
   }
   const note = [...notesOn(instance, port)];
   if (!port.adjacency)
-    return { summary: `${name} has no RIFT adjacency: ${whyNoAdjacency(node, port)}.`, note };
+    return { summary: `${name} has no RIFT adjacency: ${whyNoAdjacency(instance, port)}.`, note };
   const { neighbor, direction } = port.adjacency;
   const who = `${nameOf(instance, neighbor.systemId)} (${formatSystemId(neighbor.systemId)})`;
   return {

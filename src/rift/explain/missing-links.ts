@@ -1,4 +1,5 @@
 /** The links whose absence accounts for a disaggregation, as far as the Node TIEs at this node show them. */
+import type { Family } from '../../net/address.ts';
 import type { RiftInstance } from '../instance.ts';
 import { type NodeView, northLinks } from '../routing/node-view.ts';
 import type { FabricNode } from '../routing/topology.ts';
@@ -14,11 +15,11 @@ const selfOf = ({ node, routing }: RiftInstance): FabricNode | undefined =>
   routing.topology.get(node.config.systemId);
 
 /** For a prefix that this node disaggregates: its peers that have none of the children that lead to it. */
-export function gapsOfPeers(instance: RiftInstance, gateways: readonly FabricNode[]): Gap[] {
+export function gapsOfPeers(instance: RiftInstance, gateways: readonly FabricNode[], family: Family): Gap[] {
   const children = instance.routing.survey.neighbors.filter(({ bundle }) => bundle.direction === 'south');
   const peers = new Set(children.flatMap(({ view }) => parentsIn(view)));
   const hasChild = (peer: FabricNode, child: FabricNode): boolean =>
-    Boolean(peer.south?.linkTo(child) && child.north?.linkTo(peer));
+    Boolean(peer.south?.carrying(family).linkTo(child) && child.north?.carrying(family).linkTo(peer));
   return [...peers]
     .filter(
       (peer) => peer !== selfOf(instance) && peer.south && !gateways.some((child) => hasChild(peer, child)),
@@ -27,9 +28,13 @@ export function gapsOfPeers(instance: RiftInstance, gateways: readonly FabricNod
 }
 
 /** For a prefix that only some parents reach: the children that all of those have, and the others lack. */
-export function gapsOfParents(reaching: readonly FabricNode[], failing: readonly FabricNode[]): Gap[] {
+export function gapsOfParents(
+  reaching: readonly FabricNode[],
+  failing: readonly FabricNode[],
+  family: Family,
+): Gap[] {
   const lacked = [...new Set(reaching.flatMap(({ south }) => childrenIn(south)))].filter((child) =>
-    failing.every(({ south }) => !south?.linkTo(child)),
+    failing.every(({ south }) => !south?.carrying(family).linkTo(child)),
   );
   const common = lacked.filter((child) => reaching.every(({ south }) => south?.linkTo(child)));
   return failing.flatMap((parent) =>

@@ -2,11 +2,11 @@
 import { formatPrefix, type Prefix, prefixFamily } from '../../net/prefix.ts';
 import type { HopAccount } from '../../protocol/explanation.ts';
 import type { Route } from '../../protocol/routes.ts';
-import { type Adjacency, gatewayOf } from '../adjacency.ts';
+import { type Adjacency } from '../adjacency.ts';
 import type { RiftInstance } from '../instance.ts';
 import type { Destination } from '../routing/destinations.ts';
 import { northLinks } from '../routing/node-view.ts';
-import type { Confirmed } from '../routing/survey.ts';
+import { bothCarry, type Confirmed } from '../routing/survey.ts';
 import { whyNoAdjacency } from './link.ts';
 import { nameOf } from './names.ts';
 import { type Judged, judgeOffers } from './offers.ts';
@@ -47,10 +47,12 @@ function whyUnused(
   const { direction, neighbor } = adjacency;
   if (direction === 'east-west' && instance.node.isTopOfFabric)
     return 'it is a ring link, which carries no traffic';
+  if (adjacency.port.floodFault) return 'flooding does not get through the link';
   if (!confirmed) return 'its Node TIE does not confirm the link yet';
   const source = lineage.at(-1)!;
   const family = prefixFamily(source.prefix);
-  if (!gatewayOf(adjacency, family)) return `the link does not carry IPv${family}`;
+  if (!bothCarry(instance.node, instance.routing.topology, adjacency, family))
+    return `the link does not carry IPv${family}`;
   const isIts = ({ offer }: Judged): boolean => offer.tie.id.originator === neighbor.systemId;
   const disowned = lineage.find(({ offers }) =>
     offers.some((each) => isIts(each) && each.role === 'negative'),
@@ -58,7 +60,7 @@ function whyUnused(
   if (disowned) return `it has disaggregated ${formatPrefix(disowned.prefix)} negatively`;
 
   const leadsThrough = ({ offer }: Judged): boolean =>
-    offer.tie.node.path?.via.gateways.some(({ node }) => node === confirmed.node) ?? false;
+    offer.tie.node.reach(family).path?.via.gateways.some(({ node }) => node === confirmed.node) ?? false;
   const offered = source.offers.find(leadsThrough);
   if (offered?.chosen && route.type?.endsWith('-guided')) return 'a guided prefix leaves it out';
   if (confirmed.view.overloaded && confirmed.view.level > 0) return 'it is overloaded';
@@ -80,7 +82,7 @@ export function hopAccounts(instance: RiftInstance, prefix: Prefix, route: Route
   return Array.from(instance.interfaces.values(), (port) => {
     const { adjacency, link } = port;
     if (!adjacency)
-      return { interface: link.name, reason: `it has no adjacency: ${whyNoAdjacency(instance.node, port)}` };
+      return { interface: link.name, reason: `it has no adjacency: ${whyNoAdjacency(instance, port)}` };
     const confirmed = neighbors.get(adjacency.neighbor.systemId);
     const weight = weights.get(link.index);
     const reason =

@@ -1,9 +1,18 @@
 /** Why each offer of a prefix has won or lost. The judging is that of `routing/selection.ts`. */
+import type { Family } from '../../net/address.ts';
 import { prefixFamily } from '../../net/prefix.ts';
 import type { OfferAccount } from '../../protocol/explanation.ts';
 import type { RiftInstance } from '../instance.ts';
 import type { Destination, Offer } from '../routing/destinations.ts';
-import { bestOffers, distanceOf, type Flaw, offersIn, type Role, roleOf } from '../routing/selection.ts';
+import {
+  bestOffers,
+  distanceOf,
+  type Flaw,
+  offersIn,
+  RELUCTANT_METRIC,
+  type Role,
+  roleOf,
+} from '../routing/selection.ts';
 import { RouteType } from '../wire/schema.generated.ts';
 import { nameOf, tieName } from './names.ts';
 
@@ -31,12 +40,14 @@ const ROUTE_TYPE_NAMES: Readonly<Record<number, string>> = {
   [RouteType.SouthExternalPrefix]: 'an external prefix from the north',
 };
 
-export function judgeOffers({ node, routing: { survey } }: RiftInstance, destination: Destination): Judged[] {
+export function judgeOffers({ node, routing }: RiftInstance, destination: Destination): Judged[] {
   const { prefix, route } = destination;
+  const family = prefixFamily(prefix);
+  const survey = routing.surveyFor(family);
   const direct = offersIn('direct', destination, survey);
   const byNegative = route?.type === 'negative-disaggregation';
   const contenders = direct.length > 0 || byNegative ? direct : offersIn('sideways', destination, survey);
-  const best = route?.nextHops.hops.length ? bestOffers(contenders, node.config) : [];
+  const best = route?.nextHops.hops.length ? bestOffers(contenders, node.config, family) : [];
   const judged: Judged[] = [];
   for (let offer = destination.offers; offer; offer = offer.next) {
     const role = roleOf(offer, prefix, survey);
@@ -51,22 +62,25 @@ export function judgeOffers({ node, routing: { survey } }: RiftInstance, destina
 }
 
 /** RFC 9692 section 6.8.1, and then 6.8.4.3. */
-function defeat(offer: Offer, winner: Offer | undefined): string {
+function defeat(offer: Offer, winner: Offer | undefined, family: Family): string {
   if (!winner) return 'this node has the prefix itself';
   if (winner.tie.routeType !== offer.tie.routeType)
     return `${ROUTE_TYPE_NAMES[winner.tie.routeType]} is preferred to ${ROUTE_TYPE_NAMES[offer.tie.routeType]}`;
-  if (winner.attributes.monotonic_clock && distanceOf(offer) <= distanceOf(winner))
-    return 'the prefix has moved, and its clock is older';
-  return `its distance, ${distanceOf(offer)}, is more than ${distanceOf(winner)}`;
+  if (offer.attributes.metric === RELUCTANT_METRIC) return `it does not forward IPv${family}`;
+  const [its, best] = [distanceOf(offer, family), distanceOf(winner, family)];
+  if (winner.attributes.monotonic_clock && its <= best) return 'the prefix has moved, and its clock is older';
+  return `its distance, ${its}, is more than ${best}`;
 }
 
 export function offerAccounts(instance: RiftInstance, destination: Destination): OfferAccount[] {
   const judged = judgeOffers(instance, destination);
+  const family = prefixFamily(destination.prefix);
   const winner = judged.find(({ chosen }) => chosen)?.offer;
   const reasonOf = ({ offer, role, chosen }: Judged): string => {
-    if (chosen && (role === 'direct' || role === 'sideways')) return `its distance is ${distanceOf(offer)}`;
-    if (role === 'other-family') return `no link towards it carries IPv${prefixFamily(destination.prefix)}`;
-    return role === 'direct' ? defeat(offer, winner) : REASONS[role];
+    if (chosen && (role === 'direct' || role === 'sideways'))
+      return `its distance is ${distanceOf(offer, family)}`;
+    if (role === 'other-family') return `no link towards it carries IPv${family}`;
+    return role === 'direct' ? defeat(offer, winner, family) : REASONS[role];
   };
   return judged.map((each) => ({
     originator: nameOf(instance, each.offer.tie.id.originator),

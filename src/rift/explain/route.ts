@@ -1,5 +1,5 @@
 /** Why an instance has the route that it has, or has none. */
-import { coversLongerThan, formatPrefix, type Prefix } from '../../net/prefix.ts';
+import { coversLongerThan, formatPrefix, type Prefix, prefixFamily } from '../../net/prefix.ts';
 import { type Account, joinAccounts } from '../../protocol/explanation.ts';
 import { listed } from '../../text/words.ts';
 import type { RiftInstance } from '../instance.ts';
@@ -35,6 +35,7 @@ function receivedDisaggregation(instance: RiftInstance, destination: Destination
   );
   const others = parentsOf(instance).filter((parent) => !originators.includes(parent));
   const names = namesOf(instance, originators);
+  const family = prefixFamily(destination.prefix);
   const unseen = `The missing link lies beyond what this node sees; ask ${names}.`;
   if (type === 'fallen-leaf') {
     const gaps = originators.flatMap((each) => gapsAbove(instance, each));
@@ -43,10 +44,10 @@ function receivedDisaggregation(instance: RiftInstance, destination: Destination
   }
   if (type === 'negative-disaggregation') {
     const note = `Negative disaggregation: ${names} cannot reach the prefix, so it keeps the other next hops of the route that covers it.`;
-    return withGaps(instance, note, gapsOfParents(others, originators), unseen);
+    return withGaps(instance, note, gapsOfParents(others, originators, family), unseen);
   }
   const note = `Positive disaggregation: ${names} can reach the prefix, and a node of the same level cannot.`;
-  return withGaps(instance, note, gapsOfParents(originators, others), unseen);
+  return withGaps(instance, note, gapsOfParents(originators, others, family), unseen);
 }
 
 function sentDisaggregation(instance: RiftInstance, destination: Destination): Account {
@@ -54,11 +55,12 @@ function sentDisaggregation(instance: RiftInstance, destination: Destination): A
   if (kind === 'negative') return { note: ['This node tells its children that it cannot reach the prefix.'] };
   if (kind === undefined) return {};
   if (kind === 'default') return { note: ['This node advertises it south.'] };
+  const family = prefixFamily(destination.prefix);
   const winners = judgeOffers(instance, destination).filter(({ chosen }) => chosen);
   const gateways = new Set(
-    winners.flatMap(({ offer }) => offer.tie.node.path!.via.gateways.map(({ node }) => node)),
+    winners.flatMap(({ offer }) => offer.tie.node.reach(family).path!.via.gateways.map(({ node }) => node)),
   );
-  const gaps = gapsOfPeers(instance, [...gateways]);
+  const gaps = gapsOfPeers(instance, [...gateways], family);
   const reason =
     gaps.length > 0
       ? `${namesOf(

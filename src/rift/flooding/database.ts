@@ -1,8 +1,9 @@
 /** The link-state database: the newest version of each TIE, in order, until it expires (RFC 9692 section 6.3.3.1.6). */
+import type { SystemId } from '../../net/system-id.ts';
 import type { Timer } from '../../protocol/host.ts';
 import type { LocalNode } from '../local-node.ts';
-import type { TIEElement, TIEID } from '../wire/schema.generated.ts';
-import { isNodeTie, type Tie, type TieKey } from './tie.ts';
+import { TieDirectionType, type TIEElement, type TIEID, TIETypeType } from '../wire/schema.generated.ts';
+import { isNodeTie, keyOf, type Tie, type TieKey } from './tie.ts';
 
 /** Hears of other nodes' TIEs. The element is decoded once, handed over here, and not kept. */
 export type ContentListener = (tie: Tie, element: TIEElement | undefined) => void;
@@ -64,6 +65,19 @@ export class Database {
 
   get(key: TieKey): Tie | undefined {
     return this.ties.get(key);
+  }
+
+  /** The North ones first. */
+  *nodeTiesOf(originator: SystemId): Generator<Tie> {
+    for (const direction of [TieDirectionType.North, TieDirectionType.South]) {
+      for (const tie of this.from(
+        keyOf({ direction, originator, tietype: TIETypeType.NodeTIEType, tie_nr: 0 }),
+      )) {
+        const { tieid: id } = tie.header;
+        if (id.direction !== direction || id.originator !== originator || !isNodeTie(id)) break;
+        yield tie;
+      }
+    }
   }
 
   isOwn(id: TIEID): boolean {

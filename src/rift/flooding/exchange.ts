@@ -6,7 +6,9 @@ import { nextSerial } from '../nonces.ts';
 import { Resync } from '../restart/resync.ts';
 import type { FloodKind, QueueReason } from '../statistics/neighbors.ts';
 import type { Envelope } from '../wire/envelope.ts';
+import { FAMILY_ON_WIRE } from '../wire/prefixes.ts';
 import type {
+  NodeTIEElement,
   TIDEPacket,
   TIEHeader,
   TIEHeaderWithLifeTime,
@@ -30,6 +32,7 @@ import {
   type TieKey,
   versionOf,
 } from './tie.ts';
+import { FloodWatch } from './watch.ts';
 
 /** What an exchange needs from the rest of the node. */
 export interface ExchangeContext {
@@ -41,11 +44,15 @@ export interface ExchangeContext {
   flood(tie: Tie, from: Adjacency, onlyNorth?: boolean): void;
   /** A header from the north is newer than anything that came from the south. */
   passHeadersSouth(): void;
+  floodFaultChanged(): void;
 }
 
 export class Exchange {
   readonly queues: FloodQueues;
   readonly tides: TideSender;
+  readonly watch: FloodWatch;
+  /** The neighbor's IDs of its links to us, in the latest of its Node TIEs that came over this link and names us. */
+  namedLinks: readonly number[] | undefined;
   /** While the node goes on from a checkpoint. */
   resync: Resync | undefined;
   private readonly self: End;
@@ -61,7 +68,11 @@ export class Exchange {
     private readonly context: ExchangeContext,
   ) {
     this.self = { systemId: node.config.systemId, level: node.level! };
-    this.queues = new FloodQueues(node, adjacency, database);
+    this.queues = new FloodQueues(node, adjacency, database, (bytes) => this.watch.tieUnanswered(bytes));
+    this.watch = new FloodWatch(node, adjacency, database, this.queues, () => {
+      if (!adjacency.port.floodFault) this.catchUp();
+      context.floodFaultChanged();
+    });
     this.tides = new TideSender(
       node,
       adjacency,
@@ -69,6 +80,7 @@ export class Exchange {
       (tie) =>
         describes(this.self, adjacency.neighbor, tie.header.tieid, tie.originatorLevel) ||
         this.surprises.has(tie.key),
+      (bytes) => this.watch.sentTide(bytes),
     );
     this.tides.sendSoon();
   }
@@ -90,6 +102,7 @@ export class Exchange {
   stop(): void {
     this.queues.stop();
     this.tides.stop();
+    this.watch.stop();
   }
 
   /** Each kind of packet is numbered by itself (section 6.9.3). */
@@ -98,7 +111,9 @@ export class Exchange {
     const previous = this.packetNumbers[kind];
     this.packetNumbers[kind] = packetNumber;
     statistics.received[kind]++;
-    if (previous > 0 && packetNumber > 0 && packetNumber !== nextSerial(previous)) statistics.outOfSequence++;
+    const followsGap = previous > 0 && packetNumber > 0 && packetNumber !== nextSerial(previous);
+    if (followsGap) statistics.outOfSequence++;
+    if (kind === 'tide') this.watch.heardTide(followsGap);
   }
 
   /** try_to_transmit_tie. Tells whether the TIE is in scope. */
@@ -131,9 +146,22 @@ export class Exchange {
     this.surprises.add(key);
   }
 
+  /** From a Node TIE of the neighbor. */
+  private noteLinks({ neighbors }: NodeTIEElement): void {
+    const { neighbor } = this.adjacency;
+    const links = neighbors.find(([id]) => id === this.self.systemId)?.[1].link_ids;
+    if (!links) return;
+    this.namedLinks = links.map(({ local_id: id }) => id);
+    const families = links.find(({ local_id: id }) => id === neighbor.lie.local_id)?.address_families;
+    if (families) neighbor.deniesIpv4 = !families.includes(FAMILY_ON_WIRE[4]) || undefined;
+  }
+
   receiveTie({ header, element }: TIEPacket, envelope: Envelope): void {
     const now = this.node.host.clock.now();
     const key = keyOf(header.tieid);
+    this.watch.heardTie(key);
+    if (element.node && header.tieid.originator === this.adjacency.neighbor.systemId)
+      this.noteLinks(element.node);
     const version = { header, remaining_lifetime: envelope.remainingLifetime! };
     const held = this.database.get(key);
     const order = held ? compareVersions(held, version, now) : -1;
@@ -195,7 +223,7 @@ export class Exchange {
       this.answer(tie, "the neighbor's TIDE lacks it");
       hasRestarted ||= this.isNeighborsOwnNodeTie(tie);
     }
-    if (hasRestarted) this.helpRestart();
+    if (hasRestarted) this.catchUp();
     headers.forEach((version, i) => {
       const key = keys[i]!;
       const wasPassed = key > endKey || key === keys[i - 1];
@@ -207,6 +235,7 @@ export class Exchange {
 
   receiveTire({ headers }: TIREPacket): void {
     const now = this.node.host.clock.now();
+    if (headers.some(({ remaining_lifetime: lifetime }) => lifetime > 0)) this.watch.heardAcknowledgement();
     for (const version of headers) {
       const key = keyOf(version.header.tieid);
       const held = this.database.get(key);
@@ -222,8 +251,8 @@ export class Exchange {
     }
   }
 
-  /** A neighbor that lacks its own Node TIE need not wait for our timers. */
-  private helpRestart(): void {
+  /** A neighbor that has restarted, or was cut off from flooding, need not wait for our timers. */
+  private catchUp(): void {
     this.queues.startOver();
     this.tides.sendSoon();
   }

@@ -37,7 +37,10 @@ interface Inflow {
   wasRepeater: boolean;
 }
 
-export interface FlooderNeeds extends Pick<ExchangeContext, 'bumpOwnTie' | 'liesSouth'> {
+export interface FlooderNeeds extends Pick<
+  ExchangeContext,
+  'bumpOwnTie' | 'liesSouth' | 'floodFaultChanged'
+> {
   inrushChanged(): void;
   tieError(tie: TieVersion, size: number, reason: string): void;
 }
@@ -89,8 +92,13 @@ export class Flooder {
     return inflow !== undefined && (this.inrush.exceeded || inflow.losses.exceeded);
   }
 
+  heardLie(adjacency: Adjacency): void {
+    this.exchanges.get(adjacency)?.watch.heardLie();
+    this.followElection(adjacency);
+  }
+
   /** A child that makes us its repeater may have lost the one that was to pass on its latest TIEs. */
-  followElection(adjacency: Adjacency): void {
+  private followElection(adjacency: Adjacency): void {
     const inflow = this.inflows.get(adjacency);
     const { reduction } = this.context;
     if (!inflow || inflow.wasRepeater === reduction.isRepeaterFor(adjacency)) return;

@@ -22,6 +22,7 @@ function packetSize(content: PacketContent): number {
 const ANY_HEADER = { tieid: MAX_TIE_ID, seq_nr: 0n };
 const HEADER_SIZE = encodedSize(writeTIEHeaderWithLifeTime, { header: ANY_HEADER, remaining_lifetime: 0 });
 const EMPTY_TIDE_SIZE = packetSize({ tide: { start_range: MAX_TIE_ID, end_range: MAX_TIE_ID, headers: [] } });
+const EMPTY_TIRE_BODY = packetSize({ tire: { headers: [] } }) - IPV6_AND_UDP_HEADERS - MAX_ENVELOPE_SIZE;
 
 /**
  * The bytes that a TIE has for its element. A TIE crosses links whose MTU its originator cannot know, so
@@ -34,6 +35,11 @@ export function compactHeader(version: TIEHeaderWithLifeTime): TIEHeaderWithLife
   const { header, remaining_lifetime } = version;
   if (header.origination_time === undefined && header.origination_lifetime === undefined) return version;
   return { header: { tieid: header.tieid, seq_nr: header.seq_nr }, remaining_lifetime };
+}
+
+/** How many headers a TIRE holds whose body has at most so many bytes. */
+export function headersInTire(bytes: number): number {
+  return Math.floor((bytes - EMPTY_TIRE_BODY) / HEADER_SIZE);
 }
 
 /** TIRES_PER_TIDE_PKT of RFC 9692 section 6.3.3.1.2.1. Successive TIDEs share a header, so it is at least 2. */

@@ -5,14 +5,16 @@ import type { Adjacency } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { QueueReason } from '../statistics/neighbors.ts';
 import { encodeForSending } from '../wire/packet.ts';
-import type { TIEHeader, TIEHeaderWithLifeTime } from '../wire/schema.generated.ts';
+import { type TIEHeader, type TIEHeaderWithLifeTime, TIETypeType } from '../wire/schema.generated.ts';
 import type { Database } from './database.ts';
-import { compactHeader, headersPerPacket } from './packet-size.ts';
-import { expiring, isNodeTie, keyOf, lifetimeOf, type Tie, type TieKey } from './tie.ts';
+import { compactHeader, headersInTire, headersPerPacket } from './packet-size.ts';
+import { expiring, isNodeTie, keyOf, lifetimeOf, MAX_TIE_ID, type Tie, type TieKey } from './tie.ts';
 
 /** So many TIEs may await acknowledgement, which paces flooding to what the neighbor takes in. */
 const WINDOW = 64;
 const FIRST_RETRANSMISSION_MS = 250;
+/** The wait has grown to this when a TIE has been sent three times, with no acknowledgement of any. */
+const SUSPECT_RETRANSMISSION_MS = 1000;
 const LONGEST_RETRANSMISSION_MS = 2000;
 /** A few acknowledgements wait this long, so that they do not compete with the news of a failure. */
 const FEW_REPLIES = { count: WINDOW / 4, waitMs: 25 };
@@ -39,6 +41,7 @@ export class FloodQueues {
     private readonly node: LocalNode,
     private readonly adjacency: Adjacency,
     private readonly database: Database,
+    private readonly unanswered: (bytes: number) => void,
   ) {
     this.sender = new SlicedWork(node.host.clock, () => this.send());
     this.retransmitter = node.host.clock.timer(() => this.retransmit());
@@ -78,6 +81,28 @@ export class FloodQueues {
     this.hasRequests = true;
     // Lifetime 0 makes the neighbor's copy the newer (section 6.3.3.1.3.1).
     this.acknowledge(keyOf(header.tieid), { header, remaining_lifetime: 0 });
+  }
+
+  /** At once, in a TIRE that is filled up to `bytes` with requests for TIEs of ours that do not exist. */
+  sendRequest(header: TIEHeader, bytes: number): void {
+    const { systemId: originator } = this.node.config;
+    const filling = Array.from({ length: headersInTire(bytes) - 1 }, (_, index) => ({
+      tieid: {
+        ...MAX_TIE_ID,
+        originator,
+        tietype: TIETypeType.KeyValueTIEType,
+        tie_nr: MAX_TIE_ID.tie_nr - index,
+      },
+      seq_nr: 0n,
+    }));
+    this.sendTire([header, ...filling].map((each) => ({ header: each, remaining_lifetime: 0 })));
+  }
+
+  /** At once, and once. */
+  sendTie(tie: Tie): void {
+    const { port, neighbor, statistics } = this.adjacency;
+    port.transport.flood(neighbor, 'tie', tie.content!, lifetimeOf(tie, this.node.host.clock.now()));
+    statistics.packetSent('tie', tie.content!.length, tie);
   }
 
   /** For a neighbor that cannot have got what awaits its acknowledgement. */
@@ -138,22 +163,23 @@ export class FloodQueues {
     this.hasRequests = false;
     this.replier.stop();
     if (this.replies.size === 0) return;
-    const { port, neighbor, statistics } = this.adjacency;
-    const now = this.node.host.clock.now();
     const replies = [...this.replies.values()];
     this.replies.clear();
-    const perPacket = headersPerPacket(port);
-    for (let start = 0; start < replies.length; start += perPacket) {
-      const tire = { headers: replies.slice(start, start + perPacket).map(compactHeader) };
-      const body = encodeForSending(this.node.packet({ tire }));
-      port.transport.flood(neighbor, 'tire', body);
-      statistics.packetSent('tire', body.length, expiring(replies[start]!, now));
-    }
+    const perPacket = headersPerPacket(this.adjacency.port);
+    for (let start = 0; start < replies.length; start += perPacket)
+      this.sendTire(replies.slice(start, start + perPacket));
+  }
+
+  private sendTire(headers: readonly TIEHeaderWithLifeTime[]): void {
+    const { port, neighbor, statistics } = this.adjacency;
+    const body = encodeForSending(this.node.packet({ tire: { headers: headers.map(compactHeader) } }));
+    port.transport.flood(neighbor, 'tire', body);
+    statistics.packetSent('tire', body.length, expiring(headers[0]!, this.node.host.clock.now()));
   }
 
   private sendTies(queue: Set<TieKey>, window: number): void {
     if (queue.size === 0) return;
-    const { port, neighbor, statistics } = this.adjacency;
+    const { statistics } = this.adjacency;
     const { clock } = this.node.host;
     const [now, wallTime] = [clock.now(), clock.wallTime()];
     for (const key of queue) {
@@ -161,9 +187,8 @@ export class FloodQueues {
       queue.delete(key);
       const tie = this.database.get(key);
       if (!tie?.content || lifetimeOf(tie, now) === 0) continue;
-      port.transport.flood(neighbor, 'tie', tie.content, lifetimeOf(tie, now));
+      this.sendTie(tie);
       this.unacknowledged.set(key, { tie, sentAt: now });
-      statistics.packetSent('tie', tie.content.length, tie);
       statistics.lastSent = tie;
       statistics.lastSentAt = wallTime;
     }
@@ -179,6 +204,7 @@ export class FloodQueues {
       if (this.database.get(key) !== tie) continue;
       this.enqueue(tie, 'it was not acknowledged');
       this.adjacency.statistics.retransmitted++;
+      if (this.retransmissionMs >= SUSPECT_RETRANSMISSION_MS) this.unanswered(tie.content!.length);
     }
     if (this.unacknowledged.size < waiting) {
       this.retransmissionMs = Math.min(2 * this.retransmissionMs, LONGEST_RETRANSMISSION_MS);

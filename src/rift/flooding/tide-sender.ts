@@ -26,6 +26,7 @@ export class TideSender {
     private readonly adjacency: Adjacency,
     private readonly database: Database,
     private readonly isListed: (tie: Tie) => boolean,
+    private readonly sent: (bytes: number) => void,
   ) {
     this.timer = node.host.clock.timer(() => this.sendBurst());
     this.extraRounds = new Throttle(node.host.clock, EXTRA_ROUNDS, () => this.nextId ?? this.sendBurst());
@@ -68,6 +69,7 @@ export class TideSender {
     const tide = { start_range: start, end_range: end ?? MAX_TIE_ID, headers };
     const body = encodeForSending(this.node.packet({ tide }));
     port.transport.flood(neighbor, 'tide', body);
+    this.sent(body.length);
     statistics.packetSent(
       'tide',
       body.length,

@@ -19,6 +19,8 @@ export interface Rejection {
   readonly offersLevel: boolean;
   /** The two ends should not have been joined. */
   readonly miscabled: boolean;
+  /** It would be a parent of this leaf, but for an adjacency at a higher level. */
+  readonly belowHat?: boolean;
 }
 
 export const OUR_OWN_ID = 'the neighbor has our own system ID';
@@ -95,7 +97,8 @@ export function rejectionOf(
   }
   const inLevels = levelFault(node, port, header.level, lie, hat);
   const miscabled = header.level !== undefined && node.level !== undefined;
+  const belowHat = miscabled && node.isLeaf && header.level !== LEAF_LEVEL;
   return inLevels
-    ? { event: 'UnacceptableHeader', reason: inLevels, offersLevel: true, miscabled }
+    ? { event: 'UnacceptableHeader', reason: inLevels, offersLevel: true, miscabled, belowHat }
     : undefined;
 }

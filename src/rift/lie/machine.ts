@@ -52,6 +52,8 @@ export class LieMachine {
   /** The LIE that events refer to. */
   private received: Received | undefined;
   private readonly heardAt: Record<Family, number> = { 4: 0, 6: 0 };
+  /** Of the neighbor's latest IPv4 LIE. */
+  private ipv4Nonce: number | undefined;
 
   constructor(
     private readonly node: LocalNode,
@@ -199,19 +201,27 @@ export class LieMachine {
     this.neighbor.lie = lie;
     this.neighbor.keyId = envelope.outer.keyId;
     this.neighbor.addresses[family] = source;
-    this.forgetOtherFamily(this.neighbor, family);
+    if (family === 4) this.neighbor.lostIpv4 = undefined;
+    this.forgetOtherFamily(this.neighbor, family, envelope.localNonce);
     this.port.transport.nonces.heard(envelope.localNonce);
     this.holdTimer.start(lie.holdtime * 1000);
     this.checkThreeWay(lie);
   }
 
-  /** A neighbor that gives up a family starts over (section 6.2), and if we miss that, falls silent in it. */
-  private forgetOtherFamily({ addresses, lie }: Neighbor, family: Family): void {
+  /**
+   * A neighbor that gives up a family starts over (section 6.2), and if we miss that, falls silent in it. Its nonce
+   * has then changed (section 6.9.4), which tells this from a filter.
+   */
+  private forgetOtherFamily(neighbor: Neighbor, family: Family, nonce: number): void {
+    const { addresses, lie } = neighbor;
+    if (family === 4) this.ipv4Nonce = nonce;
+    if (!lie.neighbor) neighbor.lostIpv4 = undefined;
     const now = (this.heardAt[family] = this.node.host.clock.now());
     const other = family === 4 ? 6 : 4;
     const startsOver = this.state === 'three-way' && !lie.neighbor;
     if (!addresses[other] || (!startsOver && now - this.heardAt[other] <= lie.holdtime * 1000)) return;
     addresses[other] = undefined;
+    if (other === 4 && !startsOver && nonce === this.ipv4Nonce) neighbor.lostIpv4 = true;
     this.push('NeighborChangedMinorFields');
   }
 

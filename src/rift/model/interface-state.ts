@@ -4,9 +4,11 @@ import { formatSystemId } from '../../net/system-id.ts';
 import { configuredName } from '../../protocol/links.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
-import { bandwidthOf, bundlesOf, gatewayOf, type Neighbor } from '../adjacency.ts';
+import { bandwidthOf, bundlesOf, type Neighbor } from '../adjacency.ts';
 import type { RiftInstance } from '../instance.ts';
 import type { RiftInterface } from '../interface.ts';
+import { familyFinding, floodingFinding } from '../monitoring/carriage.ts';
+import { bothCarry } from '../routing/survey.ts';
 import { DEFAULT_MTU_SIZE, type LIEPacket, PROTOCOL_MAJOR_VERSION } from '../wire/schema.generated.ts';
 import { offerFault } from '../ztp/offers.ts';
 import { FAMILY_NAMES, modelLevel } from './names.ts';
@@ -49,7 +51,10 @@ function neighborState(instance: RiftInstance, port: RiftInterface, neighbor: Ne
   const { lie, addresses } = neighbor;
   const { adjacency, link, transport } = port;
   const { host, level } = instance.node;
-  const families = FAMILIES.filter((family) => adjacency && gatewayOf(adjacency, family));
+  const families = FAMILIES.filter(
+    (family) =>
+      adjacency && !port.floodFault && bothCarry(instance.node, instance.routing.topology, adjacency, family),
+  );
   return {
     'system-id': formatSystemId(neighbor.systemId),
     'riftd:name': lie.name && printable(lie.name),
@@ -98,6 +103,9 @@ export function entryName({ node }: RiftInstance, { link }: RiftInterface): stri
 
 export function interfaceState(instance: RiftInstance, port: RiftInterface): StateNode {
   const { state, neighbor, verdict, lastSent } = port.lie;
+  const { adjacency } = port;
+  const fault =
+    port.fault ?? (adjacency && (floodingFinding(adjacency) ?? familyFinding(instance, adjacency))?.problem);
   return {
     name: printable(entryName(instance, port)),
     'link-id': port.link.index,
@@ -107,7 +115,7 @@ export function interfaceState(instance: RiftInstance, port: RiftInterface): Sta
     'last-lie-reject-reason': typeof verdict === 'object' ? printable(verdict.reason) : undefined,
     'advertised-in-lies': lastSent && lieElements(lastSent),
     neighbors: neighbor && [neighborState(instance, port, neighbor)],
-    'riftd:fault': port.fault && printable(port.fault),
+    'riftd:fault': fault && printable(fault),
     'riftd:dropped': Array.from(port.transport.dropped, ([reason, { packets }]) => ({
       reason,
       packets: String(packets),

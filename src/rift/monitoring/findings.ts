@@ -1,18 +1,21 @@
 /** What is wrong with an instance. */
-import { formatSystemId, type SystemId } from '../../net/system-id.ts';
+import { formatSystemId } from '../../net/system-id.ts';
 import { namesOf } from '../../protocol/links.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
-import type { Adjacency } from '../adjacency.ts';
+import type { Port } from '../adjacency.ts';
 import type { RiftInstance } from '../instance.ts';
-import type { LocalNode } from '../local-node.ts';
 import { linkFinding, NEW_SYSTEM_ID } from './link-findings.ts';
+import { twinFinding, twinsOf } from './twins.ts';
 
-function* interfaceFindings({ node, interfaces }: RiftInstance): Generator<Finding> {
+function* interfaceFindings(instance: RiftInstance, twinned: ReadonlySet<Port>): Generator<Finding> {
+  const { node, interfaces } = instance;
   const absent = new Set(node.config.interfaces.keys());
   for (const port of interfaces.values()) {
     for (const name of namesOf(port.link)) absent.delete(name);
-    const finding = linkFinding(node, port);
-    if (finding) yield { ...finding, interface: port.link.name };
+    const finding = twinned.has(port) ? undefined : linkFinding(instance, port);
+    // One that blames another interface is made there too.
+    if (finding && (finding.interface ?? port.link.name) === port.link.name)
+      yield { ...finding, interface: port.link.name };
   }
   const cure = 'Make the link, or correct its name in the configuration.';
   const loopbacks = [...node.host.links.all()].filter(({ loopback }) => loopback).flatMap(namesOf);
@@ -25,24 +28,6 @@ function* interfaceFindings({ node, interfaces }: RiftInstance): Generator<Findi
           cure: 'Delete the entry. The addresses of the loopback are advertised without it.',
         }
       : { check: 'link-down', interface: name, problem: 'there is no such link', cure };
-}
-
-/** Parallel links lead to one name, and to different link IDs. */
-function* twinNeighbors({ adjacencies }: LocalNode): Generator<Finding> {
-  const firsts = new Map<SystemId, Adjacency>();
-  for (const adjacency of adjacencies) {
-    const { systemId, lie } = adjacency.neighbor;
-    const first = firsts.get(systemId);
-    if (!first) firsts.set(systemId, adjacency);
-    else if (first.neighbor.lie.name !== lie.name || first.neighbor.lie.local_id === lie.local_id) {
-      yield {
-        check: 'duplicate-system-id',
-        interface: adjacency.port.link.name,
-        problem: `this neighbor and the one on ${first.port.link.name} both have the system ID ${formatSystemId(systemId)}`,
-        cure: NEW_SYSTEM_ID,
-      };
-    }
-  }
 }
 
 function* nodeFindings({ node, database, hasTwin }: RiftInstance): Generator<Finding> {
@@ -68,7 +53,13 @@ function* nodeFindings({ node, database, hasTwin }: RiftInstance): Generator<Fin
 
 export function riftFindings(instance: RiftInstance): Finding[] {
   const { node } = instance;
-  const findings = [...interfaceFindings(instance), ...twinNeighbors(node), ...nodeFindings(instance)];
+  const twins = twinsOf(instance);
+  const twinned = new Set(twins.flat().map(({ port }) => port));
+  const findings = [
+    ...interfaceFindings(instance, twinned),
+    ...twins.map(twinFinding),
+    ...nodeFindings(instance),
+  ];
   if (findings.length > 0 || node.adjacencies.size > 0) return findings;
   const cure =
     'If riftd has just started, ask again. Otherwise see whether riftctl show interfaces has the links that you expect.';

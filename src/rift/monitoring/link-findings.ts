@@ -1,17 +1,22 @@
 /** Why one interface has no adjacency, or a poor one. */
 import { formatSystemId } from '../../net/system-id.ts';
+import { failedDetection } from '../../protocol/findings.ts';
 import { configuredName } from '../../protocol/links.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
+import type { RiftInstance } from '../instance.ts';
 import type { RiftInterface } from '../interface.ts';
 import { OUR_OWN_ID, type Rejection } from '../lie/acceptance.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { DropReason } from '../transport.ts';
+import { LEAF_LEVEL } from '../wire/schema.generated.ts';
+import { cablingFinding } from './cabling.ts';
+import { familyFinding, floodingFinding, unconfirmedFinding } from './carriage.ts';
 
 /** A neighbor repeats its LIEs, and the TIEs that we lack, well within this time. */
 const DROPS_MATTER_MS = 15_000;
 
 export const NEW_SYSTEM_ID =
-  'Give one of the two another system ID. On a cloned disk, stop riftd, delete system-id.json from its state directory, and start it.';
+  'Give one of the two another system ID. If it is derived, stop riftd, delete system-id.json from its state directory, and start it.';
 const SAME_KEYS =
   'the same key ID, algorithm and secret, and check the lifetimes of the keys against the clocks.';
 const OPEN_THE_WAY =
@@ -38,6 +43,8 @@ function faultFinding(node: LocalNode, port: RiftInterface, fault: string): Find
     const problem = 'BFD is strict here, and the neighbor does not offer it';
     return { check: 'bfd-down', problem, cure: 'Enable BFD on the neighbor, or turn bfd/strict off here.' };
   }
+  const duplicate = failedDetection(link);
+  if (duplicate?.problem === fault) return { check: 'link-unusable', ...duplicate };
   const cure =
     'Give the link an address to send from, and see that no other program holds the UDP ports of RIFT.';
   return { check: 'link-unusable', problem: fault, cure };
@@ -78,7 +85,13 @@ function stallFinding(node: LocalNode, port: RiftInterface): Finding | undefined
   if (waitedMs < settings.holdtime * 1000) return undefined;
   if (lie.neighbor) {
     const problem = `we hear ${formatSystemId(lie.neighbor.systemId)}, but it does not hear or accept us`;
-    return { check: 'one-way-link', problem, cure: `${OPEN_THE_WAY} Run riftctl doctor on the neighbor.` };
+    const mayRefuse = lie.neighbor.level === LEAF_LEVEL && !node.isLeaf && !node.isTopOfFabric;
+    const why = mayRefuse ? ': a leaf refuses its parents while it has a cable to a higher level' : '';
+    return {
+      check: 'one-way-link',
+      problem,
+      cure: `Run riftctl doctor on the neighbor${why}. ${OPEN_THE_WAY}`,
+    };
   }
   if (lie.rejection) {
     if (node.level === undefined) return undefined;
@@ -94,15 +107,29 @@ function stallFinding(node: LocalNode, port: RiftInterface): Finding | undefined
 }
 
 /** The first cause alone, as the others follow from it. */
-export function linkFinding(node: LocalNode, port: RiftInterface): Finding | undefined {
-  const { fault, lie } = port;
+export function linkFinding(instance: RiftInstance, port: RiftInterface): Finding | undefined {
+  const { node } = instance;
+  const { fault, lie, adjacency } = port;
   if (fault !== undefined) return faultFinding(node, port, fault);
-  if (lie.state !== 'three-way') {
+  const cabling = cablingFinding(instance, port);
+  if (cabling) return cabling;
+  if (!adjacency) {
     const rejected = lie.rejection && rejectionFinding(lie.rejection);
     return rejected ?? keyFinding(node, port) ?? stallFinding(node, port);
   }
   const detail = recentDrop(node, port, 'origin-fingerprint');
-  if (!detail) return undefined;
   const cure = `Under tie-security, give all nodes ${SAME_KEYS}`;
-  return { check: 'key-mismatch', problem: `a TIE was dropped: ${detail}`, cure };
+  if (detail) return { check: 'key-mismatch', problem: `a TIE was dropped: ${detail}`, cure };
+  const hopLimit = port.floodFault && recentDrop(node, port, 'hop-limit');
+  if (hopLimit) {
+    const problem = `the neighbor's flooding is dropped, as its hop limit ${hopLimit}, so the link is not used`;
+    return { check: 'flooding-blocked', problem, cure: 'Have the neighbor flood with a TTL of 1 or 255.' };
+  }
+  // A full database may lack the neighbor's Node TIE, and is reported by itself.
+  if (instance.database.isFull) return floodingFinding(adjacency);
+  return (
+    floodingFinding(adjacency) ??
+    unconfirmedFinding(instance, adjacency) ??
+    familyFinding(instance, adjacency)
+  );
 }

@@ -1,15 +1,17 @@
 /** An instance's metrics. They grow with its interfaces and neighbors, and with nothing else. */
+import { FAMILIES } from '../../net/address.ts';
 import { formatSystemId } from '../../net/system-id.ts';
 import { counter, gauge, type Labels, type Metric, split, type Values } from '../../protocol/monitoring.ts';
 import type { RiftInstance } from '../instance.ts';
 import type { RiftInterface } from '../interface.ts';
 import { shortName } from '../local-node.ts';
+import { bothCarry } from '../routing/survey.ts';
 import type { NeighborStatistics } from '../statistics/neighbors.ts';
 import { DROP_REASONS } from '../transport.ts';
 
 const labelsOf = ({ link }: RiftInterface): Labels => ({ interface: link.name });
 
-function adjacencyMetrics({ interfaces, node }: RiftInstance): Metric[] {
+function adjacencyMetrics({ interfaces, node, routing }: RiftInstance): Metric[] {
   const ports = [...interfaces.values()];
   const each = (value: (port: RiftInterface) => number): Values =>
     ports.map((port) => [labelsOf(port), value(port)]);
@@ -26,11 +28,24 @@ function adjacencyMetrics({ interfaces, node }: RiftInstance): Metric[] {
     const counts = DROP_REASONS.map((reason) => [reason, port.transport.dropped.get(reason)?.packets ?? 0]);
     return split('reason', Object.fromEntries(counts), labelsOf(port));
   });
+  const carried: Values = ports.flatMap((port) =>
+    FAMILIES.map((family) => {
+      const { adjacency, floodFault } = port;
+      const isCarried = adjacency && !floodFault && bothCarry(node, routing.topology, adjacency, family);
+      return [{ ...labelsOf(port), family: `ipv${family}` }, isCarried ? 1 : 0] as const;
+    }),
+  );
   return [
     gauge(
       'rift_adjacency_up',
       'Whether the interface has an adjacency in use.',
-      each((port) => (port.adjacency ? 1 : 0)),
+      each((port) => (port.adjacency && !port.floodFault ? 1 : 0)),
+    ),
+    gauge('rift_adjacency_carries', 'Whether the adjacency may carry traffic of a family.', carried),
+    counter(
+      'rift_flooding_faults_total',
+      'Times that flooding was found not to get through.',
+      each((port) => port.statistics.floodFaults),
     ),
     gauge('rift_adjacency_info', 'The neighbor of each adjacency.', neighbors),
     counter(

@@ -1,8 +1,9 @@
 /** The prefixes that this node itself brings into the fabric. */
-import { isLinkLocal, isLoopback } from '../../net/address.ts';
-import { type Prefix, prefixOf } from '../../net/prefix.ts';
+import { type Family, isLinkLocal, isLoopback } from '../../net/address.ts';
+import { type Prefix } from '../../net/prefix.ts';
 import { PrefixTable } from '../../net/prefix-table.ts';
 import type { Link } from '../../protocol/host.ts';
+import { prefixesOf } from '../../protocol/links.ts';
 import { type Redistributed, Redistributor } from '../../protocol/redistributor.ts';
 import type { WatchRoutes } from '../../protocol/routes.ts';
 import { sameValue } from '../../protocol/same-value.ts';
@@ -50,9 +51,7 @@ function redistributedPrefix({ source, metric, tags }: Redistributed): LocalPref
 
 function loopbackPrefixes(link: Link | undefined): Prefix[] {
   const addresses = link?.up ? link.addresses : [];
-  return addresses
-    .filter(({ address }) => !isLoopback(address) && !isLinkLocal(address))
-    .map(({ address, prefixLength }) => prefixOf(address, prefixLength));
+  return addresses.filter(({ address }) => !isLoopback(address) && !isLinkLocal(address)).flatMap(prefixesOf);
 }
 
 type Origin = PrefixTable<LocalPrefix>;
@@ -101,6 +100,12 @@ export class LocalPrefixes {
   coverLength(prefix: Prefix): number {
     return Math.max(
       ...[this.configured, this.loopback, this.redistributed].map((origin) => origin.coverLength(prefix)),
+    );
+  }
+
+  hasAny(family: Family): boolean {
+    return [this.configured, this.loopback, this.redistributed].some(
+      (origin) => origin.longestLength(family) >= 0,
     );
   }
 

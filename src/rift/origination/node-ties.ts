@@ -1,5 +1,5 @@
 /** This node's North and South Node TIEs (RFC 9692 section 6.3.2). */
-import { FAMILIES } from '../../net/address.ts';
+import { FAMILIES, type Family } from '../../net/address.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { sameValue } from '../../protocol/same-value.ts';
@@ -8,8 +8,8 @@ import { TIE_ELEMENT_ROOM } from '../flooding/packet-size.ts';
 import type { LocalNode } from '../local-node.ts';
 import { writeNodeNeighborsTIEElement, writeTIEElement } from '../wire/codec.generated.ts';
 import { encodedSize } from '../wire/packet.ts';
+import { FAMILY_ON_WIRE } from '../wire/prefixes.ts';
 import {
-  AddressFamilyType,
   type LinkIDPair,
   type NodeNeighborsTIEElement,
   type NodeTIEElement,
@@ -32,22 +32,24 @@ interface Mention {
 const SYSTEM_ID_SIZE = 8;
 /** With the set's own header, which is absent while no link is miscabled. */
 const MISCABLED_SIZE = 12;
-const FAMILY_ON_WIRE = { 4: AddressFamilyType.IPv4, 6: AddressFamilyType.IPv6 };
 
-function linkIdPair(adjacency: Adjacency): LinkIDPair {
+function linkIdPair(adjacency: Adjacency, families: readonly Family[]): LinkIDPair {
   return {
     local_id: adjacency.port.link.index,
     remote_id: adjacency.neighbor.lie.local_id,
     bfd_up: adjacency.port.bfd.isUp,
-    address_families: FAMILIES.filter((family) => gatewayOf(adjacency, family)).map(
-      (family) => FAMILY_ON_WIRE[family],
-    ),
+    address_families: families
+      .filter((family) => gatewayOf(adjacency, family))
+      .map((family) => FAMILY_ON_WIRE[family]),
   };
 }
 
 /** `cost` and `link_ids` are optional, but rift-python does not survive their absence. */
-function neighborElement({ level, cost, bandwidth, adjacencies }: Bundle): NodeNeighborsTIEElement {
-  return { level, cost, bandwidth, link_ids: adjacencies.map(linkIdPair) };
+function neighborElement(
+  { level, cost, bandwidth, adjacencies }: Bundle,
+  families: readonly Family[] = FAMILIES,
+): NodeNeighborsTIEElement {
+  return { level, cost, bandwidth, link_ids: adjacencies.map((each) => linkIdPair(each, families)) };
 }
 
 function sizeOf(_systemId: SystemId, { neighbor, samePlane, miscabled }: Mention): number {
@@ -99,8 +101,11 @@ export class NodeTies {
   private describe(): void {
     const { node } = this;
     const mentions = new Map<SystemId, Mention>();
-    for (const [id, bundle] of bundlesOf(node.adjacencies))
-      mentions.set(id, { neighbor: neighborElement(bundle) });
+    const bundles = bundlesOf(node.adjacencies);
+    // A neighbor that flooding does not reach is not named, but keeps the TIE alive with which it is probed.
+    for (const { port, neighbor } of node.adjacencies)
+      if (port.floodFault) mentions.set(neighbor.systemId, {});
+    for (const [id, bundle] of bundles) mentions.set(id, { neighbor: neighborElement(bundle) });
     for (const id of this.samePlaneTops) mentions.set(id, { ...mentions.get(id), samePlane: true });
     for (const id of node.miscabledLinks) mentions.set(-BigInt(id), { miscabled: id });
 
@@ -111,9 +116,22 @@ export class NodeTies {
       this.north.republish();
       this.south.republish();
     }
-    this.north.replace(mentions);
+    this.north.replace(this.forTransit(mentions, bundles));
     // A leaf has nobody to send South TIEs to, unless it may have leaves for neighbors (section 8.1).
     this.south.replace(node.isLeaf && !node.supportsLeafToLeaf ? new Map() : mentions);
+  }
+
+  /** Nodes further north must not reckon on a way down through us for a family that we do not forward. */
+  private forTransit(
+    mentions: ReadonlyMap<SystemId, Mention>,
+    bundles: ReadonlyMap<SystemId, Bundle>,
+  ): ReadonlyMap<SystemId, Mention> {
+    const forwarded = FAMILIES.filter((family) => this.node.forwards(family));
+    if (forwarded.length === FAMILIES.length) return mentions;
+    const narrowed = new Map(mentions);
+    for (const [id, bundle] of bundles)
+      if (bundle.direction === 'south') narrowed.set(id, { neighbor: neighborElement(bundle, forwarded) });
+    return narrowed;
   }
 
   private element(mentions: [SystemId, Mention][]): NodeTIEElement {

@@ -6,8 +6,10 @@
  * path changed, and those in a changed Prefix TIE, become stale, and each stale prefix is decided anew.
  * Negative prefixes come last, because they inherit from the prefixes that cover them.
  */
-import { DEFAULT_PREFIX, type Prefix, prefixLength } from '../../net/prefix.ts';
+import { FAMILIES, type Family } from '../../net/address.ts';
+import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
 import { type Route, sameRoute } from '../../protocol/routes.ts';
+import { gatewayOf } from '../adjacency.ts';
 import { ELEMENT_OF_TYPE, isNodeTie, isNorth, type TieKey } from '../flooding/tie.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { LocalPrefixes } from '../origination/local-prefixes.ts';
@@ -15,10 +17,11 @@ import type { SouthAdvert } from '../origination/prefix-ties.ts';
 import type { PrefixTIEElement, TIEElement, TIEID } from '../wire/schema.generated.ts';
 import { Decider, type Decision } from './decision.ts';
 import { type Destination, Destinations, routeTypeOf } from './destinations.ts';
+import { FamilyRouting } from './family-routing.ts';
 import { Heirs } from './heirs.ts';
 import { Paths } from './paths.ts';
 import type { SpfInput, SpfResult } from './spf.ts';
-import { type Survey, surveyOf } from './survey.ts';
+import { spfInputOf, type Survey, surveyOf } from './survey.ts';
 import { Topology } from './topology.ts';
 
 export interface Outcomes {
@@ -39,6 +42,10 @@ export class RouteComputation {
   readonly decider: Decider;
   private readonly paths = new Paths();
   private readonly heirs = new Heirs();
+  /** For the families that some link does not carry. */
+  private apart: Partial<Record<Family, FamilyRouting>> = {};
+  /** Their results wait for that of the whole graph. */
+  private computedApart: { routing: FamilyRouting; survey: Survey; result: SpfResult }[] = [];
 
   constructor(
     private readonly node: LocalNode,
@@ -46,6 +53,10 @@ export class RouteComputation {
     private readonly outcomes: Outcomes,
   ) {
     this.decider = new Decider(node, local, this.paths, this.destinations);
+  }
+
+  deciderOf(family: Family): Decider {
+    return this.apart[family]?.decider ?? this.decider;
   }
 
   /** Tells which stage has work because of it. */
@@ -79,36 +90,58 @@ export class RouteComputation {
     const { node, topology } = this;
     topology.sync();
     const survey = surveyOf(node, topology, this.decider.survey);
-    const firstHops = survey.neighbors.map(({ node, bundle }) => ({
-      node: node.index,
-      cost: bundle.cost,
-      descends: bundle.direction === 'south',
-    }));
-    const ring = survey.ring.map(({ node }) => node.index);
-    return {
-      survey,
-      input: { graph: topology.store.graph, firstHops, ring, allPaths: node.config.allPaths },
-    };
+    this.computedApart = FAMILIES.filter((family) => this.isPatchy(family)).map((family) => {
+      const routing = this.apart[family] ?? new FamilyRouting(node, this.local, this.destinations, family);
+      return { routing, ...routing.compute(topology, this.deciderOf(family).survey) };
+    });
+    return { survey, input: spfInputOf(survey, topology.store.graph, node.config.allPaths) };
   }
 
   applySpf(survey: Survey, result: SpfResult): void {
-    const { destinations, topology } = this;
-    const before = this.decider.survey;
-    this.decider.survey = survey;
-    this.paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
+    const { destinations, topology, apart: before } = this;
+    this.apply(this.decider, this.paths, survey, result);
+    this.apart = {};
+    for (const { routing, survey, result } of this.computedApart) {
+      this.apart[routing.family] = routing;
+      this.apply(routing.decider, routing.paths, survey, result);
+    }
+    for (const family of FAMILIES) {
+      if (before[family] === this.apart[family]) continue;
+      destinations.markAllStale();
+      if (before[family]) for (const node of topology.indexed) delete node?.byFamily?.[family];
+    }
     topology.retireUnused();
+  }
+
+  /** Whether some links carry a family and others do not. A node with no link for it has nothing to choose. */
+  private isPatchy(family: Family): boolean {
+    const { adjacencies } = this.node;
+    let carrying = 0;
+    for (const adjacency of adjacencies) if (gatewayOf(adjacency, family)) carrying++;
+    return carrying > 0 && (carrying < adjacencies.size || this.topology.tiesLacking[family] > 0);
+  }
+
+  private apply(decider: Decider, paths: Paths, survey: Survey, result: SpfResult): void {
+    const { destinations, topology } = this;
+    const before = decider.survey;
+    decider.survey = survey;
+    paths.apply(survey, result, topology.indexed, (node) => destinations.markStaleOn(node));
 
     // Whether a peer shares a union of paths can change while each of the paths stays as it was.
     if (before.partialPeers.length > 0 || survey.partialPeers.length > 0)
       destinations.contested.forEach((each) => destinations.markStale(each));
     for (const healer of [...before.healers, ...survey.healers]) destinations.markStaleOn(healer);
-    if (before.offersDefault !== survey.offersDefault) destinations.markAllStale();
+    if (
+      before.offersDefault !== survey.offersDefault ||
+      before.unforwarded.join() !== survey.unforwarded.join()
+    )
+      destinations.markAllStale();
     for (const prefix of Object.values(DEFAULT_PREFIX)) destinations.markStale(destinations.obtain(prefix));
   }
 
   /** The last stage. Between slices it yields whether the routes so far may take effect without the rest. */
   *decideStale(): Generator<boolean> {
-    const { destinations, decider, heirs } = this;
+    const { destinations, heirs } = this;
     const { fabricPrefix } = this.node.config;
     if (fabricPrefix) destinations.markStale(destinations.obtain(fabricPrefix));
 
@@ -117,21 +150,22 @@ export class RouteComputation {
     let inherited = 0;
     for (const heir of heirs.affectedBy(nearHeirs)) {
       // One that has become stale meanwhile may be no heir any more.
-      if (!heir.stale) this.carryOut(heir, decider.inherit(heir));
+      if (!heir.stale) this.carryOut(heir, this.deciderOf(prefixFamily(heir.prefix)).inherit(heir));
       if (++inherited % PREFIXES_PER_SLICE === 0) yield false;
     }
   }
 
   /** Gives the rest of the chain. What is decided while there are heirs goes into `nearHeirs`. */
   private decideSlice(next: Destination | undefined, nearHeirs: Destination[]): Destination | undefined {
-    const { decider, heirs } = this;
-    decider.forgetPrecedent();
+    const { heirs } = this;
+    const deciders = { 4: this.deciderOf(4), 6: this.deciderOf(6) };
+    for (const family of FAMILIES) deciders[family].forgetPrecedent();
     for (let left = PREFIXES_PER_SLICE; next && left > 0; left--) {
       const destination = next;
       next = destination.nextStale;
       destination.nextStale = undefined;
       destination.stale = false;
-      const decision = decider.decide(destination);
+      const decision = deciders[prefixFamily(destination.prefix)].decide(destination);
       if (destination.isHeir !== !decision) heirs.set(destination, !decision);
       if (decision) this.carryOut(destination, decision);
       if (heirs.size > 0) nearHeirs.push(destination);

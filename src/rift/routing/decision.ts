@@ -1,4 +1,5 @@
 /** What becomes of one prefix: its route, and what this node says of it to the south. */
+import type { Family } from '../../net/address.ts';
 import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
 import { DISCARD, type NextHopSet, nextHopSet } from '../../protocol/forwarding.ts';
 import type { Route } from '../../protocol/routes.ts';
@@ -10,7 +11,7 @@ import { DEFAULT_DISTANCE, INFINITE_DISTANCE, RouteType, TIETypeType } from '../
 import { weightedHops } from './bandwidth.ts';
 import type { Destination, Destinations, Offer } from './destinations.ts';
 import type { HopSet, Paths } from './paths.ts';
-import { bestOffers, distanceOf, offersIn, type Role } from './selection.ts';
+import { bestOffers, distanceOf, offersIn, RELUCTANT_METRIC, type Role } from './selection.ts';
 import { EMPTY_SURVEY, type Survey } from './survey.ts';
 
 export interface Decision {
@@ -24,6 +25,10 @@ const LAST_RESORT: Route = { ...DISCARD_ROUTE, localOnly: true };
 const DEFAULT_ADVERT: SouthAdvert = {
   kind: 'default',
   attributes: { metric: DEFAULT_DISTANCE, directly_attached: false },
+};
+const RELUCTANT_ADVERT: SouthAdvert = {
+  ...DEFAULT_ADVERT,
+  attributes: { ...DEFAULT_ADVERT.attributes, metric: RELUCTANT_METRIC },
 };
 /** It carries no other attribute (RFC 9692 sections 6.4 and 6.8.4). */
 const NEGATIVE_ADVERT: SouthAdvert = { kind: 'negative', attributes: { metric: INFINITE_DISTANCE } };
@@ -77,7 +82,10 @@ export class Decider {
     const local = this.local.get(prefix);
     // As an external prefix, a way out of the fabric would lose to a peer's default that only discards.
     if (local?.external && isDefault && this.survey.offersDefault)
-      return { route: undefined, advert: this.node.config.originatesDefault ? DEFAULT_ADVERT : undefined };
+      return {
+        route: undefined,
+        advert: this.node.config.originatesDefault ? this.defaultAdvert(prefix) : undefined,
+      };
     // Traffic for an unused part of our own prefix must not follow the default back to where it came from.
     if (local) return local.aggregate ? { route: DISCARD_ROUTE, advert: undefined } : NOTHING;
 
@@ -123,7 +131,7 @@ export class Decider {
     const cover = covers.find(({ route }) => route);
     if (negative.length === 0 || localLength >= (cover ? prefixLength(cover.prefix) : 0)) return NOTHING;
     const inherited = cover?.route!.nextHops ?? DISCARD;
-    const left = this.viaOf(negative).removedFrom(inherited);
+    const left = this.viaOf(negative, prefixFamily(prefix)).removedFrom(inherited);
     if (left.hops.length === 0) return this.unreachable('negative-disaggregation');
     if (left === inherited) return NOTHING;
     return { route: this.routeOf(left, cover!.route!.metric, 'negative-disaggregation'), advert: undefined };
@@ -146,8 +154,12 @@ export class Decider {
     return {
       route:
         decision.route ?? (hasWayNorth ? undefined : prefixLength(prefix) > 0 ? DISCARD_ROUTE : LAST_RESORT),
-      advert: DEFAULT_ADVERT,
+      advert: this.defaultAdvert(prefix),
     };
+  }
+
+  private defaultAdvert(prefix: Prefix): SouthAdvert {
+    return this.survey.unforwarded.includes(prefixFamily(prefix)) ? RELUCTANT_ADVERT : DEFAULT_ADVERT;
   }
 
   /** Sections 6.5.2.2 and 6.5.2.3. */
@@ -158,32 +170,32 @@ export class Decider {
     };
   }
 
-  private viaOf(offers: readonly Offer[]): HopSet {
-    if (offers.length === 1) return offers[0]!.tie.node.path!.via;
-    return this.paths.union(offers.map(({ tie }) => tie.node.path!.via));
+  private viaOf(offers: readonly Offer[], family: Family): HopSet {
+    if (offers.length === 1) return offers[0]!.tie.node.reach(family).path!.via;
+    return this.paths.union(offers.map(({ tie }) => tie.node.reach(family).path!.via));
   }
 
   private choose(prefix: Prefix, offers: Offer[], balanced = false): Decision {
-    const best = bestOffers(offers, this.node.config);
+    const family = prefixFamily(prefix);
+    const best = bestOffers(offers, this.node.config, family);
     const [first] = best;
     if (!first) return NOTHING;
-    const via = this.viaOf(best);
-    const nextHops =
-      (balanced ? this.balance(prefix, best) : undefined) ?? via.nextHops(prefixFamily(prefix));
+    const via = this.viaOf(best, family);
+    const nextHops = (balanced ? this.balance(family, best) : undefined) ?? via.nextHops(family);
     return {
-      route: this.routeOf(nextHops, distanceOf(first), typeName(first), first.attributes.tags),
-      advert: this.disaggregation(first, via),
+      route: this.routeOf(nextHops, distanceOf(first, family), typeName(first), first.attributes.tags),
+      advert: this.disaggregation(first, via, family),
     };
   }
 
   /** Section 6.8.7.1. Undefined where the parents are alike. */
-  private balance(prefix: Prefix, best: readonly Offer[]): NextHopSet | undefined {
+  private balance(family: Family, best: readonly Offer[]): NextHopSet | undefined {
     const { magnitudes } = this.survey;
     const largest = Math.max(...magnitudes.values());
     const uplinks = [...new Map(best.map((offer) => [offer.tie.node, offer.attributes.metric]))].map(
       ([parent, metric]) => ({
         distance: metric * (1 + largest - (magnitudes.get(parent) ?? NaN)),
-        hops: parent.path!.via.nextHops(prefixFamily(prefix)).hops,
+        hops: parent.reach(family).path!.via.nextHops(family).hops,
       }),
     );
     const differ = uplinks.some(
@@ -195,13 +207,13 @@ export class Decider {
   }
 
   /** Section 6.5.1. An overloaded node draws no traffic to itself (section 6.8.2). */
-  private disaggregation(offer: Offer, via: HopSet): SouthAdvert | undefined {
+  private disaggregation(offer: Offer, via: HopSet, family: Family): SouthAdvert | undefined {
     const needed = via.unsharedWithPeer || (this.rescuing && via.direction === 'south');
-    if (!needed || this.node.overloaded) return undefined;
+    if (!needed || this.node.overloaded || this.survey.unforwarded.includes(family)) return undefined;
     const { tags, monotonic_clock } = offer.attributes;
     return {
       kind: offer.tie.routeType === RouteType.NorthExternalPrefix ? 'positive-external' : 'positive',
-      attributes: { metric: distanceOf(offer), tags, monotonic_clock, directly_attached: false },
+      attributes: { metric: distanceOf(offer, family), tags, monotonic_clock, directly_attached: false },
     };
   }
 

@@ -1,10 +1,14 @@
+import { FAMILIES, type Family } from '../../net/address.ts';
 import type { SystemId } from '../../net/system-id.ts';
+import { FAMILY_ON_WIRE } from '../wire/prefixes.ts';
 import {
   DEFAULT_BANDWIDTH,
   DEFAULT_DISTANCE,
   INFINITE_DISTANCE,
   INVALID_DISTANCE,
+  type LinkIDPair,
   type NodeTIEElement,
+  TOP_OF_FABRIC_LEVEL,
 } from '../wire/schema.generated.ts';
 import type { FabricNode } from './topology.ts';
 
@@ -13,6 +17,15 @@ export interface ViewedLink {
   readonly level: number;
   readonly cost: number;
   readonly bandwidth: number;
+  /** The families of each parallel link, by the node's link ID. Absent where all carry both. */
+  readonly families: ReadonlyMap<number, readonly Family[]> | undefined;
+}
+
+/** Whether the parallel link with that ID carries a family, or without an ID, whether any does. */
+export function carries({ families }: ViewedLink, family: Family, linkId?: number): boolean {
+  if (!families) return true;
+  if (linkId !== undefined) return families.get(linkId)?.includes(family) ?? true;
+  return [...families.values()].some((each) => each.includes(family));
 }
 
 /** Up to this many links, looking through them beats a hash table. */
@@ -21,6 +34,7 @@ const FEW_LINKS = 64;
 /** What a node says of itself in its Node TIEs of one direction. */
 export class NodeView {
   private byNode: Map<FabricNode, ViewedLink> | undefined;
+  private byFamily: Partial<Record<Family, NodeView>> | undefined;
 
   constructor(
     readonly level: number,
@@ -28,6 +42,23 @@ export class NodeView {
     /** At most one to each node. */
     readonly links: readonly ViewedLink[],
   ) {}
+
+  /** Without the links that do not carry a family. A ring carries only TIEs, so it stays. */
+  carrying(family: Family): NodeView {
+    const { level, overloaded, links } = this;
+    const stays = (link: ViewedLink): boolean =>
+      carries(link, family) || (level === TOP_OF_FABRIC_LEVEL && link.level === level);
+    return ((this.byFamily ??= {})[family] ??= links.every(stays)
+      ? this
+      : new NodeView(level, overloaded, links.filter(stays)));
+  }
+
+  /** Whether any single link does not carry a family. */
+  lacks(family: Family): boolean {
+    return this.links.some(
+      ({ families }) => families && [...families.values()].some((each) => !each.includes(family)),
+    );
+  }
 
   linkTo(node: FabricNode | undefined): ViewedLink | undefined {
     const { links } = this;
@@ -50,13 +81,29 @@ function addLink(links: ViewedLink[], link: ViewedLink): void {
   links[node.lastListedAt] = link;
 }
 
+const names = ({ address_families: named }: LinkIDPair, family: Family): boolean =>
+  named?.includes(FAMILY_ON_WIRE[family]) ?? true;
+const namesBoth = (pair: LinkIDPair): boolean => names(pair, 4) && names(pair, 6);
+
 export function viewOf(
   { level, flags, neighbors }: NodeTIEElement,
   nodeOf: (systemId: SystemId) => FabricNode,
 ): NodeView {
   const links: ViewedLink[] = [];
-  for (const [id, { level, cost = DEFAULT_DISTANCE, bandwidth = DEFAULT_BANDWIDTH }] of neighbors) {
-    if (isUsableMetric(cost)) addLink(links, { node: nodeOf(id), level, cost, bandwidth });
+  // Section 7.3 lets `address_families` mean those of the LIEs, and IPv4 also crosses a link that has only IPv6.
+  // So a missing IPv4 counts only in a TIE that names it elsewhere.
+  let namesIpv4: boolean | undefined;
+  const familiesOf = (pair: LinkIDPair): Family[] => {
+    namesIpv4 ??= neighbors.some(([, { link_ids: pairs }]) => pairs?.some((each) => names(each, 4)));
+    return FAMILIES.filter((family) => names(pair, family) || (family === 4 && !namesIpv4 && names(pair, 6)));
+  };
+  for (const [id, neighbor] of neighbors) {
+    const { level, cost = DEFAULT_DISTANCE, bandwidth = DEFAULT_BANDWIDTH, link_ids: pairs } = neighbor;
+    const families =
+      !pairs || pairs.every(namesBoth)
+        ? undefined
+        : new Map(pairs.map((pair) => [pair.local_id, familiesOf(pair)]));
+    if (isUsableMetric(cost)) addLink(links, { node: nodeOf(id), level, cost, bandwidth, families });
   }
   // The copy has no spare room.
   return new NodeView(level, flags?.overload ?? false, links.slice());

@@ -8,7 +8,7 @@ import { type Direction, gatewayOf } from '../adjacency.ts';
 import { reweighted } from './bandwidth.ts';
 import type { SpfResult } from './spf.ts';
 import type { Confirmed, Survey } from './survey.ts';
-import type { FabricNode } from './topology.ts';
+import type { FabricNode, Reach } from './topology.ts';
 
 /** A neighbor, and the links to it. */
 export interface Gateway {
@@ -98,6 +98,9 @@ export class Paths {
   private partialPeers: Survey['partialPeers'] = [];
   private lastGatewayId = 0;
 
+  /** With a family, the paths are for that alone. */
+  constructor(private readonly family?: Family) {}
+
   /** Gives each node its path, and reports those whose path changed. */
   apply(
     survey: Survey,
@@ -122,11 +125,14 @@ export class Paths {
           ? undefined
           : (sets[set] ??= this.hopSetOf(result.hopSets[set]!.map((hop) => gateways[hop]!)));
       const fallen = distance === 0 && result.overRing[index] === 1;
-      if (via === node.path?.via && distance === (node.path?.distance ?? 0) && fallen === node.fallen)
+      const reach: Reach = this.family
+        ? ((node.byFamily ??= {})[this.family] ??= { path: undefined, fallen: false })
+        : node;
+      if (via === reach.path?.via && distance === (reach.path?.distance ?? 0) && fallen === reach.fallen)
         continue;
-      node.fallen = fallen;
+      reach.fallen = fallen;
       // Nodes that stand together mostly have equal paths, and then share one.
-      node.path =
+      reach.path =
         via && (path?.via === via && path.distance === distance ? path : (path = { distance, via }));
       changed(node);
     }

@@ -1,4 +1,5 @@
 /** Runs the stages of the route computation as events call for them, and hands their results on. */
+import { FAMILIES, type Family } from '../../net/address.ts';
 import { DEFAULT_PREFIX, type Prefix } from '../../net/prefix.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import type { Timer } from '../../protocol/host.ts';
@@ -55,7 +56,9 @@ export class Routing {
     });
     this.topology = this.computation.topology;
     this.destinations = this.computation.destinations;
-    this.rescue = node.host.clock.timer(() => this.setRescuing(true));
+    this.rescue = node.host.clock.timer(() => {
+      for (const family of FAMILIES) this.setRescuing(family, this.owesRescue(family));
+    });
     this.spf = new Throttle(node.host.clock, SPF_RATE, () => this.startSpf());
     this.deciding = new SlicedWork(node.host.clock, () => this.decideStale());
   }
@@ -66,6 +69,11 @@ export class Routing {
 
   get isBusy(): boolean {
     return this.pool !== 'idle' || this.spf.pending || this.deciding.isBusy || this.rescue.running;
+  }
+
+  /** Of the links that carry a family. */
+  surveyFor(family: Family): Survey {
+    return this.computation.deciderOf(family).survey;
   }
 
   stop(): void {
@@ -147,19 +155,30 @@ export class Routing {
    * does not serve. They would lose the prefixes below us too, so those are disaggregated.
    */
   private considerRescue(): void {
-    const { offersDefault, isReliedOn } = this.survey;
-    const withholds = Object.values(DEFAULT_PREFIX).every(
-      (prefix) => this.destinations.table.get(prefix)?.advert?.kind !== 'default',
+    const isDue = FAMILIES.some(
+      (family) => this.owesRescue(family) && !this.computation.deciderOf(family).rescuing,
     );
-    const owesDefault = offersDefault && isReliedOn && this.node.config.originatesDefault;
-    if (!owesDefault || !withholds) this.setRescuing(false);
-    else if (!this.computation.decider.rescuing && !this.rescue.running) this.rescue.start(RESCUE_DELAY_MS);
+    if (!isDue) this.rescue.stop();
+    else if (!this.rescue.running) this.rescue.start(RESCUE_DELAY_MS);
+    for (const family of FAMILIES) if (!this.owesRescue(family)) this.setRescuing(family, false);
   }
 
-  private setRescuing(rescuing: boolean): void {
-    this.rescue.stop();
-    if (rescuing === this.computation.decider.rescuing) return;
-    this.computation.decider.rescuing = rescuing;
+  /** Families that are routed together are rescued together. */
+  private owesRescue(family: Family): boolean {
+    const { computation, destinations, node } = this;
+    const decider = computation.deciderOf(family);
+    const withholds = FAMILIES.filter((each) => computation.deciderOf(each) === decider).every(
+      (each) => destinations.table.get(DEFAULT_PREFIX[each])?.advert?.kind !== 'default',
+    );
+    return (
+      withholds && decider.survey.offersDefault && decider.survey.isReliedOn && node.config.originatesDefault
+    );
+  }
+
+  private setRescuing(family: Family, rescuing: boolean): void {
+    const decider = this.computation.deciderOf(family);
+    if (rescuing === decider.rescuing) return;
+    decider.rescuing = rescuing;
     this.reconsider();
   }
 }

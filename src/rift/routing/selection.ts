@@ -1,4 +1,5 @@
 /** What each offer of a prefix is good for, and which of them win (RFC 9692 sections 6.4, 6.6 and 6.8.1). */
+import type { Family } from '../../net/address.ts';
 import { type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
 import type { RiftConfig } from '../config.ts';
 import { isNorth } from '../flooding/tie.ts';
@@ -17,8 +18,11 @@ export type Role = 'direct' | 'sideways' | 'negative' | 'fallen';
 /** Why an offer is good for nothing. */
 export type Flaw = 'bad-metric' | 'unreached' | 'other-family' | 'wrong-side' | 'overloaded' | 'not-needed';
 
-export function distanceOf({ tie, attributes }: Offer): number {
-  return tie.node.path!.distance + attributes.metric;
+/** A default with this metric is used only where there is no other. Its originator does not forward the family. */
+export const RELUCTANT_METRIC = 2 ** 30;
+
+export function distanceOf({ tie, attributes }: Offer, family: Family): number {
+  return tie.node.reach(family).path!.distance + attributes.metric;
 }
 
 /** A default, or a fabric prefix, which stands for whatever lies further north. */
@@ -36,15 +40,18 @@ function isHostedByOriginator({ tie, attributes }: Offer, prefix: Prefix): boole
 
 export function roleOf(offer: Offer, prefix: Prefix, survey: Survey): Role | Flaw {
   const { id, node, routeType } = offer.tie;
-  const via = node.path?.via;
+  const family = prefixFamily(prefix);
+  const { path, fallen } = node.reach(family);
+  const via = path?.via;
   if (routeType === RouteType.NegativeSouthPrefix) {
     if (via?.direction === 'north' || survey.healers.has(node)) return 'negative';
     return via ? 'not-needed' : 'unreached';
   }
   if (!isUsableMetric(offer.attributes.metric)) return 'bad-metric';
-  if (!via) return node.fallen && isNorth(id) ? 'fallen' : 'unreached';
-  if (distanceOf(offer) >= INFINITE_DISTANCE) return 'bad-metric';
-  if (via.nextHops(prefixFamily(prefix)).hops.length === 0) return 'other-family';
+  if (!via && fallen && isNorth(id)) return 'fallen';
+  if (!via) return node.path ? 'other-family' : 'unreached';
+  if (distanceOf(offer, family) >= INFINITE_DISTANCE) return 'bad-metric';
+  if (via.nextHops(family).hops.length === 0) return 'other-family';
 
   // North TIEs attach to what S-SPF reached, which includes a leaf beside us (section 6.8.9).
   const liesSouth = via.direction === 'south' || (via.direction === 'east-west' && survey.isLeaf);
@@ -77,13 +84,14 @@ function newest(offers: Offer[], deltaMs: number): Offer[] {
 }
 
 /** The type decides first, then the clock, then the distance. All that remain share the traffic, the nearest first. */
-export function bestOffers(offers: Offer[], config: RiftConfig): Offer[] {
+export function bestOffers(offers: Offer[], config: RiftConfig, family: Family): Offer[] {
   if (offers.length <= 1) return offers;
   const current = newest(
     lowestBy(offers, ({ tie }) => tie.routeType),
     config.maximumClockDeltaMs,
   );
-  return config.allPaths
-    ? current.sort((a, b) => distanceOf(a) - distanceOf(b))
-    : lowestBy(current, distanceOf);
+  if (!config.allPaths) return lowestBy(current, (offer) => distanceOf(offer, family));
+  return lowestBy(current, ({ attributes }) => Number(attributes.metric === RELUCTANT_METRIC)).sort(
+    (a, b) => distanceOf(a, family) - distanceOf(b, family),
+  );
 }

@@ -1,10 +1,12 @@
 /** What this node's surroundings look like: its confirmed neighbors, and the other nodes of its level. */
+import { FAMILIES, type Family } from '../../net/address.ts';
 import type { SystemId } from '../../net/system-id.ts';
-import { type Bundle, bundlesOf, type Direction } from '../adjacency.ts';
+import { type Adjacency, type Bundle, bundlesOf, type Direction, gatewayOf } from '../adjacency.ts';
 import type { Parent } from '../flooding/repeaters.ts';
 import type { LocalNode } from '../local-node.ts';
 import { magnitudeOf } from './bandwidth.ts';
-import { confirms, isUsableMetric, type NodeView, northLinks } from './node-view.ts';
+import { carries, confirms, isUsableMetric, type NodeView, northLinks } from './node-view.ts';
+import type { Graph, SpfInput } from './spf.ts';
 import type { FabricNode, Topology } from './topology.ts';
 
 /** A neighbor whose Node TIEs confirm the adjacency. */
@@ -40,19 +42,52 @@ export interface Survey {
   readonly isLastResort: boolean;
   /** If this node originates no default, a child may get none from anyone. */
   readonly isReliedOn: boolean;
+  /** The families that the kernel forwards from none of the links. */
+  readonly unforwarded: readonly Family[];
 }
 
-function confirmedNeighbors(local: LocalNode, level: number, topology: Topology): Confirmed[] {
+/** East-west links carry North TIEs at the top and between leaves, and South TIEs elsewhere. */
+export function viewAcross(
+  local: LocalNode,
+  direction: Direction,
+  node: FabricNode | undefined,
+): NodeView | undefined {
+  const sendsNorthTies =
+    direction === 'south' || (direction === 'east-west' && (local.isTopOfFabric || local.isLeaf));
+  return sendsNorthTies ? node?.north : node?.south;
+}
+
+/** Whether both ends take a link to carry a family. */
+export function bothCarry(
+  local: LocalNode,
+  topology: Topology,
+  adjacency: Adjacency,
+  family: Family,
+): boolean {
+  const { direction, neighbor } = adjacency;
+  const view = viewAcross(local, direction, topology.get(neighbor.systemId));
+  const back = view?.linkTo(topology.get(local.config.systemId));
+  return (
+    gatewayOf(adjacency, family) !== undefined && (!back || carries(back, family, neighbor.lie.local_id))
+  );
+}
+
+const narrowed = (view: NodeView | undefined, family: Family | undefined): NodeView | undefined =>
+  family ? view?.carrying(family) : view;
+
+function confirmedNeighbors(
+  local: LocalNode,
+  level: number,
+  topology: Topology,
+  adjacencies: readonly Adjacency[],
+  family: Family | undefined,
+): Confirmed[] {
   const confirmed: Confirmed[] = [];
   const self = topology.get(local.config.systemId);
-  for (const bundle of bundlesOf(local.adjacencies).values()) {
+  for (const bundle of bundlesOf(adjacencies).values()) {
     const node = topology.get(bundle.systemId);
     if (!node || !isUsableMetric(bundle.cost)) continue;
-    // East-west links carry North TIEs at the top and between leaves, and South TIEs elsewhere.
-    const sendsNorthTies =
-      bundle.direction === 'south' ||
-      (bundle.direction === 'east-west' && (local.isTopOfFabric || local.isLeaf));
-    const view = sendsNorthTies ? node.north : node.south;
+    const view = narrowed(viewAcross(local, bundle.direction, node), family);
     if (confirms(view, bundle.level, self, level)) confirmed.push({ node, bundle, view });
   }
   return confirmed;
@@ -63,13 +98,14 @@ function findPeers(
   self: FabricNode | undefined,
   level: number,
   children: readonly Confirmed[],
+  family: Family | undefined,
 ): { peers: Map<FabricNode, Peer>; unheard: boolean } {
   const peers = new Map<FabricNode, Peer>();
   let unheard = false;
   for (const { node: child, view: childView } of children) {
     for (const link of childView.links) {
       if (link.level !== level || link.node === self) continue;
-      const view = link.node.south;
+      const view = narrowed(link.node.south, family);
       unheard ||= !view;
       if (!confirms(view, level, child, childView.level)) continue;
       if (!peers.get(link.node)?.children.push(child)) peers.set(link.node, { view, children: [child] });
@@ -89,21 +125,27 @@ export const EMPTY_SURVEY: Survey = {
   offersDefault: false,
   isLastResort: false,
   isReliedOn: false,
+  unforwarded: [],
 };
 
 const leadsNorth = ({ view }: { view: NodeView }): boolean => !view.overloaded && northLinks(view).length > 0;
 
-export function surveyOf(local: LocalNode, topology: Topology, previous: Survey): Survey {
+/** With a family, only the links that carry it count. */
+export function surveyOf(local: LocalNode, topology: Topology, previous: Survey, family?: Family): Survey {
   const { level } = local;
   if (level === undefined) return EMPTY_SURVEY;
-  const confirmed = confirmedNeighbors(local, level, topology);
+  const isRing = ({ direction }: Adjacency): boolean => local.isTopOfFabric && direction === 'east-west';
+  const adjacencies = [...local.adjacencies].filter(
+    (each) => !each.port.floodFault && (!family || isRing(each) || bothCarry(local, topology, each, family)),
+  );
+  const confirmed = confirmedNeighbors(local, level, topology, adjacencies, family);
   const lying = (direction: Direction): Confirmed[] =>
     confirmed.filter(({ bundle }) => bundle.direction === direction);
   const [parents, children, sideways] = [lying('north'), lying('south'), lying('east-west')];
   const neighbors = local.isTopOfFabric ? children : confirmed;
   // Unconfirmed ones count, since our Node TIEs list them and the neighbors judge by those.
-  const hasParents = [...local.adjacencies].some(({ direction }) => direction === 'north');
-  const { peers, unheard } = findPeers(topology.get(local.config.systemId), level, children);
+  const hasParents = adjacencies.some(({ direction }) => direction === 'north');
+  const { peers, unheard } = findPeers(topology.get(local.config.systemId), level, children, family);
 
   const offersDefault = !local.overloaded && neighbors.some(({ bundle }) => bundle.direction !== 'north');
   const peersWithNorth = [...peers.values()].filter(leadsNorth);
@@ -126,7 +168,17 @@ export function surveyOf(local: LocalNode, topology: Topology, previous: Survey)
     offersDefault,
     isLastResort: offersDefault && peersWithNorth.length === 0 && isSure,
     isReliedOn: hasParents || new Set(peersWithNorth.flatMap((peer) => peer.children)).size < children.length,
+    unforwarded: FAMILIES.filter((each) => !local.forwards(each)),
   };
+}
+
+export function spfInputOf({ neighbors, ring }: Survey, graph: Graph, allPaths: boolean): SpfInput {
+  const firstHops = neighbors.map(({ node, bundle }) => ({
+    node: node.index,
+    cost: bundle.cost,
+    descends: bundle.direction === 'south',
+  }));
+  return { graph, firstHops, ring: ring.map(({ node }) => node.index), allPaths };
 }
 
 export function parentsOf({ neighbors }: Survey): Parent[] {

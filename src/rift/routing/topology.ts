@@ -1,4 +1,5 @@
 /** The other nodes, as their Node TIEs describe them, and the graph of their confirmed links. */
+import { FAMILIES, type Family } from '../../net/address.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import type { TieKey } from '../flooding/tie.ts';
 import type { NodeTIEElement } from '../wire/schema.generated.ts';
@@ -17,6 +18,9 @@ interface NodeTie {
 
 const NONE: readonly never[] = [];
 
+/** How an SPF reached a node. */
+export type Reach = Pick<FabricNode, 'path' | 'fallen'>;
+
 /** Links lead straight to these, so that a computation never looks up a system ID. */
 export class FabricNode {
   /** Its place in the graph, from the next `sync` on. */
@@ -28,6 +32,8 @@ export class FabricNode {
   path: Path | undefined;
   /** Only a way over the top's ring leads to it (RFC 9692 section 6.5.2.3). */
   fallen = false;
+  /** In place of those two, for a family that is routed by itself. */
+  byFamily: Partial<Record<Family, Reach>> | undefined;
   /** The oldest first. */
   nodeTies: readonly NodeTie[] = NONE;
   prefixTies: PrefixTie[] | undefined;
@@ -41,6 +47,10 @@ export class FabricNode {
 
   constructor(readonly systemId: SystemId) {}
 
+  reach(family: Family): Reach {
+    return this.byFamily?.[family] ?? this;
+  }
+
   viewFrom(side: Side): NodeView | undefined {
     const ties = this.nodeTies;
     if (ties.length !== 1) return joinViews(ties.filter((tie) => tie.side === side).map((tie) => tie.view));
@@ -52,6 +62,8 @@ export class Topology {
   readonly store = new GraphStore();
   /** By index. */
   readonly indexed: (FabricNode | undefined)[] = [];
+  /** How many Node TIEs have a link that does not carry the family. */
+  readonly tiesLacking: Record<Family, number> = { 4: 0, 6: 0 };
   private readonly nodes = new Map<SystemId, FabricNode>();
   /** The graph rests while the pool reads it, so changes wait here. */
   private changed: FabricNode[] = [];
@@ -86,6 +98,9 @@ export class Topology {
     const before = node.nodeTies.find((tie) => tie.key === key)?.view;
     const view = element && viewOf(element, this.obtain);
     node.nodeTies = node.nodeTies.filter((tie) => tie.key !== key).concat(view ? [{ key, side, view }] : []);
+    for (const family of FAMILIES)
+      this.tiesLacking[family] +=
+        Number(view?.lacks(family) ?? false) - Number(before?.lacks(family) ?? false);
     for (const link of view?.links ?? []) link.node.mentions++;
     for (const link of before?.links ?? []) if (--link.node.mentions === 0) this.release(link.node);
   }

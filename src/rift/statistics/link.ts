@@ -14,6 +14,8 @@ export class LinkStatistics {
   levelChanges = 0;
   /** How often ThreeWay was left. */
   flaps = 0;
+  /** How often flooding was found not to get through. */
+  floodFaults = 0;
   stateChangedAt: number | undefined = undefined;
   upAt: number | undefined = undefined;
   downAt: number | undefined = undefined;

@@ -6,7 +6,9 @@ import {
   readPrefix,
   writePrefixAddress,
 } from '../../net/prefix.ts';
-import type { IPPrefixType } from './schema.generated.ts';
+import { AddressFamilyType, type IPPrefixType } from './schema.generated.ts';
+
+export const FAMILY_ON_WIRE = { 4: AddressFamilyType.IPv4, 6: AddressFamilyType.IPv6 } as const;
 
 /**
  * Clears the host bits, which a sender may leave set, and takes an IPv6 address that stops after

@@ -63,6 +63,8 @@ export class LoneNode {
         transport: new Transport(node, end, ignore),
         bfd: { isUp: undefined },
         isOverrun: false,
+        floodFault: undefined,
+        shuns: () => false,
         reset: ignore,
       },
       neighbor: {
