@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** These lean on real hold and detection times, or load both cores, so they run alone. */
-const ALONE = ['bfd*', 'junk', 'redistribution', 'restart', 'worker-faults'].map(
+const ALONE = ['bfd*', 'junk', 'redistribution', 'restart', 'upgrade', 'worker-faults'].map(
   (name) => `test/system/${name}.test.ts`,
 );
 const PATIENCE = { testTimeout: 120_000, hookTimeout: 120_000 };

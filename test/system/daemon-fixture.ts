@@ -28,6 +28,7 @@ export class Machine {
   readonly socket = join(this.directory, 'run/riftd.sock');
   readonly stateDirectory = join(this.directory, 'state');
   readonly places = ['--socket', this.socket, '--state-dir', this.stateDirectory];
+  programs = { riftd: RIFTD, riftctl: RIFTCTL };
 
   constructor(
     readonly pid: number,
@@ -84,9 +85,12 @@ export class Machine {
 
   /** Returns once the daemon answers. `wrapper` must leave the daemon its process ID. */
   async start(flags, wrapper = []) {
-    const child = startProgram([...this.enter, ...wrapper, ...RIFTD, ...this.places, ...flags], {
-      detached: false,
-    });
+    const child = startProgram(
+      [...this.enter, ...wrapper, ...this.programs.riftd, ...this.places, ...flags],
+      {
+        detached: false,
+      },
+    );
     const ended = once(child, 'close').then(([status]) => status);
     onTestFinished(async () => {
       child.kill('SIGKILL');
@@ -112,7 +116,7 @@ export class Machine {
   }
 
   riftctl(...words) {
-    return run([...RIFTCTL, ...words], { env: { RIFTD_SOCKET: this.socket } });
+    return run([...this.programs.riftctl, ...words], { env: { RIFTD_SOCKET: this.socket } });
   }
 
   async show(...words) {

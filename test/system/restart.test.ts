@@ -1,52 +1,12 @@
-import { createInterface } from 'node:readline';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ChangeWatch } from '../../src/lab/change-watch.ts';
-import { converged, PATIENCE, startLab, topologyOf } from './labs.ts';
+import { converged, PATIENCE, startLab } from './labs.ts';
+import { line, pingAcross, restart } from './restarting.ts';
 import { keysFor, startMixedLab } from './rift-python.ts';
 
 /** `npm run restarts` makes it 20, and adds the other kinds of fabric. */
 const RESTARTS = Number(process.env.RIFTD_RESTARTS ?? 1);
 const OPTIONS = { timeout: 60_000 + RESTARTS * 30_000 };
-
-/** The only path between the leaves leads through every node. */
-function line(ztp: boolean) {
-  const level = (value) => (ztp ? '' : `level: ${value},`);
-  return topologyOf(`{
-    nodes: [{name: top, level: top-of-fabric}, {name: spine, ${level(23)}}, {name: spine2, ${level(23)}},
-      {name: leaf, ${level('leaf')} prefixes: [10.1.0.0/24]}, {name: leaf2, ${level('leaf')} prefixes: [10.2.0.0/24]}],
-    links: [[top, spine], [top, spine2], [spine, leaf], [spine2, leaf2]]}`);
-}
-
-/** A ping every millisecond. */
-function pingAcross(lab) {
-  const ping = lab.node('leaf2').spawn(['ping', '-n', '-i', '0.001', '-I', '10.2.0.1', '10.1.0.1']);
-  const tally = { answered: 0, lost: 0 };
-  let last = 0;
-  createInterface(ping.stdout).on('line', (text) => {
-    const sequence = /bytes from .* icmp_seq=(\d+)/.exec(text)?.[1];
-    if (!sequence) return;
-    tally.answered++;
-    tally.lost += (Number(sequence) - last - 1) & 0xffff;
-    last = Number(sequence);
-  });
-  onTestFinished(() => void ping.kill());
-  const goesOn = (goal = tally.answered + 100) =>
-    lab.waitUntil('pings', () => (tally.answered > goal ? [] : ['too few came back']), PATIENCE);
-  return { tally, goesOn };
-}
-
-async function restart(lab, name, signal, meanwhile = async () => {}) {
-  const node = lab.node(name);
-  const resumptions = () => node.log().split('"resumed"').length;
-  const before = resumptions();
-  await node.stop(signal);
-  await meanwhile();
-  node.start();
-  await lab.waitUntil(`${name} to resume`, () => (resumptions() > before ? [] : [node.log().slice(-400)]), {
-    seconds: 30,
-    intervalMs: 50,
-  });
-}
 
 /** After any new TIE, rift-python writes its IPv6 default again just as it was. */
 async function repeatedByPeers(lab) {
