@@ -1,4 +1,4 @@
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import type { ConfigurationSource } from '../daemon/check.ts';
 import { LOG_LEVELS, type LogLevel } from '../daemon/messages.ts';
 import { Supervisor } from '../daemon/supervisor.ts';
@@ -13,6 +13,7 @@ type Flags = ConfigurationSource['shorthand'] & {
   socket: string;
   stateDir: string;
   logLevel: LogLevel;
+  vrf?: string;
 };
 
 const LAST_LINES_MS = 500;
@@ -21,7 +22,18 @@ const LAST_LINES_MS = 500;
 const joined = (text: string, earlier?: string): string =>
   earlier === undefined ? text : `${earlier},${text}`;
 
-async function riftd({ config, check, socket, stateDir, logLevel, ...shorthand }: Flags): Promise<void> {
+/** As Linux allows it for a link. */
+function vrfName(text: string): string {
+  if (/^[^\s/:]+$/.test(text) && Buffer.byteLength(text) < 16 && !/^\.\.?$/.test(text)) return text;
+  throw new InvalidArgumentError('A VRF has a name of up to 15 bytes, without a space, a slash or a colon.');
+}
+
+async function riftd(flags: Flags, command: Command): Promise<void> {
+  const { config, check, socket, stateDir, logLevel, vrf, ...shorthand } = flags;
+  const place = (option: string, path: string): string =>
+    vrf !== undefined && command.getOptionValueSource(option) === 'default'
+      ? path.replace('/riftd', () => `/riftd-${vrf}`)
+      : path;
   const source = { file: config, shorthand };
   if (check) {
     const { checkConfiguration } = await import('../daemon/check.ts');
@@ -34,7 +46,13 @@ async function riftd({ config, check, socket, stateDir, logLevel, ...shorthand }
   const routing = new Supervisor();
   try {
     const { runDaemon } = await import('../daemon/daemon.ts');
-    await runDaemon(routing, { source, socketPath: socket, stateDirectory: stateDir, logLevel });
+    await runDaemon(routing, {
+      source,
+      socketPath: place('socket', socket),
+      stateDirectory: place('stateDir', stateDir),
+      logLevel,
+      vrf,
+    });
   } finally {
     const isGone = await routing.terminate();
     // A reader of the log may never take the last lines, and `exit` would wait for a thread that is stuck.
@@ -51,6 +69,11 @@ await runCommand(
     .option('--check', 'validate the configuration, print it as JSON, and exit')
     .option('--socket <path>', 'where to serve RESTCONF', DEFAULT_SOCKET)
     .option('--state-dir <dir>', 'where to keep what outlives the process', '/var/lib/riftd')
+    .option(
+      '--vrf <name>',
+      'run in this VRF; the two defaults above then have riftd-NAME for their directory',
+      vrfName,
+    )
     .addOption(new Option('--log-level <level>', 'the least to log').choices(LOG_LEVELS).default('info'))
     .optionsGroup('Shorthand for one RIFT instance:')
     .option('--interfaces <patterns>', 'where to speak RIFT: names or patterns, with commas between', joined)

@@ -1,6 +1,7 @@
 /** From `--config` and the flags to one validated tree, and from that tree to the daemon's settings. */
 import { type InterfaceConfig, interfaceConfigsOf } from '../linux/interfaces/config.ts';
 import { DEFAULT_KERNEL, type KernelSettings } from '../linux/kernel-settings.ts';
+import { address } from '../net/address.ts';
 import { type NamedChain, namedChainsOf } from '../protocol/key-chain-state.ts';
 import type { Derived } from '../rift/model/config.ts';
 import type { RouterConfig } from '../router/config.ts';
@@ -63,6 +64,7 @@ export function settingsOf(
       metric: kernel?.metric ?? DEFAULT_KERNEL.metric,
       defaultMetric: kernel?.['default-metric'] ?? DEFAULT_KERNEL.defaultMetric,
       nexthopObjects: kernel?.['nexthop-objects'] ?? DEFAULT_KERNEL.nexthopObjects,
+      preferredSources: (kernel?.['preferred-source'] ?? []).map(address),
     },
   };
 }

@@ -20,6 +20,7 @@ export interface DaemonOptions {
   readonly socketPath: string;
   readonly stateDirectory: string;
   readonly logLevel: LogLevel;
+  readonly vrf: string | undefined;
 }
 
 /** Ample for removing a million routes. */
@@ -27,7 +28,7 @@ const STOP_SECONDS = 30;
 
 /** Returns after a clean stop, and throws after any other. */
 export async function runDaemon(routing: Supervisor, options: DaemonOptions): Promise<void> {
-  const { source, socketPath, stateDirectory, logLevel } = options;
+  const { source, socketPath, stateDirectory, logLevel, vrf } = options;
   const log = openLog(logLevel);
   const manager = new ServiceManager(log);
   const readSource = (): Promise<ConfigTree> => loadConfiguration(source);
@@ -41,7 +42,7 @@ export async function runDaemon(routing: Supervisor, options: DaemonOptions): Pr
   process.on('SIGHUP', () => void listeners.service.then(reload));
   await listeners.claim(socketPath);
   try {
-    const target = new RoutingTarget(routing, stateDirectory);
+    const target = new RoutingTarget(routing, stateDirectory, vrf);
     const transactions = new Transactions(
       new ConfigFiles(stateDirectory),
       firstSource,

@@ -30,6 +30,7 @@ export interface Setup {
 export interface Start extends Setup {
   readonly logLevel: LogLevel;
   readonly stateDirectory: string;
+  readonly vrf: string | undefined;
 }
 
 /** Each of these is answered once. */

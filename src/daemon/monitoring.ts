@@ -1,10 +1,13 @@
 /** Gathers the metrics and findings of all parts, in the routing worker. */
+import { setImmediate } from 'node:timers/promises';
 import type { LinuxHost } from '../linux/host.ts';
+import { askKernel } from '../linux/lookups/explain.ts';
+import { shadowedRoutes } from '../linux/lookups/probes.ts';
 import { sysctlFindings } from '../linux/sysctl-findings.ts';
-import type { Explanation } from '../protocol/explanation.ts';
-import type { Metric, Monitored } from '../protocol/monitoring.ts';
+import type { Finding, Metric, Monitored } from '../protocol/monitoring.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { StateNode } from '../protocol/state.ts';
+import { outputOf, targetOf } from '../router/explain.ts';
 import { monitoredParts } from '../router/monitoring.ts';
 import type { Router } from '../router/router.ts';
 import { printable } from '../text/printable.ts';
@@ -25,15 +28,30 @@ export async function collectMetrics(parts: Parts): Promise<Metric[]> {
   return (await currentParts(parts)).flatMap((part) => [...part.metrics()]);
 }
 
-/** The RIB does not know of another program's default that wins in the kernel. */
+/** The RIB does not know what wins in the kernel, nor of the links of other VRFs. */
 export function explainOnLinux({ host, router }: Parts, invocation: Invocation): StateNode {
-  const output = router.invoke(invocation) as StateNode;
-  const { route, note = [] } = output as unknown as Explanation;
-  const rivals = [...host.monitor.findings()].filter(
-    ({ check, problem }) => check === 'shadowed-default' && problem.includes(` ${route?.prefix} `),
+  const name = invocation.input.interface;
+  const elsewhere = name === undefined ? undefined : host.links.whyNotOurs(String(name));
+  if (elsewhere !== undefined) return outputOf({ summary: `${elsewhere}, so it has no adjacency.` });
+  const [explanation, target] = [router.explain(invocation), targetOf(invocation)];
+  return outputOf(
+    target === undefined ? explanation : askKernel(router.rib, host.lookups, target, explanation),
   );
-  if (rivals.length === 0) return output;
-  return { ...output, note: [...note, ...rivals.map(({ problem, cure }) => `But ${problem}. ${cure}`)] };
+}
+
+/** To a protocol, a link of another VRF is just missing. */
+function withVrf(finding: Finding, { links }: LinuxHost): Finding {
+  const problem = finding.check === 'link-down' && finding.interface && links.whyNotOurs(finding.interface);
+  const cure = 'Move the link with ip link set, or leave it to a riftd that runs in its VRF, with --vrf.';
+  return problem ? { ...finding, problem, cure } : finding;
+}
+
+async function inSlices<Result>(work: Generator<void, Result>): Promise<Result> {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
+    await setImmediate();
+  }
 }
 
 export function isDiagnosis({ path }: Invocation): boolean {
@@ -41,11 +59,14 @@ export function isDiagnosis({ path }: Invocation): boolean {
 }
 
 export async function diagnose(parts: Parts): Promise<StateNode> {
-  const ofParts = (await currentParts(parts)).flatMap((part) => [...part.findings()]);
+  const shadowed = await inSlices(shadowedRoutes(parts.router.rib, parts.host.lookups));
+  const ofParts = (await currentParts(parts)).flatMap((part) =>
+    Array.from(part.findings(), (each) => withVrf(each, parts.host)),
+  );
   const routed = parts.router.routedLinks();
   const links = [...parts.host.links.all()].filter(({ name }) => routed.has(name));
   return {
-    finding: [...sysctlFindings(links), ...parts.host.interfaces.findings(), ...ofParts].map(
+    finding: [...sysctlFindings(links), ...parts.host.interfaces.findings(), ...ofParts, ...shadowed].map(
       ({ check, interface: link, problem, cure }) => ({
         check,
         interface: link && printable(link),

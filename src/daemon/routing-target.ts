@@ -18,12 +18,16 @@ export class RoutingTarget implements Target {
   constructor(
     private readonly routing: Supervisor,
     private readonly stateDirectory: string,
+    private readonly vrf: string | undefined,
   ) {}
 
   async start(tree: ConfigTree, logLevel: LogLevel, listener: SupervisorListener): Promise<void> {
     const setup = this.setupOf(tree);
     await requirePorts(setup.settings.router);
-    await this.routing.start({ ...setup, logLevel, stateDirectory: this.stateDirectory }, listener);
+    await this.routing.start(
+      { ...setup, logLevel, stateDirectory: this.stateDirectory, vrf: this.vrf },
+      listener,
+    );
   }
 
   async check(tree: ConfigTree, running: ConfigTree): Promise<void> {

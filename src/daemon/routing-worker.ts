@@ -51,7 +51,7 @@ function post(message: FromWorker): void {
   parentPort!.postMessage(message);
 }
 
-async function start({ settings, configuration, logLevel, stateDirectory }: Start): Promise<void> {
+async function start({ settings, configuration, logLevel, stateDirectory, vrf }: Start): Promise<void> {
   const log = new WorkerLog(logLevel, (lines) => post({ type: 'log', lines }));
   // The last lines before a crash are the ones that explain it.
   process.on('uncaughtExceptionMonitor', (error) => {
@@ -70,6 +70,7 @@ async function start({ settings, configuration, logLevel, stateDirectory }: Star
     log,
     notifier,
     kernel: settings.kernel,
+    vrf,
     journal: linkJournal(stateDirectory, log),
     bfd,
     counters: new CounterFile(stateDirectory, log),
@@ -126,7 +127,7 @@ const HANDLERS: Handlers = {
     const { host, router, keyChains, reads } = current();
     router.reconfigure(settings.router);
     keyChains.reconfigure(settings.keyChains);
-    host.changeMetrics(settings.kernel);
+    host.reconfigure(settings.kernel);
     reads.configuration = configuration;
     await host.interfaces.reconfigure(settings.interfaces);
   },

@@ -1,6 +1,5 @@
 import type { Host, Logger } from '../protocol/host.ts';
 import type { Monitored } from '../protocol/monitoring.ts';
-import { MAIN_TABLE } from '../protocol/steering.ts';
 import { SystemClock } from './clock.ts';
 import { Fib } from './fib/fib.ts';
 import { requireKernelAccess } from './fib/sweep.ts';
@@ -10,15 +9,20 @@ import type { KernelSettings } from './kernel-settings.ts';
 import type { KernelStatistics } from './kernel-statistics.ts';
 import { KernelLinks } from './links.ts';
 import { LlcSockets } from './llc.ts';
+import { KernelLookups } from './lookups/lookups.ts';
 import { monitorLinux } from './monitoring.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
+import { Ownership } from './ownership.ts';
 import { linuxSteering } from './steering.ts';
 import { UdpSockets } from './udp.ts';
+import { VrfLinks } from './vrf-links.ts';
 
 export interface LinuxHostOptions {
   readonly log: Logger;
   readonly notifier: Host['notifier'];
   readonly kernel: KernelSettings;
+  /** The name of the VRF to run in. */
+  readonly vrf?: string;
   readonly journal: Journal;
   readonly compute: Host['compute'];
   readonly bfd: Host['bfd'];
@@ -26,9 +30,12 @@ export interface LinuxHostOptions {
 }
 
 export interface LinuxHost extends Host {
+  readonly links: VrfLinks;
   readonly interfaces: Interfaces;
+  readonly lookups: KernelLookups;
   readonly monitor: Monitored;
-  changeMetrics(kernel: KernelSettings): void;
+  /** Only the metrics and the preferred sources may differ. */
+  reconfigure(kernel: KernelSettings): void;
   statistics(): KernelStatistics;
   /** Stops the clock, closes every socket, and removes all that is ours from the kernel or leaves it to the next run. */
   close(options?: { keepRoutes?: boolean }): void;
@@ -39,6 +46,7 @@ export function createLinuxHost({
   log,
   notifier,
   kernel,
+  vrf,
   journal,
   compute,
   bfd,
@@ -53,16 +61,23 @@ export function createLinuxHost({
     undo.push(() => channel.close());
     requireKernelAccess(channel);
     const clock = new SystemClock();
+    // The links are first read before there is one.
+    let routes: Fib | undefined = undefined;
     const links = new KernelLinks(channel, clock, log, {
       eventsLost: () => fib.eventsLost(),
-      addressRemoved: () => fib.suspectSilentLoss(),
-      isOnLink: () => false,
+      addressRemoved: (linkIndex, address) => fib.addressRemoved(linkIndex, address),
+      isOnLink: (linkIndex, subnet) => routes?.isOnLink(linkIndex, subnet) ?? false,
     });
     undo.push(() => links.close());
-    const fib: Fib = new Fib({ channel, clock, links, log, kernel });
+    const ownership = new Ownership(links, kernel.protocol, vrf);
+    const ownLinks = new VrfLinks(links, ownership);
+    const fib: Fib = (routes = new Fib({ channel, clock, links, ownLinks, ownership, log, kernel }));
+    // The FIB hears nothing of what its own channel does, and must hear of the addresses that are configured.
+    const linkChannel = new NetlinkChannel();
+    undo.push(() => linkChannel.close());
     const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);
     const llc = new LlcSockets();
-    const interfaces = new Interfaces({ channel, clock, links, log, journal });
+    const interfaces = new Interfaces({ channel: linkChannel, clock, links, log, journal });
     undo.push(
       () => interfaces.close(),
       (keepRoutes) => fib.close(keepRoutes),
@@ -74,11 +89,13 @@ export function createLinuxHost({
       clock,
       log,
       notifier,
-      links,
+      links: ownLinks,
       interfaces,
-      monitor: monitorLinux(fib, clock),
-      forwarding: fib.writer.table(MAIN_TABLE),
-      steering: linuxSteering(fib.writer, links),
+      lookups: new KernelLookups(channel, links, ownership, fib),
+      monitor: monitorLinux(fib, clock, ownLinks, ownership),
+      forwarding: fib.writer.main,
+      steering: linuxSteering(fib.writer, links, ownership),
+      preferSources: (fabric) => fib.writer.sources.setFabric(fabric),
       sweepUnclaimed: (sparedLinks) => fib.writer.sweepUnclaimed(sparedLinks),
       mayStall: () => fib.writer.isLoading,
       foreignRoutes: fib.foreign,
@@ -88,7 +105,7 @@ export function createLinuxHost({
       openUdp: (options) => udp.open(options),
       openLlc: (options) => llc.open(options),
       compute,
-      changeMetrics: (changed) => fib.changeMetrics(changed),
+      reconfigure: (changed) => fib.reconfigure(changed),
       statistics: () => fib.writer.statistics(),
       close,
     };

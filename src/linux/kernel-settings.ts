@@ -1,3 +1,6 @@
+import type { Address } from '../net/address.ts';
+import { type Prefix, prefixLength } from '../net/prefix.ts';
+
 /** How riftd's routes appear in the kernel. */
 export interface KernelSettings {
   /** Marks the routes and nexthops that are ours to change. */
@@ -5,8 +8,10 @@ export interface KernelSettings {
   readonly metric: number;
   /** Worse than a DHCP client's unless configured, so that the operator is never locked out. */
   readonly defaultMetric: number;
-  /** Whether routes use them where the kernel has them. Otherwise each spells out its hops. */
+  /** Whether routes use them where they work. Otherwise each spells out its hops. */
   readonly nexthopObjects: boolean;
+  /** At most one of each family. */
+  readonly preferredSources: readonly Address[];
 }
 
 export const DEFAULT_KERNEL: KernelSettings = {
@@ -14,4 +19,9 @@ export const DEFAULT_KERNEL: KernelSettings = {
   metric: 2048,
   defaultMetric: 32768,
   nexthopObjects: true,
+  preferredSources: [],
 };
+
+export function metricOf(prefix: Prefix, { metric, defaultMetric }: KernelSettings): number {
+  return prefixLength(prefix) === 0 ? defaultMetric : metric;
+}

@@ -1,6 +1,8 @@
+import { type Address, formatAddress } from '../net/address.ts';
 import type { StateNode } from '../protocol/state.ts';
+import { printable } from '../text/printable.ts';
 
-/** All but `routesRefused` count from the start of the Host. */
+/** The counts, but for `routesRefused`, start with the Host. */
 export interface KernelStatistics {
   /** Additions, replacements and deletions that the kernel accepted. */
   routesWritten: number;
@@ -11,6 +13,11 @@ export interface KernelStatistics {
   /** Comparisons of all IP routes with the kernel's. */
   audits: number;
   netlinkOverflows: number;
+  /** Why routes spell out their hops, if they do. */
+  withoutObjects: string | undefined;
+  preferredSources: readonly Address[];
+  vrf: string | undefined;
+  table: number;
 }
 
 const ROUTING = 'ietf-routing:routing';
@@ -24,5 +31,15 @@ export function withKernelState(state: StateNode, counts: KernelStatistics): Sta
     audits: String(counts.audits),
     'netlink-overflows': String(counts.netlinkOverflows),
   };
-  return { ...state, [ROUTING]: { ...(state[ROUTING] as StateNode), 'riftd:kernel': { statistics } } };
+  const status = {
+    vrf: counts.vrf && printable(counts.vrf),
+    table: counts.table,
+    'uses-nexthop-objects': counts.withoutObjects === undefined,
+    'plain-routes-cause': counts.withoutObjects && printable(counts.withoutObjects),
+    'fabric-source': new Set(counts.preferredSources.map(formatAddress)),
+  };
+  return {
+    ...state,
+    [ROUTING]: { ...(state[ROUTING] as StateNode), 'riftd:kernel': { status, statistics } },
+  };
 }

@@ -102,6 +102,8 @@ function sameLink(a: Link, b: Link): boolean {
  * once. Changes of addresses wait for the end of their batch, as publishing takes a pass over all of them.
  */
 export class KernelLinks implements Links {
+  /** Those of VRFs that have gone stay here, as routes may be left in them. */
+  readonly vrfTables = new Set<number>();
   private readonly facts = new Map<number, Facts>();
   private readonly published = new Map<number, Link>();
   private readonly readdressed = new Set<number>();
@@ -171,6 +173,9 @@ export class KernelLinks implements Links {
   private readAll(): void {
     const links = this.channel.list(requestLinks, decodeLink);
     const present = new Set(links.map(({ index }) => index));
+    const moved = new Set(
+      links.filter(({ index, vrf }) => this.describe(index)?.vrf !== vrf).map(({ index }) => index),
+    );
     for (const [index, { addresses }] of this.facts) {
       addresses.clear();
       if (!present.has(index)) this.facts.delete(index);
@@ -179,7 +184,7 @@ export class KernelLinks implements Links {
     for (const address of this.channel.list(requestAddresses, decodeAddress)) this.setAddress(address);
     // Departures come first, as a new link may have taken an old one's name.
     for (const [index, { name }] of this.published) {
-      if (this.facts.get(index)?.link.name !== name) this.announce(index, undefined);
+      if (this.facts.get(index)?.link.name !== name || moved.has(index)) this.announce(index, undefined);
     }
     for (const index of this.facts.keys()) this.publish(index);
   }
@@ -190,6 +195,9 @@ export class KernelLinks implements Links {
       const link = decodeLink(message);
       if (!link) return;
       if (link.master !== link.vrf || this.describe(link.index)?.master) this.suspectSpeeds();
+      // A link that changes its VRF leaves one riftd's world, and enters another's.
+      if (this.published.has(link.index) && this.describe(link.index)?.vrf !== link.vrf)
+        this.announce(link.index, undefined);
       if (type === RTM_NEWLINK) this.setLink(link);
       else this.facts.delete(link.index);
       this.publish(link.index);
@@ -209,6 +217,7 @@ export class KernelLinks implements Links {
   }
 
   private setLink(link: KernelLink, mayHaveMissedEvents: boolean = false): void {
+    if (link.vrfTable !== undefined) this.vrfTables.add(link.vrfTable);
     const known = this.facts.get(link.index);
     const {
       addresses = new LinkAddresses((subnet) => this.routes.isOnLink(link.index, subnet)),

@@ -39,6 +39,15 @@ export interface Explanation extends Account {
     readonly preference: number;
     readonly installed: boolean;
   };
+  /** The kernel's own answer. The route is given where it is not the RIB's. */
+  readonly kernel?: {
+    readonly agrees: boolean;
+    readonly prefix?: string;
+    readonly table?: number;
+    readonly protocol?: number;
+    readonly metric?: number;
+    readonly interface?: readonly string[];
+  };
 }
 
 /** What a protocol instance can tell. */

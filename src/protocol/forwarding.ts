@@ -1,5 +1,5 @@
 /** The Host's side of routing: the table that forwards packets, and the routes that others put there. */
-import { type Address, UNSPECIFIED } from '../net/address.ts';
+import { type Address, type Family, UNSPECIFIED } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 
 /** Headers that packets get on their way out. The main table routes them onward. */
@@ -102,8 +102,27 @@ export interface ForwardingTable {
   stateOf(prefix: Prefix): InstallState;
 }
 
-/** Gets the kernel's protocol number of a prefix's best route, or `undefined` once it has none. */
-export type ForeignListener = (prefix: Prefix, protocol: number | undefined) => void;
+/** For routes over these links, addresses of this node that the nodes behind them can answer. */
+export interface FabricSources {
+  readonly links: ReadonlySet<number>;
+  /** Without one, the kernel's own choice is good, or there is no better. */
+  readonly addresses: Readonly<Partial<Record<Family, Address>>>;
+}
+
+/** The route of another program that the kernel uses for a prefix. Many prefixes share one. */
+export interface ForeignRoute {
+  /** The kernel's number for its owner. */
+  readonly protocol: number;
+  /** Only those with carrier. */
+  readonly nextHops: NextHopSet;
+  /** The hops add headers, which `nextHops` does not show. */
+  readonly isEncapsulated: boolean;
+  /** By its metric, the kernel would use it even if we had a route to the prefix. */
+  readonly beatsOurs: boolean;
+}
+
+/** Gets `undefined` once a prefix has no route that forwards. It may hear the same twice. */
+export type ForeignListener = (prefix: Prefix, route: ForeignRoute | undefined) => void;
 
 /** Other owners' routes in the main table: blackholes included, but no default, connected or link-local route. */
 export interface ForeignRoutes {
@@ -111,4 +130,8 @@ export interface ForeignRoutes {
   readonly isCurrent: boolean;
   /** Reports the prefixes that exist, then each change, until the function that it returns is called. */
   watch(listener: ForeignListener): () => void;
+  /** Like `matchLength`, it is right only while somebody watches. */
+  get(prefix: Prefix): ForeignRoute | undefined;
+  /** The longest length up to `longest` at which `get` may have a route for the address, or -1. */
+  matchLength(address: Address, longest: number): number;
 }

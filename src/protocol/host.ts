@@ -6,7 +6,7 @@
 import type { Address, Family } from '../net/address.ts';
 import type { Prefix } from '../net/prefix.ts';
 import type { Bfd } from './bfd.ts';
-import type { ForeignRoutes, ForwardingTable } from './forwarding.ts';
+import type { FabricSources, ForeignRoutes, ForwardingTable } from './forwarding.ts';
 import type { StateNode } from './state.ts';
 import type { Steering } from './steering.ts';
 
@@ -22,6 +22,8 @@ export interface Host {
    * apart from the routes over the spared links.
    */
   sweepUnclaimed(sparedLinks?: ReadonlySet<number>): void;
+  /** Says what this node's own packets should leave from, where the operator has not. */
+  preferSources(fabric: FabricSources): void;
   /** True during a bulk load, when the kernel may hold the thread for half a second to grow its table. */
   mayStall(): boolean;
   readonly foreignRoutes: ForeignRoutes;

@@ -86,7 +86,8 @@ function holds(
         routeTypes.includes(`ietf-routing-policy:isis-level-${route.type![1]}-type`))) &&
     (name === undefined || hops.some(({ linkIndex }) => hasName(subject.links.byIndex(linkIndex), name))) &&
     (!prefixes || inPrefixSet(prefixes.set, subject.prefix) !== prefixes.invert) &&
-    (!neighbors || (!owner.foreign && hops.some(({ gateway }) => neighbors.includes(gateway)))) &&
+    (!neighbors ||
+      (owner.source !== 'connected' && hops.some(({ gateway }) => neighbors.includes(gateway)))) &&
     (!tags || hasTags(tags, subject.attributes.tags)) &&
     // Section 4.4: a called policy without a result gives the chain's default.
     (!call || (verdictOf(call, subject, acceptsByDefault) ?? acceptsByDefault))

@@ -33,9 +33,10 @@ const SPECIAL_FATES = {
 function plainAccount({ owner, route }: RibRoute, links: Links): Account {
   const hops = route.nextHops.hops.map((hop) => ({
     interface: links.byIndex(hop.linkIndex)?.name ?? 'a tunnel',
-    neighbor: hasGateway(hop) && !owner.foreign ? formatAddress(hop.gateway) : undefined,
+    neighbor: hasGateway(hop) && owner.source !== 'connected' ? formatAddress(hop.gateway) : undefined,
     weight: hop.weight,
-    reason: owner.foreign ? 'the subnet is on this link' : `the ${owner.source} route names it`,
+    reason:
+      owner.source === 'connected' ? 'the subnet is on this link' : `the ${owner.source} route names it`,
   }));
   return { 'next-hop': hops };
 }
@@ -124,10 +125,16 @@ function explainLink({ links, explainers }: Witnesses, name: string): Explanatio
   throw new BadInput(`there is no interface "${name}"${meant ? `; did you mean "${meant}"?` : ''}`);
 }
 
-function explanationOf(witnesses: Witnesses, input: Invocation['input']): Explanation {
-  if (input.address !== undefined)
-    return explainRoute(witnesses, prefixOf(address(String(input.address))), true);
-  if (input.prefix !== undefined) return explainRoute(witnesses, prefix(String(input.prefix)), false);
+/** The prefix or the host whose route is asked about. */
+export function targetOf({ input }: Invocation): Prefix | undefined {
+  if (input.address !== undefined) return prefixOf(address(String(input.address)));
+  return input.prefix === undefined ? undefined : prefix(String(input.prefix));
+}
+
+export function explain(witnesses: Witnesses, invocation: Invocation): Explanation {
+  const { input } = invocation;
+  const target = targetOf(invocation);
+  if (target !== undefined) return explainRoute(witnesses, target, input.address !== undefined);
   if (input.interface !== undefined) return explainLink(witnesses, String(input.interface));
   const levels = Array.from(witnesses.explainers.values(), (each) => each.level?.());
   return together(levels) ?? { summary: 'This node has no level, as no RIFT instance is configured.' };
@@ -144,6 +151,6 @@ export function isExplaining({ path }: Invocation): boolean {
   return path[0]!.member === 'riftd-explain:explain';
 }
 
-export function explain(witnesses: Witnesses, { input }: Invocation): StateNode {
-  return printed(explanationOf(witnesses, input)) as StateNode;
+export function outputOf(explanation: Explanation): StateNode {
+  return printed(explanation) as StateNode;
 }

@@ -1,18 +1,15 @@
 /** Other programs' routes, which are in the RIB only while a protocol redistributes them. */
-import { DISCARD } from '../protocol/forwarding.ts';
+import type { ForeignRoute } from '../protocol/forwarding.ts';
 import type { Host } from '../protocol/host.ts';
 import { type Route, type RouteSink, withdraw } from '../protocol/routes.ts';
 import { SlicedWork } from '../protocol/sliced-work.ts';
 
-const UNTYPED: Route = { nextHops: DISCARD, metric: 0 };
 /** By the numbers of linux/rtnetlink.h. */
-const BY_PROTOCOL: Readonly<Record<number, Route | undefined>> = {
-  186: { ...UNTYPED, type: 'bgp' },
-  188: { ...UNTYPED, type: 'ospf' },
-};
+const TYPES: Readonly<Record<number, string | undefined>> = { 186: 'bgp', 188: 'ospf' };
 
 export class KernelRoutes {
   private readonly commit: SlicedWork;
+  private readonly shared = new WeakMap<ForeignRoute, Route>();
   private unwatch: (() => void) | undefined;
 
   constructor(
@@ -24,8 +21,8 @@ export class KernelRoutes {
 
   follow(wanted: boolean): void {
     if (wanted) {
-      this.unwatch ??= this.host.foreignRoutes.watch((prefix, protocol) => {
-        this.sink.set(prefix, protocol === undefined ? undefined : (BY_PROTOCOL[protocol] ?? UNTYPED));
+      this.unwatch ??= this.host.foreignRoutes.watch((prefix, foreign) => {
+        this.sink.set(prefix, foreign && this.routeOf(foreign));
         this.commit.request();
       });
     } else if (this.unwatch) {
@@ -38,5 +35,15 @@ export class KernelRoutes {
   stop(): void {
     this.unwatch?.();
     this.commit.stop();
+  }
+
+  private routeOf(foreign: ForeignRoute): Route {
+    let route = this.shared.get(foreign);
+    if (!route)
+      this.shared.set(
+        foreign,
+        (route = { nextHops: foreign.nextHops, metric: 0, type: TYPES[foreign.protocol] }),
+      );
+    return route;
   }
 }

@@ -5,6 +5,7 @@ import type { IsisConfig } from '../isis/config.ts';
 import { IsisInstance } from '../isis/instance.ts';
 import { invokeIsis, isIsisOperation } from '../isis/model/operations.ts';
 import type { Prefix } from '../net/prefix.ts';
+import type { Explanation } from '../protocol/explanation.ts';
 import type { Host } from '../protocol/host.ts';
 import type { ProtocolInstance } from '../protocol/instance.ts';
 import type { Invocation } from '../protocol/operations.ts';
@@ -29,7 +30,8 @@ import { Failure } from '../text/failure.ts';
 import { printable } from '../text/printable.ts';
 import { riftOwnerName, type RiftProtocol, type RouterConfig, STATIC_PREFERENCE } from './config.ts';
 import { type CheckpointStore, Continuity } from './continuity.ts';
-import { explain, isExplaining } from './explain.ts';
+import { explain, isExplaining, outputOf } from './explain.ts';
+import { fabricSources } from './fabric-sources.ts';
 import { KernelRoutes } from './kernel-routes.ts';
 import { connectedRoutes, staticRoutes } from './link-routes.ts';
 import { ProtocolSet } from './protocol-set.ts';
@@ -77,6 +79,7 @@ export class Router {
   private readonly linkRoutes: SlicedWork;
   private readonly unwatchLinks: () => void;
   private readonly kernelRoutes: KernelRoutes;
+  private fabricLinks: ReadonlySet<number> = new Set();
 
   constructor(
     private readonly host: Host,
@@ -108,6 +111,13 @@ export class Router {
       const links = [...host.links.all()];
       replaceConnected(connectedRoutes(links));
       replaceStatic(staticRoutes(this.config.staticRoutes, links));
+      const sources = fabricSources(
+        links,
+        this.rift.map(({ instance }) => instance),
+        this.fabricLinks,
+      );
+      this.fabricLinks = sources.links;
+      host.preferSources(sources);
     });
     this.unwatchLinks = host.links.watch(() => this.linkRoutes.request());
     this.bfd = new ConfiguredSessions(host);
@@ -163,6 +173,7 @@ export class Router {
   reconfigure(config: RouterConfig): void {
     reconfigureI2rs(this.i2rs, config.i2rs);
     this.config = config;
+    this.fabricLinks = new Set();
     this.linkRoutes.request();
     this.bfd.reconfigure(config.bfd);
     const redistributors = [
@@ -196,19 +207,21 @@ export class Router {
   invoke(invocation: Invocation): StateNode | Promise<StateNode> | undefined {
     const { path } = invocation;
     if (isI2rsOperation(invocation)) return invokeI2rs(this.i2rs, invocation);
-    if (isExplaining(invocation)) {
-      const explainers = new Map([
-        ...this.rift.map(({ name, instance }) => [name, riftExplainer(instance)] as const),
-        ...this.others.map(({ owner, explainer }) => [owner, explainer] as const),
-      ]);
-      return explain({ rib: this.rib, links: this.host.links, explainers }, invocation);
-    }
+    if (isExplaining(invocation)) return outputOf(this.explain(invocation));
     if (isIsisOperation(invocation)) return invokeIsis(this.isis.instances, invocation);
     if (isRipOperation(invocation)) return invokeRip(this.rip.instances, invocation);
     if (isRiftAction(path)) return invokeRiftAction(this.rift, path);
     if (path.at(-1)!.member === 'active-route')
       return activeRoute(this.namedRibs(), this.host.links, invocation);
     throw new Failure(`${path.at(-1)!.member} is not supported`);
+  }
+
+  explain(invocation: Invocation): Explanation {
+    const explainers = new Map([
+      ...this.rift.map(({ name, instance }) => [name, riftExplainer(instance)] as const),
+      ...this.others.map(({ owner, explainer }) => [owner, explainer] as const),
+    ]);
+    return explain({ rib: this.rib, links: this.host.links, explainers }, invocation);
   }
 
   state(): StateNode {

@@ -1,9 +1,18 @@
 /** The Host of one simulated switch. */
 import { BfdInstance } from '../bfd/instance.ts';
 import type { Prefix } from '../net/prefix.ts';
+import { PrefixTable } from '../net/prefix-table.ts';
 import type { Bfd } from '../protocol/bfd.ts';
 import { EMPTY_BFD_REPORT } from '../protocol/bfd-report.ts';
-import type { ForeignListener, ForeignRoutes, ForwardingTable, NextHopSet } from '../protocol/forwarding.ts';
+import {
+  DISCARD,
+  type FabricSources,
+  type ForeignListener,
+  type ForeignRoute,
+  type ForeignRoutes,
+  type ForwardingTable,
+  type NextHopSet,
+} from '../protocol/forwarding.ts';
 import type {
   Clock,
   Computation,
@@ -39,12 +48,13 @@ export class SimHost implements Host {
   /** The simulated kernel's table. */
   readonly routes = new Map<Prefix, NextHopSet>();
   routesChangedAt = 0;
+  fabricSources: FabricSources | undefined;
   readonly forwarding: ForwardingTable;
   readonly steering: SimSteering;
 
   private readonly knownLinks = new Map<number, Link>();
   private readonly linkListeners = new Set<LinkListener>();
-  private readonly foreignPrefixes = new Map<Prefix, number>();
+  private readonly foreignPrefixes = new PrefixTable<ForeignRoute>();
   private readonly foreignListeners = new Set<ForeignListener>();
   private readonly kept = new Map<string, number>();
   private lastLinkIndex = 0;
@@ -75,6 +85,10 @@ export class SimHost implements Host {
     },
   };
 
+  preferSources(fabric: FabricSources): void {
+    this.fabricSources = fabric;
+  }
+
   mayStall(): boolean {
     return false;
   }
@@ -87,9 +101,13 @@ export class SimHost implements Host {
     isCurrent: true,
     watch: (listener) => {
       this.foreignListeners.add(listener);
-      this.clock.defer(() => this.foreignPrefixes.forEach((protocol, prefix) => listener(prefix, protocol)));
+      this.clock.defer(() => {
+        for (const [prefix, route] of this.foreignPrefixes) listener(prefix, route);
+      });
       return () => this.foreignListeners.delete(listener);
     },
+    get: (prefix) => this.foreignPrefixes.get(prefix),
+    matchLength: (address, longest) => this.foreignPrefixes.matchLength(address, longest),
   };
 
   readonly counters: Host['counters'] = {
@@ -157,10 +175,16 @@ export class SimHost implements Host {
   }
 
   /** Adds or removes a route of another owner. */
-  setForeignRoute(prefix: Prefix, present: boolean, protocol: number = RTPROT_STATIC): void {
-    if (present) this.foreignPrefixes.set(prefix, protocol);
+  setForeignRoute(
+    prefix: Prefix,
+    present: boolean,
+    protocol: number = RTPROT_STATIC,
+    nextHops: NextHopSet = DISCARD,
+  ): void {
+    const route = present ? { protocol, nextHops, isEncapsulated: false, beatsOurs: true } : undefined;
+    if (route) this.foreignPrefixes.set(prefix, route);
     else this.foreignPrefixes.delete(prefix);
-    for (const listener of this.foreignListeners) listener(prefix, present ? protocol : undefined);
+    for (const listener of this.foreignListeners) listener(prefix, route);
   }
 
   private announce(index: number, link: Link | undefined): void {

@@ -723,6 +723,7 @@ export type ConfigTree = {
       readonly "metric"?: number;
       readonly "default-metric"?: number;
       readonly "nexthop-objects"?: boolean;
+      readonly "preferred-source"?: ReadonlyArray<string>;
     };
   };
   readonly "ietf-routing-policy:routing-policy"?: {

@@ -70,6 +70,14 @@ export const PREDICATES: Readonly<Record<string, Predicate>> = {
     rule: 'must be of the same address family as dest-addr',
     holds: (node) => node.text()!.includes(':') === node.parent!.text('dest-addr')?.includes(':'),
   },
+  oneSourceOfEachFamily: {
+    expression: "count(../preferred-source[contains(., ':') = contains(current(), ':')]) = 1",
+    rule: 'takes at most one address of each family',
+    holds(node) {
+      const sources = node.parent!.all(node.schema);
+      return new Set(sources.map((each) => each.text()?.includes(':'))).size === sources.length;
+    },
+  },
   ipv4StaysOn: {
     expression: ". = 'true'",
     rule: 'Linux cannot turn IPv4 off on a link',

@@ -2149,6 +2149,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
    {kind:"leaf",member:"metric",type:90,defaults:["2048"]},
    {kind:"leaf",member:"default-metric",type:90,defaults:["32768"]},
    {kind:"leaf",member:"nexthop-objects",type:3,defaults:["true"]},
+   {kind:"leaf-list",member:"preferred-source",type:32,must:["oneSourceOfEachFamily"]},
+   {kind:"container",member:"status",state:true,children:[
+    {kind:"leaf",member:"vrf",type:1},
+    {kind:"leaf",member:"table",type:11},
+    {kind:"leaf",member:"uses-nexthop-objects",type:3},
+    {kind:"leaf",member:"plain-routes-cause",type:1},
+    {kind:"leaf-list",member:"fabric-source",type:32},
+   ]},
    {kind:"container",member:"statistics",state:true,children:[
     {kind:"leaf",member:"routes-written",type:10},
     {kind:"leaf",member:"routes-refused",type:11},
@@ -2720,6 +2728,14 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
     {kind:"leaf",member:"metric",type:11},
     {kind:"leaf",member:"preference",type:11},
     {kind:"leaf",member:"installed",type:3},
+   ]},
+   {kind:"container",member:"kernel",children:[
+    {kind:"leaf",member:"agrees",type:3},
+    {kind:"leaf",member:"prefix",type:70},
+    {kind:"leaf",member:"table",type:11},
+    {kind:"leaf",member:"protocol",type:57},
+    {kind:"leaf",member:"metric",type:11},
+    {kind:"leaf-list",member:"interface",type:1},
    ]},
    {kind:"list",member:"offer",children:[
     {kind:"leaf",member:"originator",type:1},

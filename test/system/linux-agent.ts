@@ -12,7 +12,7 @@ import { Failure } from '../../src/text/failure.ts';
 
 let host: LinuxHost;
 const seen = { log: [], links: [], datagrams: [], settlings: [] };
-const foreign = new Set();
+const foreign = new Map();
 const sockets = new Map();
 
 const indexOf = (name) => [...host.links.all()].find((link) => link.name === name).index;
@@ -73,7 +73,7 @@ const orders = {
     if (sweeps) host.sweepUnclaimed();
   },
   sweepUnclaimed: () => host.sweepUnclaimed(),
-  changeMetrics: (kernel) => host.changeMetrics({ ...DEFAULT_KERNEL, ...kernel }),
+  changeMetrics: (kernel) => host.reconfigure({ ...DEFAULT_KERNEL, ...kernel }),
   close: (options?) => host.close(options),
   statistics: () => host.statistics(),
   seen: (what) => seen[what],
@@ -117,15 +117,18 @@ const orders = {
   },
 
   watchForeign() {
-    host.foreignRoutes.watch((each, protocol) => {
-      const present = protocol !== undefined;
-      const text = formatPrefix(each);
-      if (foreign.has(text) === present) throw new Error(`${text} was reported twice`);
-      foreign[present ? 'add' : 'delete'](text);
+    host.foreignRoutes.watch((each, route) => {
+      if (route) foreign.set(formatPrefix(each), route);
+      else foreign.delete(formatPrefix(each));
     });
   },
   foreignIsCurrent: () => host.foreignRoutes.isCurrent,
-  foreign: () => [...foreign].sort(),
+  foreign: () => [...foreign.keys()].sort(),
+  foreignHops() {
+    const describe = (hop) => `${host.links.byIndex(hop.linkIndex)?.name} ${formatAddress(hop.gateway)}`;
+    const hopsOf = ({ nextHops }) => nextHops.special ?? nextHops.hops.map(describe).sort().join(', ');
+    return Object.fromEntries(Array.from(foreign, ([to, route]) => [to, hopsOf(route)]));
+  },
 
   open(name, { link, source, group, port = 914, hopLimit = 1, urgent = false }) {
     const socket = host.openUdp({

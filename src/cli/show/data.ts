@@ -97,7 +97,7 @@ export interface Ribs {
   rib?: { name: string; 'default-rib'?: boolean; routes?: { route?: Route[] } }[];
 }
 
-const ROUTING = '/restconf/data/ietf-routing:routing';
+export const ROUTING = '/restconf/data/ietf-routing:routing';
 export const PROTOCOLS = `${ROUTING}/control-plane-protocols/control-plane-protocol`;
 
 /** A reply is an object of one member, which is the resource that was asked for. */

@@ -13,6 +13,7 @@ import {
   type Protocol,
   protocolsDocument,
 } from './data.ts';
+import { fetchKernel, kernelTable } from './kernel.ts';
 import { keyTable } from './key-table.ts';
 import { databaseTable, interfaceTable, neighborTable, nodeTable } from './rift-tables.ts';
 import { routeTables } from './route-table.ts';
@@ -90,6 +91,11 @@ export const VIEWS = {
       if (clients.length > 0) tables.push(`Clients' routes:\n${clientTable(clientRoutesOf(clients))}`);
       return tables.join('\n\n');
     },
+  },
+  kernel: {
+    summary: 'where and how routes are written: VRF, table, next hops and source',
+    document: async (get) => ({ 'ietf-routing:routing': { 'riftd:kernel': await fetchKernel(get) } }),
+    tables: async (get) => kernelTable(await fetchKernel(get)),
   },
   bfd: {
     summary: 'the BFD sessions, and the packets that were dropped',

@@ -26,6 +26,7 @@ import {
 import type { Path } from '../netlink/nexthop-messages.ts';
 import { Subscription } from '../netlink/subscription.ts';
 import type { DeviceSettings } from '../netlink/tunnel-messages.ts';
+import type { Ownership } from '../ownership.ts';
 import { Devices, Occupied } from './devices.ts';
 import { MacGateways } from './mac-gateways.ts';
 import { carriesFrames, TUNNEL_MAC, TunnelPlanner, unwrapperOf } from './tunnels.ts';
@@ -70,11 +71,11 @@ export class Paths {
   constructor(
     private readonly channel: NetlinkChannel,
     private readonly links: KernelLinks,
-    protocol: number,
+    private readonly ownership: Ownership,
     private readonly users: PathUsers,
   ) {
-    this.devices = new Devices(channel, protocol);
-    this.macs = new MacGateways(channel, protocol);
+    this.devices = new Devices(channel, ownership.globalProtocol);
+    this.macs = new MacGateways(channel, ownership.globalProtocol);
     this.planner = new TunnelPlanner(channel, links, this.devices);
   }
 
@@ -84,6 +85,8 @@ export class Paths {
     const takesAnyLink = linkIndex === 0 && encapsulation?.tunnel;
     if (!takesAnyLink && !this.links.byIndex(linkIndex)?.up) return 'its link is down';
     if (!encapsulation) return hop;
+    const { globalRefusal } = this.ownership;
+    if (globalRefusal && (encapsulation.tunnel ?? encapsulation.mac)) return globalRefusal;
     this.listen();
     const { labels, labelTtl } = encapsulation;
     const path = orRefusal(() => ({ ...this.openOuter(hop), labels, labelTtl }));
@@ -99,6 +102,7 @@ export class Paths {
   }
 
   decapsulate(prefix: Prefix): Refusal | undefined {
+    if (this.ownership.globalRefusal) return this.ownership.globalRefusal;
     this.listen();
     const index = orRefusal(() => this.devices.open(unwrapperOf(prefix)));
     return typeof index === 'string' ? index : undefined;

@@ -2,17 +2,20 @@
  * The kernel's routing tables, which are somebody else's. Events tell most of what other programs do.
  * Where they tell too little, or were lost, an audit reads the table and corrects what we believe.
  */
-import { FAMILIES } from '../../net/address.ts';
-import { prefixLength } from '../../net/prefix.ts';
+import type { Address } from '../../net/address.ts';
+import { type Prefix, prefixLength } from '../../net/prefix.ts';
 import type { Link } from '../../protocol/host.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
-import { MAIN_TABLE } from '../../protocol/steering.ts';
 import { Throttle, type ThrottleRate } from '../../protocol/throttle.ts';
+import type { RouteInfo } from '../foreign/route-info.ts';
+import { ForeignTable } from '../foreign/table.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
-import { NetlinkChannel } from '../netlink/channel.ts';
+import type { RouteTables } from '../links.ts';
 import { type MessageReader, NLM_F_REPLACE } from '../netlink/codec.ts';
+import { LINK_GROUPS } from '../netlink/link-messages.ts';
 import {
   decodeNexthop,
+  type KernelNexthop,
   RTM_DELNEXTHOP,
   RTM_NEWNEXTHOP,
   RTNLGRP_NEXTHOP,
@@ -20,19 +23,18 @@ import {
 import {
   decodeRoute,
   type KernelRoute,
-  type OwnRoute,
-  requestRoutes,
   ROUTE_GROUPS,
   RTM_DELROUTE,
   RTM_NEWROUTE,
-  withLegs,
 } from '../netlink/route-messages.ts';
 import { decodeRule, RTM_DELRULE, RTM_NEWRULE, RULE_GROUPS } from '../netlink/rule-messages.ts';
 import { Subscription } from '../netlink/subscription.ts';
-import { ForeignPrefixes } from './foreign-routes.ts';
+import { Audit } from './audit.ts';
+import { LocalCopies } from './local-copies.ts';
 import { RivalDefaults } from './rival-defaults.ts';
 import { sweep } from './sweep.ts';
 import { FibWriter, type WriterOptions } from './writer.ts';
+import { RTPROT_ZEBRA, watchForZebra, ZEBRA_RUNS } from './zebra.ts';
 
 /** Bounds the cost of a program that keeps undoing our work. */
 const REPAIR_RATE: ThrottleRate = { burst: 4, intervalMs: 1000 };
@@ -41,12 +43,12 @@ const AFTER_LINK_LOSS_MS = 50;
 
 type FibOptions = Omit<WriterOptions, 'beforeWriting' | 'suspectNexthops'>;
 
-export class Fib {
+export class Fib implements RouteTables {
   readonly writer: FibWriter;
-  readonly foreign = new ForeignPrefixes(() => this.audits.request());
+  readonly foreign: ForeignTable;
   readonly rivals: RivalDefaults;
-  /** An audit's dump runs in slices, between which the other channel writes. */
-  private readonly dumps = new NetlinkChannel();
+  readonly localCopies: LocalCopies;
+  private readonly audit: Audit;
   private readonly subscription: Subscription;
   private readonly audits: Throttle;
   private readonly nexthopRepairs: Throttle;
@@ -54,47 +56,55 @@ export class Fib {
   private readonly auditSoon: () => void;
 
   constructor(private options: FibOptions) {
-    const { channel, clock, links, log, kernel } = options;
-    this.writer = new FibWriter({
+    const { channel, clock, links, log, ownership } = options;
+    const writer = (this.writer = new FibWriter({
       ...options,
       beforeWriting: () => this.subscription.read(),
       suspectNexthops: () => this.nexthopRepairs.request(),
+    }));
+    this.foreign = new ForeignTable({
+      channel,
+      clock,
+      ourMetric: () => this.options.kernel.metric,
+      requestAudit: () => this.audits.request(),
+      changed: (prefix, before, after) => this.foreignChanged(prefix, before, after),
     });
-    this.rivals = new RivalDefaults(this.writer.table(MAIN_TABLE), kernel.defaultMetric, log);
-    this.writer.watchSettling(() => this.rivals.check());
-    this.ruleRepairs = new Throttle(clock, REPAIR_RATE, () => this.writer.checkRules());
-    const auditing = new SlicedWork(clock, () => this.audit());
+    this.rivals = new RivalDefaults(writer.main, this.foreign, () => this.options.kernel.defaultMetric, log);
+    writer.watchSettling(() => this.rivals.check());
+    this.localCopies = new LocalCopies(clock, writer, this.foreign, ownership);
+    this.audit = new Audit(writer, this.foreign, ownership, log);
+    const auditing = new SlicedWork(clock, () => this.runAudit());
     this.audits = new Throttle(clock, REPAIR_RATE, () => auditing.request());
-    this.nexthopRepairs = new Throttle(clock, REPAIR_RATE, () => this.writer.checkNexthops());
+    this.ruleRepairs = new Throttle(clock, REPAIR_RATE, () => writer.checkRules());
+    this.nexthopRepairs = new Throttle(clock, REPAIR_RATE, () => writer.checkNexthops());
     const delay = clock.timer(() => this.audits.request());
     this.auditSoon = () => delay.running || delay.start(AFTER_LINK_LOSS_MS);
     this.subscription = new Subscription({
-      groups: [
-        ...ROUTE_GROUPS,
-        ...RULE_GROUPS,
-        ...(this.writer.nexthops.areObjects ? [RTNLGRP_NEXTHOP] : []),
-      ],
+      groups: [...ROUTE_GROUPS, ...RULE_GROUPS, ...LINK_GROUPS, RTNLGRP_NEXTHOP],
       urgent: false,
       ignoredPort: channel.port,
+      batchBegins: () => this.audit.step(),
       event: (message) => this.handle(message),
       overflow: () => {
         log.info({}, 'route events came faster than they could be read, so the table is read again');
+        this.foreign.readAgain();
         this.eventsLost();
       },
     });
     links.watch((before, after) => this.linkChanged(before, after));
+    if (writer.nexthops.areObjects) watchForZebra(clock, () => writer.giveUpObjects(ZEBRA_RUNS));
     // What changed between the adoption and the subscription had no listener.
     this.checkEverything();
   }
 
-  /** The other settings must be the same. */
-  changeMetrics(kernel: KernelSettings): void {
+  /** Only the metrics and the preferred sources may differ. */
+  reconfigure(kernel: KernelSettings): void {
     const { metric, defaultMetric } = this.options.kernel;
-    if (kernel.metric === metric && kernel.defaultMetric === defaultMetric) return;
     this.options = { ...this.options, kernel };
+    this.writer.sources.configure(kernel.preferredSources);
+    if (kernel.metric === metric && kernel.defaultMetric === defaultMetric) return;
     this.writer.changeMetrics(kernel);
-    this.rivals.changeMetric(kernel.defaultMetric);
-    this.audits.request();
+    this.foreign.readAgain();
   }
 
   eventsLost(): void {
@@ -102,12 +112,21 @@ export class Fib {
     this.checkEverything();
   }
 
+  addressRemoved(linkIndex: number, address: Address): void {
+    this.writer.sources.addressRemoved(address);
+    this.suspectSilentLoss(linkIndex);
+  }
+
+  isOnLink(linkIndex: number, subnet: Prefix): boolean {
+    return this.foreign.routesOf(subnet).some((info) => info.isOnLink(linkIndex));
+  }
+
   /** The clock must have been stopped. */
   close(keepRoutes: boolean): void {
     this.subscription.close();
-    this.dumps.close();
-    const { channel, links, kernel } = this.options;
-    if (!keepRoutes) sweep(channel, links, kernel.protocol);
+    this.audit.close();
+    const { channel, links, ownership } = this.options;
+    if (!keepRoutes) sweep(channel, links, ownership);
     this.writer.close(keepRoutes);
   }
 
@@ -120,12 +139,13 @@ export class Fib {
   private linkChanged(before: Link | undefined, after: Link | undefined): void {
     if (before?.up !== after?.up) this.writer.checkNexthops();
     if (!before) return;
-    if (!after || before.up !== after.up || before.enabled !== after.enabled) this.suspectSilentLoss();
+    if (!after || before.up !== after.up || before.enabled !== after.enabled)
+      this.suspectSilentLoss(before.index);
   }
 
-  /** IPv4 routes go without an event when their link, source address or nexthop does. */
-  suspectSilentLoss(): void {
-    if (!this.writer.nexthops.areObjects || !this.foreign.isEmpty || !this.rivals.isEmpty) this.auditSoon();
+  /** An IPv4 route that spells out its legs goes without an event when its link, or the link's last address, does. */
+  private suspectSilentLoss(linkIndex: number): void {
+    if (this.writer.nexthops.spellsOut(linkIndex)) this.auditSoon();
   }
 
   private handle(message: MessageReader): void {
@@ -133,79 +153,49 @@ export class Fib {
     if (type === RTM_NEWROUTE || type === RTM_DELROUTE) {
       const route = decodeRoute(message);
       if (route) this.routeChanged(route, message);
-    } else if (type === RTM_NEWNEXTHOP || type === RTM_DELNEXTHOP) {
-      const nexthop = decodeNexthop(message);
-      const ours = nexthop?.protocol === this.options.kernel.protocol;
-      // A replacement may have taken over one of our IDs.
-      if (ours || message.flags & NLM_F_REPLACE) this.nexthopRepairs.request();
-      if (type === RTM_DELNEXTHOP) this.suspectSilentLoss();
     } else if (type === RTM_NEWRULE || type === RTM_DELRULE) {
-      if (decodeRule(message)?.protocol === this.options.kernel.protocol) this.ruleRepairs.request();
+      if (decodeRule(message)?.protocol === this.options.ownership.globalProtocol) this.ruleRepairs.request();
+    } else {
+      this.foreign.handle(message);
+      const nexthop = type === RTM_NEWNEXTHOP || type === RTM_DELNEXTHOP ? decodeNexthop(message) : undefined;
+      if (nexthop) this.nexthopChanged(nexthop, message);
     }
   }
 
-  private routeChanged(route: KernelRoute, { type, flags, port }: MessageReader): void {
-    if (route.protocol === this.options.kernel.protocol) {
+  private nexthopChanged(nexthop: KernelNexthop, { flags }: MessageReader): void {
+    const { ownership } = this.options;
+    const isOurs = ownership.hasNexthop(nexthop);
+    const isTakenOver = !isOurs && ownership.isInBlock(nexthop.id);
+    if (isTakenOver && nexthop.protocol === RTPROT_ZEBRA) this.writer.giveUpObjects(ZEBRA_RUNS);
+    else if (isOurs || (isTakenOver && flags & NLM_F_REPLACE)) this.nexthopRepairs.request();
+  }
+
+  private routeChanged(route: KernelRoute, message: MessageReader): void {
+    const { ownership } = this.options;
+    if (ownership.hasRoute(route)) {
       // What the kernel itself does to a nexthop's routes is found by checking the nexthops.
-      if (port !== 0 || route.nexthopId === 0) this.audits.request();
+      if (message.port !== 0 || route.nexthopId === 0) this.audits.request();
       return;
     }
-    if (type === RTM_NEWROUTE) this.giveWay(route);
-    if (route.table !== MAIN_TABLE) return;
-    if (prefixLength(route.prefix) === 0) this.audits.request();
-    if (type === RTM_DELROUTE) return this.foreign.changed(route, 'deleted');
-    this.foreign.changed(route, flags & NLM_F_REPLACE ? 'replaced' : 'added');
+    if (message.type === RTM_NEWROUTE) this.writer.giveWay(route);
+    if (route.table === ownership.mainTable) this.foreign.routeChanged(route, message);
   }
 
-  private giveWay(route: KernelRoute): void {
-    if (this.writer.tables.get(route.table)?.routes.giveWay(route)) this.writer.schedule();
+  private foreignChanged(prefix: Prefix, ...entries: (readonly RouteInfo[])[]): void {
+    if (prefixLength(prefix) === 0) this.rivals.check();
+    this.localCopies.prefixChanged(prefix);
+    for (const entry of entries) {
+      for (const { legs } of entry)
+        if (legs[0]?.gateway === '') this.options.links.routesChanged(legs[0].linkIndex, prefix);
+    }
   }
 
-  private *audit(): Generator<void> {
-    const { writer, foreign } = this;
-    yield* foreign.welcome();
-    for (const { routes } of writer.tables.values()) routes.beginAudit();
-    foreign.beginAudit();
-    const ours = new Map<number, OwnRoute[]>();
-    const defaults: KernelRoute[] = [];
-    const visit = (message: MessageReader): void => {
-      const route = decodeRoute(message);
-      if (!route) return;
-      if (route.protocol === this.options.kernel.protocol) {
-        const own = withLegs(route, message);
-        if (!ours.get(route.table)?.push(own)) ours.set(route.table, [own]);
-        return;
-      }
-      this.giveWay(route);
-      if (route.table !== MAIN_TABLE) return;
-      if (prefixLength(route.prefix) === 0) defaults.push(route);
-      foreign.found(route);
-    };
-
-    let wrong = 0;
-    for (const family of FAMILIES) {
-      const dump = this.dumps.dump((request) => requestRoutes(request, family, 0), visit);
-      for (let step = dump.next(); ; step = dump.next()) {
-        for (const [table, found] of ours) wrong += writer.table(table).routes.compare(found);
-        ours.clear();
-        if (step.value === false) this.audits.request();
-        if (step.done) break;
-        yield;
-      }
-    }
-    for (const { routes } of writer.tables.values()) wrong += yield* routes.endAudit();
-    writer.reports.counts.audits++;
-    writer.reports.counts.repairs += wrong;
-    if (wrong > 0) {
-      this.options.log.warn(
-        { routes: wrong },
-        "riftd's routes were changed behind its back, and are put right",
-      );
-      writer.checkNexthops();
-      // A dump that runs beside writes can miss a route, so only a clean audit is the last.
-      this.audits.request();
-    }
-    yield* foreign.endAudit();
-    this.rivals.replace(defaults);
+  private *runAudit(): Generator<void> {
+    const { links, ownership } = this.options;
+    const readsForeign = this.foreign.needsReading;
+    if (yield* this.audit.run()) this.audits.request();
+    if (!readsForeign) return;
+    // A connected route may have been deleted while nobody listened.
+    for (const { link } of links.histories()) if (ownership.hasLink(link)) links.routesChanged(link.index);
   }
 }

@@ -15,8 +15,11 @@ export interface Gateway extends KernelObject {
   users: number;
 }
 
-/** A last member of weight 1 behind one of this weight is due less than half a bucket, and so gets none. */
-const HEAVIEST = 2 * BUCKETS;
+/**
+ * A last member of weight 1 behind one of this weight is due half a bucket, which the kernel rounds to none.
+ * Linux 6.1 takes no more.
+ */
+const HEAVIEST = 2 * BUCKETS - 1;
 
 export class Group implements KernelObject {
   id = 0;
@@ -65,7 +68,10 @@ export class Group implements KernelObject {
     if (!this.resilient || standby.length === 0)
       return encodeMembers(primaries.length > 0 ? primaries : standby);
     const scale = HEAVIEST / Math.max(...primaries.map(({ weight }) => weight));
-    const scaled = primaries.map(({ id, weight }) => ({ id, weight: Math.round(weight * scale) }));
+    const scaled = primaries.map(({ id, weight }) => ({
+      id,
+      weight: Math.max(1, Math.round(weight * scale)),
+    }));
     return encodeMembers([...scaled, ...standby]);
   }
 }

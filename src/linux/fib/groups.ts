@@ -31,6 +31,8 @@ export abstract class Groups {
   /** Hears of a route that no longer points at its group, before it is written again. */
   prepareRepair?(found: OwnRoute, group: Group): void;
   abstract linksOfGroups(): number[][];
+  /** Whether routes may have a leg of their own on the link, which no nexthop object stands for. */
+  abstract spellsOut(linkIndex: number): boolean;
   protected abstract heldHops(): NextHop[];
 
   get hasUnwritten(): boolean {

@@ -93,6 +93,11 @@ export class Multipaths extends Groups {
     return [...this.legs.values()].map((legs) => legs.map(({ linkIndex }) => linkIndex));
   }
 
+  spellsOut(linkIndex: number): boolean {
+    const inherited = Array.from(this.inherited.values(), ({ inheritedLinks }) => inheritedLinks);
+    return [...this.linksOfGroups(), ...inherited].some((links) => links.includes(linkIndex));
+  }
+
   protected heldHops(): NextHop[] {
     return this.groups().flatMap(({ hops }) => hops);
   }

@@ -15,14 +15,12 @@ import {
   writeGroup,
 } from '../netlink/nexthop-messages.ts';
 import type { OwnRoute } from '../netlink/route-messages.ts';
+import { IDS_PER_BLOCK, type Ownership } from '../ownership.ts';
 import { type Gateway, Group, type KernelObject } from './group.ts';
 import { Groups, takeFrom } from './groups.ts';
 import { Inheritance } from './inheritance.ts';
 import type { Reports } from './reports.ts';
 import { listNexthops } from './sweep.ts';
-
-/** Our IDs start at the protocol number times this, far from those that the kernel hands out. */
-const IDS_PER_PROTOCOL = 1_000_000;
 
 const NO_SUCH_ENCAPSULATION = /encapsulation type not supported|CONFIG_LWTUNNEL/i;
 
@@ -39,15 +37,19 @@ export class Nexthops extends Groups {
   constructor(
     private readonly channel: NetlinkChannel,
     private readonly paths: Paths,
-    private readonly protocol: number,
+    private readonly ownership: Ownership,
     private readonly reports: Reports,
   ) {
     super();
-    this.inheritance = new Inheritance(listNexthops(channel, protocol));
+    this.inheritance = new Inheritance(listNexthops(channel, ownership));
   }
 
   linksOfGroups(): number[][] {
     return this.groups().map(({ gateways }) => gateways.flatMap(({ path }) => path?.linkIndex ?? []));
+  }
+
+  spellsOut(): boolean {
+    return false;
   }
 
   targetOf({ id }: Group): number {
@@ -128,7 +130,7 @@ export class Nexthops extends Groups {
    * their groups. Gives the groups that are gone, as their routes are gone with them.
    */
   audit(): Set<Group> {
-    const ours = new Map(listNexthops(this.channel, this.protocol).map((each) => [each.id, each]));
+    const ours = new Map(listNexthops(this.channel, this.ownership).map((each) => [each.id, each]));
     const lost = new Set(this.inheritance.audit(ours));
     for (const gateway of this.gateways.values()) {
       const found = ours.get(gateway.id);
@@ -209,7 +211,7 @@ export class Nexthops extends Groups {
     const missing = [...gateways].filter(
       (gateway) => gateway.id === 0 && this.openPath(gateway) && !this.inherit(gateway),
     );
-    this.put(missing, (writer, { path }, id) => createGateway(writer, id, this.protocol, path!));
+    this.put(missing, (writer, { path }, id) => createGateway(writer, id, this.ownership.protocol, path!));
     for (const gateway of missing) {
       if (gateway.path!.labels?.length && NO_SUCH_ENCAPSULATION.test(gateway.refusal ?? ''))
         gateway.refusal = 'this kernel has no MPLS';
@@ -231,7 +233,13 @@ export class Nexthops extends Groups {
       group.refusal = undefined;
     }
     this.put([...changed.keys()], (writer, group, id) => {
-      writeGroup(writer, group.id === 0 ? 'create' : 'replace', id, this.protocol, changed.get(group)!);
+      writeGroup(
+        writer,
+        group.id === 0 ? 'create' : 'replace',
+        id,
+        this.ownership.protocol,
+        changed.get(group)!,
+      );
       if (group.resilient) makeResilient(writer);
     });
     for (const [group, members] of changed) if (group.refusal === undefined) group.members = members;
@@ -261,8 +269,8 @@ export class Nexthops extends Groups {
 
   private freshId(): number {
     for (;;) {
-      this.lastId = (this.lastId % (IDS_PER_PROTOCOL - 1)) + 1;
-      const id = this.protocol * IDS_PER_PROTOCOL + this.lastId;
+      this.lastId = (this.lastId % (IDS_PER_BLOCK - 1)) + 1;
+      const id = this.ownership.firstNexthopId + this.lastId;
       if (!this.inheritance.holds(id)) return id;
     }
   }

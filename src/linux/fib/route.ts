@@ -1,5 +1,6 @@
-import { type Prefix, prefixLength } from '../../net/prefix.ts';
-import type { KernelSettings } from '../kernel-settings.ts';
+import type { Address } from '../../net/address.ts';
+import type { Prefix } from '../../net/prefix.ts';
+import { type KernelSettings, metricOf } from '../kernel-settings.ts';
 import type { Group } from './group.ts';
 
 /** One of our routes: what it should be, and what the kernel has of it. */
@@ -9,6 +10,8 @@ export class Route {
   held: Group | undefined;
   /** The metric that it has there, which lags behind a change of the settings. */
   heldMetric = 0;
+  /** The preferred source that it has there. */
+  heldSource: Address | undefined;
   queued = false;
   /** An earlier run left it, and it stays as it is until it is asked for or swept. */
   unclaimed = false;
@@ -37,7 +40,7 @@ export class Route {
     return this.isMoving(settings) ? this.wantedMetric(settings) : this.currentMetric(settings);
   }
 
-  private wantedMetric({ metric, defaultMetric }: KernelSettings): number {
-    return prefixLength(this.prefix) === 0 ? defaultMetric : metric;
+  private wantedMetric(settings: KernelSettings): number {
+    return metricOf(this.prefix, settings);
   }
 }

@@ -1,5 +1,6 @@
 /** Our routes in one table: what each should be, what the kernel has of it, and the writes that close the gap. */
-import { formatPrefix, type Prefix } from '../../net/prefix.ts';
+import { type Address, FAMILIES, UNSPECIFIED } from '../../net/address.ts';
+import { formatPrefix, type Prefix, prefixFamily } from '../../net/prefix.ts';
 import { PrefixMap } from '../../net/prefix-map.ts';
 import { DISCARD, type InstallState, type NextHopSet, specialSet } from '../../protocol/forwarding.ts';
 import { ERRNO } from '../addon.ts';
@@ -20,8 +21,11 @@ import { Group } from './group.ts';
 import type { Groups } from './groups.ts';
 import { INSTALLED, NOT_INSTALLED, type Reports } from './reports.ts';
 import { Route } from './route.ts';
+import type { PreferredSources } from './sources.ts';
 
 const OCCUPIED = 'another program has a route to this prefix with the same metric';
+/** Differs from every source that a route may want, and from none. */
+const UNKNOWN_SOURCE = UNSPECIFIED[4];
 
 export class Routes {
   /** The routes that need a device as well. */
@@ -35,19 +39,18 @@ export class Routes {
   private readonly parked = new Map<Group, Set<Route>>();
   /** Held by a route with our number that points at something we did not choose, or no longer do. */
   private readonly unknown = new Group(DISCARD);
-  private readonly home: RouteHome;
   private audit = 0;
 
   constructor(
-    table: number,
+    private readonly home: RouteHome,
     private readonly channel: NetlinkChannel,
-    private readonly nexthops: Groups,
+    public nexthops: Groups,
     private readonly paths: Paths,
     private settings: KernelSettings,
     private readonly reports: Reports,
-  ) {
-    this.home = { table, protocol: settings.protocol };
-  }
+    /** Only the main table has them. */
+    private readonly sources: PreferredSources | undefined,
+  ) {}
 
   get hasUnwritten(): boolean {
     return this.additions.length + this.removals.length > 0;
@@ -68,6 +71,40 @@ export class Routes {
     this.settings = settings;
     for (const route of this.routes.values()) if (route.isMoving(this.settings)) this.enqueue(route);
     this.retry();
+  }
+
+  /** Writes the routes again whose preferred source is wrong, or is one that the node has lost. */
+  checkSources(lost?: Address): void {
+    for (const route of this.routes.values()) {
+      if (lost !== undefined && route.heldSource === lost) route.heldSource = UNKNOWN_SOURCE;
+      if (route.held && route.heldSource !== this.sourceFor(route)) this.enqueue(route);
+    }
+  }
+
+  /** Whether routes with the one set and with the other have the same preferred source. */
+  shareSource(a: NextHopSet, b: NextHopSet): boolean {
+    return FAMILIES.every(
+      (family) => this.sources?.sourceFor(family, a) === this.sources?.sourceFor(family, b),
+    );
+  }
+
+  /** Moves to another kind of group. Each route is replaced in place, and forwards as before until then. */
+  regroup(nexthops: Groups): void {
+    this.nexthops = nexthops;
+    this.parked.clear();
+    for (const route of this.routes.values()) {
+      const { wanted, held } = route;
+      const special = held && held !== this.unknown && !held.inherited && held.set.special;
+      route.held = route.wanted = undefined;
+      if (held) this.hold(route, special ? nexthops.find(held.set) : this.unknown);
+      route.wanted = wanted && nexthops.groupFor(wanted.set);
+      if (route.wanted) route.wanted.wantedBy++;
+      this.enqueue(route);
+    }
+  }
+
+  *wantedPrefixes(): Generator<Prefix> {
+    for (const { prefix, wanted } of this.routes.values()) if (wanted) yield prefix;
   }
 
   /** With the causes. */
@@ -98,6 +135,7 @@ export class Routes {
     const route = this.add(prefix);
     route.unclaimed = true;
     route.heldMetric = metric;
+    route.heldSource = found.source;
     this.hold(route, held ?? this.unknown);
   }
 
@@ -192,6 +230,8 @@ export class Routes {
       else if (route.confirmedIn !== this.audit) {
         route.confirmedIn = this.audit;
         const { held } = route;
+        route.heldSource = actual.source;
+        if (actual.source !== this.sourceFor(route)) this.enqueue(route);
         if (held === this.unknown || (held && this.pointsAt(actual, held))) continue;
         if (held) this.nexthops.prepareRepair?.(actual, held);
         route.heldMetric = actual.metric;
@@ -252,6 +292,7 @@ export class Routes {
       if (!error || (absent && !route.target)) {
         if (moving) superseded.push({ prefix: route.prefix, metric: route.heldMetric });
         route.heldMetric = route.metricToWrite(this.settings);
+        route.heldSource = this.sourceFor(route);
         this.hold(route, route.target);
         this.settle(route);
         if (route.held !== route.wanted || route.isMoving(this.settings)) this.enqueue(route);
@@ -288,7 +329,7 @@ export class Routes {
     const refusal = wanted?.set.special === 'decapsulate' ? this.paths.decapsulate(route.prefix) : undefined;
     if (refusal !== undefined) {
       this.refuse(route, refusal);
-    } else if (wanted === route.held && !route.isMoving(this.settings)) {
+    } else if (wanted === route.held && !route.isMoving(this.settings) && this.hasItsSource(route)) {
       this.settle(route);
     } else if (!wanted || wanted.usable || route.held === this.unknown) {
       return true;
@@ -304,8 +345,24 @@ export class Routes {
     const metric = route.metricToWrite(this.settings);
     const mode = held && metric === heldMetric ? 'replace' : 'create';
     if (!target) return deleteRoute(writer, prefix, this.home, metric);
-    writeRoute(writer, mode, prefix, this.home, metric, target.set.special ?? this.nexthops.targetOf(target));
+    writeRoute(
+      writer,
+      mode,
+      prefix,
+      this.home,
+      metric,
+      target.set.special ?? this.nexthops.targetOf(target),
+      this.sourceFor(route),
+    );
   };
+
+  private sourceFor({ prefix, wanted }: Route): Address | undefined {
+    return wanted && this.sources?.sourceFor(prefixFamily(prefix), wanted.set);
+  }
+
+  private hasItsSource(route: Route): boolean {
+    return !route.held || route.heldSource === this.sourceFor(route);
+  }
 
   private settle(route: Route): void {
     if (this.refusals.size > 0) this.refusals.delete(route);

@@ -25,6 +25,7 @@ import {
 } from '../netlink/route-messages.ts';
 import { deleteRule } from '../netlink/rule-messages.ts';
 import { deleteDevice } from '../netlink/tunnel-messages.ts';
+import type { Ownership } from '../ownership.ts';
 import { listRules } from './rules.ts';
 
 const UNUSED = 0xffffffff;
@@ -42,35 +43,36 @@ export function hasNexthopObjects(channel: NetlinkChannel): boolean {
   return channel.send([0], deleteNexthop).get(0)?.errno !== ERRNO.EOPNOTSUPP;
 }
 
-export function listRoutes(channel: NetlinkChannel, protocol: number): OwnRoute[] {
+export function listRoutes(channel: NetlinkChannel, ownership: Ownership): OwnRoute[] {
   const decode = (message: MessageReader): OwnRoute | undefined => {
     const route = decodeRoute(message);
-    return route?.protocol === protocol ? withLegs(route, message) : undefined;
+    return route && ownership.hasRoute(route) ? withLegs(route, message) : undefined;
   };
   return FAMILIES.flatMap((family) =>
-    channel.list((writer) => requestRoutes(writer, family, protocol), decode),
+    channel.list((writer) => requestRoutes(writer, family, ownership.protocol), decode),
   );
 }
 
-export function listNexthops(channel: NetlinkChannel, protocol: number): KernelNexthop[] {
-  return channel.list(requestNexthops, decodeNexthop).filter((each) => each.protocol === protocol);
+export function listNexthops(channel: NetlinkChannel, ownership: Ownership): KernelNexthop[] {
+  return channel.list(requestNexthops, decodeNexthop).filter((each) => ownership.hasNexthop(each));
 }
 
-export function deleteNexthops(channel: NetlinkChannel, protocol: number): void {
+export function deleteNexthops(channel: NetlinkChannel, ownership: Ownership): void {
   // Groups go first, or each would be rebuilt for every member that it loses.
-  const nexthops = listNexthops(channel, protocol).sort((a, b) => b.members.length - a.members.length);
+  const nexthops = listNexthops(channel, ownership).sort((a, b) => b.members.length - a.members.length);
   channel.send(nexthops, (writer, { id }) => deleteNexthop(writer, id));
 }
 
-/** Deletes all that carries our protocol number. */
-export function sweep(channel: NetlinkChannel, links: KernelLinks, protocol: number): void {
+/** Deletes all that is ours. */
+export function sweep(channel: NetlinkChannel, links: KernelLinks, ownership: Ownership): void {
+  const protocol = ownership.globalProtocol;
   const rules = listRules(channel, protocol);
   channel.send(rules, deleteRule);
 
-  const routes = listRoutes(channel, protocol);
+  const routes = listRoutes(channel, ownership);
   channel.send(routes, (writer, route) => deleteRoute(writer, route.prefix, route, route.metric));
 
-  deleteNexthops(channel, protocol);
+  deleteNexthops(channel, ownership);
 
   const labels = listLabelRoutes(channel).filter((route) => route.protocol === protocol);
   channel.send(labels, (writer, { label }) => deleteLabelRoute(writer, label));

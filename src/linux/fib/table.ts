@@ -1,6 +1,5 @@
 import type { Prefix } from '../../net/prefix.ts';
 import type { ForwardingTable, InstallState, NextHopSet } from '../../protocol/forwarding.ts';
-import type { Groups } from './groups.ts';
 import { NOT_INSTALLED } from './reports.ts';
 import { Departures } from './rewrites.ts';
 import type { Routes } from './routes.ts';
@@ -11,11 +10,12 @@ const CHANGES_PER_SLICE = 4096;
 
 /** One of the kernel's tables. An update only changes what is wanted, and even that in slices. */
 export class KernelTable implements ForwardingTable {
+  /** Hears of each route as it is taken in. */
+  onChange: ((prefix: Prefix, set: NextHopSet | undefined) => void) | undefined;
   private readonly updates: Changes[] = [];
 
   constructor(
     readonly routes: Routes,
-    private readonly nexthops: Groups,
     private readonly updated: () => void,
   ) {}
 
@@ -36,11 +36,13 @@ export class KernelTable implements ForwardingTable {
       departures.note(prefix, set);
       if (++progress.steps % CHANGES_PER_SLICE === 0) yield;
     }
-    for (const [group, set] of departures.rewrites((each) => this.nexthops.find(each) !== undefined)) {
-      this.nexthops.rewrite(group, set);
+    const { nexthops } = this.routes;
+    for (const [group, set] of departures.rewrites((each) => nexthops.find(each) !== undefined)) {
+      if (this.routes.shareSource(group.set, set)) nexthops.rewrite(group, set);
     }
     for (const [prefix, set] of changes) {
       this.routes.set(prefix, set);
+      this.onChange?.(prefix, set);
       if (++progress.steps % CHANGES_PER_SLICE === 0) yield;
     }
     this.updates.shift();

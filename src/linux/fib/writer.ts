@@ -2,13 +2,16 @@
  * Brings the kernel into line with what is wanted, in slices of work: groups, then new routes, then
  * rules, and deletions last. Repairs take the same path.
  */
-import type { Clock, Logger, Timer } from '../../protocol/host.ts';
+import type { Prefix } from '../../net/prefix.ts';
+import type { Clock, Links, Logger, Timer } from '../../protocol/host.ts';
 import { MplsSettings } from '../encapsulation/mpls-settings.ts';
 import { orRefusal, Paths } from '../encapsulation/paths.ts';
-import type { KernelSettings } from '../kernel-settings.ts';
+import { type KernelSettings, metricOf } from '../kernel-settings.ts';
 import type { KernelStatistics } from '../kernel-statistics.ts';
 import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
+import type { KernelRoute } from '../netlink/route-messages.ts';
+import type { Ownership } from '../ownership.ts';
 import type { Groups } from './groups.ts';
 import { LabelRoutes } from './labels.ts';
 import { Multipaths } from './multipaths.ts';
@@ -17,8 +20,10 @@ import { Reports } from './reports.ts';
 import { ReversePathFilter } from './reverse-path.ts';
 import { Routes } from './routes.ts';
 import { Rules } from './rules.ts';
+import { PreferredSources } from './sources.ts';
 import { deleteNexthops, hasNexthopObjects, listRoutes } from './sweep.ts';
 import { KernelTable } from './table.ts';
+import { ZEBRA_RUNS, zebraRuns } from './zebra.ts';
 
 /** Each rewrite or deletion of a group waits for the kernel's readers to let go of it. */
 const GROUPS_PER_SLICE = 64;
@@ -32,6 +37,9 @@ export interface WriterOptions {
   readonly channel: NetlinkChannel;
   readonly clock: Clock;
   readonly links: KernelLinks;
+  /** Those of them that are in our VRF. */
+  readonly ownLinks: Links;
+  readonly ownership: Ownership;
   readonly log: Logger;
   readonly kernel: KernelSettings;
   /** A last chance to learn what other programs did. */
@@ -43,7 +51,13 @@ export interface WriterOptions {
 export class FibWriter {
   readonly tables = new Map<number, KernelTable>();
   readonly reports: Reports;
-  readonly nexthops: Groups;
+  readonly main: KernelTable;
+  readonly sources: PreferredSources;
+  nexthops: Groups;
+  /** Why routes spell out their hops, if they do. */
+  withoutObjects: string | undefined;
+  /** While it is true, routes that an earlier run left may yet be asked for. */
+  sweepWaitsFor: () => boolean = () => false;
   readonly rules: Rules;
   readonly labels: LabelRoutes;
   readonly reversePath: ReversePathFilter;
@@ -58,6 +72,7 @@ export class FibWriter {
   private nexthopsInDoubt = false;
   private scheduled = false;
   private sweepIsDue = false;
+  private isSwept = false;
   private sparedLinks: ReadonlySet<number> = new Set();
   private bulkAt = -Infinity;
   private collectionIsDue = false;
@@ -66,11 +81,11 @@ export class FibWriter {
   private retryMs = RETRY_MS.first;
 
   constructor(private readonly options: WriterOptions) {
-    const { channel, clock, links, log, kernel } = options;
+    const { channel, clock, links, log, kernel, ownership } = options;
     this.kernel = kernel;
-    const { protocol } = kernel;
+    const protocol = ownership.globalProtocol;
     const reports = (this.reports = new Reports(log));
-    const paths = (this.paths = new Paths(channel, links, protocol, {
+    const paths = (this.paths = new Paths(channel, links, ownership, {
       hops: (which) => [...this.nexthops.hops(which), ...this.labels.hops()],
       decapsulated: () => this.routes.flatMap((routes) => [...routes.decapsulated]),
       suspect: options.suspectNexthops,
@@ -79,12 +94,8 @@ export class FibWriter {
         options.suspectNexthops();
       },
     }));
-    const lacksObjects = kernel.nexthopObjects && !hasNexthopObjects(channel);
-    if (lacksObjects) log.info({}, 'this kernel has no nexthop objects, so plain multipath routes are used');
-    this.nexthops =
-      kernel.nexthopObjects && !lacksObjects
-        ? new Nexthops(channel, paths, protocol, reports)
-        : new Multipaths(paths, () => deleteNexthops(channel, protocol));
+    const obstacle = this.objectsObstacle();
+    this.nexthops = obstacle ? this.multipaths(obstacle) : new Nexthops(channel, paths, ownership, reports);
     this.rules = new Rules(channel, protocol, reports);
     this.reversePath = new ReversePathFilter(protocol, log, () => this.nexthops.linksOfGroups());
     this.mpls = new MplsSettings(channel, links);
@@ -107,7 +118,12 @@ export class FibWriter {
       if (this.rules.hasRefused) this.checkRules();
       this.checkNexthops();
     });
-    const inherited = listRoutes(channel, protocol);
+    this.sources = new PreferredSources(options.ownLinks, kernel.preferredSources, (lost) => {
+      this.main.routes.checkSources(lost);
+      this.schedule();
+    });
+    this.main = this.table(ownership.mainTable);
+    const inherited = listRoutes(channel, ownership);
     for (const route of inherited) this.table(route.table).routes.adopt(route);
     if (inherited.length > 0) log.info({ routes: inherited.length }, 'adopted the routes of an earlier run');
   }
@@ -126,14 +142,42 @@ export class FibWriter {
   table(id: number): KernelTable {
     const known = this.tables.get(id);
     if (known) return known;
-    const routes = new Routes(id, this.options.channel, this.nexthops, this.paths, this.kernel, this.reports);
-    const table: KernelTable = new KernelTable(routes, this.nexthops, () => {
+    const { channel, ownership } = this.options;
+    const home = {
+      table: id,
+      protocol: ownership.protocol,
+      get loopbackIndex() {
+        return ownership.loopbackIndex;
+      },
+    };
+    const sources = id === ownership.mainTable ? this.sources : undefined;
+    const routes = new Routes(home, channel, this.nexthops, this.paths, this.kernel, this.reports, sources);
+    const table: KernelTable = new KernelTable(routes, () => {
       this.updated.push(table);
       this.schedule();
     });
     this.routes.push(routes);
     this.tables.set(id, table);
     return table;
+  }
+
+  metricOf(prefix: Prefix): number {
+    return metricOf(prefix, this.kernel);
+  }
+
+  /** Hears of another owner's route, which may have the prefix and metric of one of ours. */
+  giveWay(route: KernelRoute): void {
+    if (this.tables.get(route.table)?.routes.giveWay(route)) this.schedule();
+  }
+
+  /** From now on each route spells out its hops. The objects go once no route is left on them. */
+  giveUpObjects(cause: string): void {
+    if (!this.nexthops.areObjects) return;
+    this.nexthops = this.multipaths(cause);
+    for (const routes of this.routes) routes.regroup(this.nexthops);
+    if (this.isSwept) this.nexthops.sweepUnclaimed();
+    this.collectionIsDue = false;
+    this.schedule();
   }
 
   changeMetrics(kernel: KernelSettings): void {
@@ -146,6 +190,10 @@ export class FibWriter {
     const parts = [this.nexthops, this.labels, ...this.routes];
     return {
       ...this.reports.counts,
+      vrf: this.options.ownership.vrf,
+      table: this.options.ownership.mainTable,
+      withoutObjects: this.withoutObjects,
+      preferredSources: this.sources.inUse(),
       routesRefused: parts.reduce((sum, each) => sum + each.countRefused(), 0),
     };
   }
@@ -184,7 +232,7 @@ export class FibWriter {
     this.options.beforeWriting();
     if (this.nexthopsInDoubt) this.auditNexthops();
     if (updated.length > 0 && (this.intake ??= this.takeIn()).next().done) this.intake = undefined;
-    if (this.sweepIsDue && updated.length === 0) this.sweep();
+    if (this.sweepIsDue && updated.length === 0 && !this.sweepWaitsFor()) this.sweep();
     if (nexthops.hasUnwritten) {
       for (const group of nexthops.write(GROUPS_PER_SLICE)) for (const each of routes) each.unpark(group);
       this.reversePath.groupsChanged();
@@ -210,8 +258,25 @@ export class FibWriter {
     if (!this.scheduled) this.announceSettling();
   };
 
+  private objectsObstacle(): string | undefined {
+    const { channel, kernel, ownership } = this.options;
+    if (!kernel.nexthopObjects) return 'nexthop-objects is false';
+    if (!hasNexthopObjects(channel)) return 'this kernel has no nexthop objects';
+    if (ownership.twin !== undefined) return `the VRF ${ownership.twin} has the same range of nexthop IDs`;
+    return zebraRuns() ? ZEBRA_RUNS : undefined;
+  }
+
+  private multipaths(cause: string): Multipaths {
+    const { channel, kernel, log, ownership } = this.options;
+    if (kernel.nexthopObjects) log.info({ cause }, 'plain multipath routes are used, and no nexthop objects');
+    this.withoutObjects = cause;
+    // Objects in a shared range may be those of the riftd that started before the other VRF existed.
+    return new Multipaths(this.paths, () => ownership.twin ?? deleteNexthops(channel, ownership));
+  }
+
   private sweep(): void {
     this.sweepIsDue = false;
+    this.isSwept = true;
     const routes = this.routes.reduce((sum, each) => sum + each.sweepUnclaimed(this.sparedLinks), 0);
     for (const part of [this.rules, this.labels, this.nexthops, this.paths]) part.sweepUnclaimed();
     if (routes > 0) this.options.log.info({ routes }, 'removing the routes that only an earlier run wanted');

@@ -9,9 +9,11 @@ import {
   type KernelError,
   MessageReader,
   MessageWriter,
+  NLM_F_ACK,
   NLM_F_DUMP_INTR,
   NLMSG_DONE,
   NLMSG_ERROR,
+  NLMSG_NOOP,
 } from './codec.ts';
 
 /** The addon reads while 32 KiB are free, so one read takes about as much again. */
@@ -47,6 +49,8 @@ export class NetlinkChannel {
     );
     this.port = addon().netlinkPort(this.fd);
     this.batchSize = Math.min(LARGEST_BATCH, Math.floor(addon().receiveBufferSize(this.fd) / ERROR_COST));
+    // A dump comes in parts no larger than the socket's largest read so far, or than a page, which a wide route exceeds.
+    this.request((writer) => writer.begin(NLMSG_NOOP, NLM_F_ACK, 0));
   }
 
   /** Sends messages in one write, and gives the first error. */
@@ -56,10 +60,16 @@ export class NetlinkChannel {
     return errno === 0 ? first : { errno, explanation: undefined };
   }
 
-  /** One entry, or nothing if the kernel refuses. */
-  ask<Entry>(request: Request, decode: (message: MessageReader) => Entry | undefined): Entry | undefined {
+  /** One entry, or else what `refused` makes of the kernel's error. */
+  ask<Entry>(
+    request: Request,
+    decode: (message: MessageReader) => Entry | undefined,
+    refused?: (error: KernelError) => Entry | undefined,
+  ): Entry | undefined {
     let entry: Entry | undefined;
-    this.exchange(request, (message) => message.type === NLMSG_ERROR || (entry = decode(message)));
+    this.exchange(request, (message) => {
+      entry = message.type === NLMSG_ERROR ? (entry ?? refused?.(decodeError(message))) : decode(message);
+    });
     return entry;
   }
 
@@ -101,6 +111,8 @@ export class NetlinkChannel {
           const error = decodeError(message);
           // An address family that the kernel lacks has no entries, and nor has a link that has just gone.
           if ([0, ERRNO.EOPNOTSUPP, ERRNO.ENODEV].includes(error.errno)) return consistent;
+          // Short of memory, the kernel falls back to parts of a page.
+          if (error.errno === ERRNO.EMSGSIZE) return false;
           throw new Failure(`cannot read a table of the kernel: ${describeError(error)}`);
         }
         visit(message);

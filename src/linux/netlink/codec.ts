@@ -3,6 +3,7 @@ import type { Family } from '../../net/address.ts';
 import { withColons } from '../../text/hex.ts';
 import { LITTLE_ENDIAN } from '../addon.ts';
 
+export const NLMSG_NOOP = 1;
 export const NLMSG_ERROR = 2;
 export const NLMSG_DONE = 3;
 
@@ -239,6 +240,11 @@ export class MessageReader {
     this.value = outer;
     this.valueSize = valueSize;
     return value;
+  }
+
+  /** All that follows the current attribute, in the same form. */
+  rest(): string {
+    return this.bytes.toString('latin1', this.nextAttributeAt, this.messageEnd);
   }
 
   valueText(): string {

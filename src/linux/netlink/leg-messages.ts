@@ -17,12 +17,13 @@ export interface Leg extends Path {
 }
 
 /** As a dump shows it, with bytes for the gateway and the labels. */
-interface KernelLeg {
+export interface KernelLeg {
   linkIndex: number;
   weight: number;
   gateway: string;
   labels: string;
   labelTtl: number;
+  isEncapsulated?: boolean;
   dead?: boolean;
 }
 
@@ -89,13 +90,14 @@ export function writeLegs(writer: MessageWriter, legs: readonly Leg[], family: F
 
 /** Reads the attributes that are ahead, of a route or of one of its legs. */
 function readLegs(message: MessageReader, linkIndex: number, weight: number): KernelLeg[] {
-  const leg = { linkIndex, weight, gateway: '', labels: '', labelTtl: 0 };
+  const leg: KernelLeg = { linkIndex, weight, gateway: '', labels: '', labelTtl: 0 };
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === RTA.multipath) return readMultipath(message);
     if (type === RTA.link) leg.linkIndex = message.value32();
     else if (type === RTA.gateway) leg.gateway = message.valueBytes();
     else if (type === RTA.via) leg.gateway = message.valueBytes().slice(2);
     else if (type === RTA.encapsulation) {
+      leg.isEncapsulated = true;
       leg.labels = message.nested(MPLS.labels, () => message.valueBytes()) ?? '';
       leg.labelTtl = message.nested(MPLS.ttl, () => message.u8(message.value)) ?? 0;
     }
@@ -116,9 +118,15 @@ function readMultipath(message: MessageReader): KernelLeg[] {
   return legs;
 }
 
+/** None for a route that names no link. */
+export function readRouteLegs(message: MessageReader): KernelLeg[] {
+  const legs = message.skipFixed(RTMSG.size) ? readLegs(message, 0, 1) : [];
+  return legs.filter(({ linkIndex }) => linkIndex !== 0);
+}
+
 /** Equal for routes that forward alike. */
 export function decodeLegs(message: MessageReader): string {
-  const legs = message.skipFixed(RTMSG.size) ? readLegs(message, 0, 1) : [];
+  const legs = readRouteLegs(message);
   return legs.some(({ dead }) => dead) ? DEAD + keyOf(legs.slice(0, 1)) : keyOf(legs);
 }
 

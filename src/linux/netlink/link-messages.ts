@@ -86,6 +86,8 @@ export interface KernelLink {
   readonly loopback: boolean;
   readonly enabled: boolean;
   readonly up: boolean;
+  /** What the kernel asks of a route's link. A dormant one has it, and is not `up`. */
+  readonly carrier: boolean;
   readonly mtu: number;
   /** `ARPHRD_*`. */
   readonly hardwareType: number;
@@ -242,6 +244,7 @@ export function decodeLink(message: MessageReader): KernelLink | undefined {
     loopback: (flags & IFF.loopback) !== 0,
     enabled: (flags & IFF.up) !== 0,
     up: (flags & OPERATIONAL) === OPERATIONAL,
+    carrier: (flags & (IFF.running | IFF.lowerUp)) !== 0,
     mtu,
     hardwareType: message.u16(body + 2),
     hardwareAddress,

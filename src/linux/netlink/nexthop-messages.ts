@@ -51,13 +51,19 @@ export interface KernelNexthop {
   gateway: string;
   labels: string;
   labelTtl: number;
+  isEncapsulated: boolean;
   /** As `encodeMembers` gives them, and empty unless this is a group. */
   members: string;
   resilient: boolean;
 }
 
+interface Member {
+  readonly id: number;
+  readonly weight: number;
+}
+
 /** An array of `nexthop_grp`, as a string of bytes so that two can be compared. */
-export function encodeMembers(members: readonly { id: number; weight: number }[]): string {
+export function encodeMembers(members: readonly Member[]): string {
   const bytes = Buffer.alloc(8 * members.length);
   members.forEach(({ id, weight }, index) => {
     if (LITTLE_ENDIAN) bytes.writeUInt32LE(id, 8 * index);
@@ -67,11 +73,16 @@ export function encodeMembers(members: readonly { id: number; weight: number }[]
   return bytes.toString('latin1');
 }
 
-export function memberIds(members: string): number[] {
+export function decodeMembers(members: string): Member[] {
   const bytes = Buffer.from(members, 'latin1');
-  return Array.from({ length: bytes.length / 8 }, (_, index) =>
-    LITTLE_ENDIAN ? bytes.readUInt32LE(8 * index) : bytes.readUInt32BE(8 * index),
-  );
+  return Array.from({ length: bytes.length >> 3 }, (_, index) => ({
+    id: LITTLE_ENDIAN ? bytes.readUInt32LE(8 * index) : bytes.readUInt32BE(8 * index),
+    weight: bytes[8 * index + 4]! + 1,
+  }));
+}
+
+export function memberIds(members: string): number[] {
+  return decodeMembers(members).map(({ id }) => id);
 }
 
 function beginNexthop(writer: MessageWriter, mode: WriteMode, id: number, protocol: number): MessageWriter {
@@ -149,6 +160,7 @@ export function decodeNexthop(message: MessageReader): KernelNexthop | undefined
     gateway: '',
     labels: '',
     labelTtl: 0,
+    isEncapsulated: false,
     members: '',
     resilient: false,
   };
@@ -159,6 +171,7 @@ export function decodeNexthop(message: MessageReader): KernelNexthop | undefined
     else if (type === NHA.group) nexthop.members = message.valueBytes();
     else if (type === NHA.resilience) nexthop.resilient = true;
     else if (type === NHA.encapsulation) {
+      nexthop.isEncapsulated = true;
       nexthop.labels = message.nested(MPLS.labels, () => message.valueBytes()) ?? '';
       nexthop.labelTtl = message.nested(MPLS.ttl, () => message.u8(message.value)) ?? 0;
     }

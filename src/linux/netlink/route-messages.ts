@@ -51,6 +51,7 @@ export const RTMSG = {
 export const RTA = {
   destination: 1,
   link: 4,
+  gateway: 5,
   priority: 6,
   preferredSource: 7,
   multipath: 9,
@@ -63,12 +64,14 @@ const LARGEST_SHORT_TABLE = 255;
 export const LOOPBACK_INDEX = 1;
 const RT_SCOPE_HOST = 254;
 const RT_SCOPE_NOWHERE = 255;
-const RTM_F_CLONED = 0x200;
+const RTM_F = { cloned: 0x200, lookupTable: 0x1000, fibMatch: 0x2000 } as const;
 
 /** Whose routes, and where. */
 export interface RouteHome {
   readonly table: number;
   readonly protocol: number;
+  /** In a VRF, its device. */
+  readonly loopbackIndex?: number;
 }
 
 export interface KernelRoute extends RouteHome {
@@ -77,7 +80,10 @@ export interface KernelRoute extends RouteHome {
   readonly type: number;
   /** 0 if it uses no nexthop object. */
   readonly nexthopId: number;
-  readonly multipath: boolean;
+  /** Its preferred source. */
+  readonly source: Address | undefined;
+  /** It names one link, and no gateway. */
+  readonly isOnLink: boolean;
 }
 
 export interface OwnRoute extends KernelRoute {
@@ -120,14 +126,16 @@ export function writeRoute(
   home: RouteHome,
   metric: number,
   target: RouteTarget,
+  source?: Address,
 ): void {
   beginRoute(writer, RTM_NEWROUTE, MODE_FLAGS[mode], prefix, home)
     .fixed8(RTMSG.type, typeof target === 'string' ? routeTypeOf(target) : RTN.unicast)
     .attribute32(RTA.priority, metric);
+  if (source) writer.attributeBytes(RTA.preferredSource, source);
   if (typeof target === 'number') writer.attribute32(RTA.nexthopId, target);
   else if (typeof target !== 'string') writeLegs(writer, target, prefixFamily(prefix));
   else if (routeTypeOf(target) === RTN_LOCAL)
-    writer.fixed8(RTMSG.scope, RT_SCOPE_HOST).attribute32(RTA.link, LOOPBACK_INDEX);
+    writer.fixed8(RTMSG.scope, RT_SCOPE_HOST).attribute32(RTA.link, home.loopbackIndex ?? LOOPBACK_INDEX);
 }
 
 /** The kernel matches the protocol, so this cannot hit another owner's route. */
@@ -150,6 +158,15 @@ export function requestSource(writer: MessageWriter, host: Prefix): void {
   beginRoute(writer, RTM_GETROUTE, 0, host, { table: 0, protocol: 0 });
 }
 
+/** Asks where a packet from this node to a host would go: by which route, or else only over which hop. */
+export function requestLookup(writer: MessageWriter, host: Prefix, vrf: number, wholeRoute: boolean): void {
+  requestSource(writer, host);
+  // IPv6 always tells the table, and refuses the flag.
+  const table = prefixFamily(host) === 4 ? RTM_F.lookupTable : 0;
+  writer.fixed32(RTMSG.flags, table | (wholeRoute ? RTM_F.fibMatch : 0));
+  if (vrf !== 0) writer.attribute32(RTA.link, vrf);
+}
+
 export function decodeSource(message: MessageReader): Address | undefined {
   if (!message.skipFixed(RTMSG.size)) return undefined;
   for (let type; (type = message.nextAttribute()) >= 0;) {
@@ -164,7 +181,7 @@ export function decodeRoute(message: MessageReader): KernelRoute | undefined {
   const family = message.skipFixed(RTMSG.size) ? familyOf(message.u8(body + RTMSG.family)) : undefined;
   if (!family) return undefined;
   const special = message.u8(body + RTMSG.sourceLength) || message.u8(body + RTMSG.tos);
-  if (special || message.u32(body + RTMSG.flags) & RTM_F_CLONED) return undefined;
+  if (special || message.u32(body + RTMSG.flags) & RTM_F.cloned) return undefined;
   const route = {
     prefix: DEFAULT_PREFIX[family],
     protocol: message.u8(body + RTMSG.protocol),
@@ -172,18 +189,33 @@ export function decodeRoute(message: MessageReader): KernelRoute | undefined {
     metric: 0,
     type: message.u8(body + RTMSG.type),
     nexthopId: 0,
-    multipath: false,
+    source: undefined as Address | undefined,
+    isOnLink: false,
   };
+  let hasGateway = false;
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === RTA.priority) route.metric = message.value32();
     else if (type === RTA.table) route.table = message.value32();
     else if (type === RTA.nexthopId) route.nexthopId = message.value32();
-    else if (type === RTA.multipath) route.multipath = true;
+    else if (type === RTA.preferredSource) route.source = message.valueBytes() as Address;
+    else if (type === RTA.link) route.isOnLink = true;
+    else if (type === RTA.gateway || type === RTA.via) hasGateway = true;
     else if (type === RTA.destination && message.valueSize === addressSize(family)) {
       route.prefix = readPrefix(message.bytes, message.value, family, message.u8(body + RTMSG.length));
     }
   }
+  route.isOnLink &&= !hasGateway && route.type === RTN.unicast;
   return route;
+}
+
+/** The bytes of a route's message but for its prefix and table, which come first. */
+export function routeBesidePrefix(message: MessageReader): string {
+  const { body } = message;
+  message.skipFixed(RTMSG.size);
+  if (message.u8(body + RTMSG.length) > 0)
+    for (let type = 0; type >= 0 && type !== RTA.destination;) type = message.nextAttribute();
+  const byte = (offset: number): number => message.u8(body + offset);
+  return String.fromCharCode(byte(RTMSG.family), byte(RTMSG.protocol), byte(RTMSG.type)) + message.rest();
 }
 
 /** `route` is what `decodeRoute` made of the message. */

@@ -33,6 +33,7 @@ const FRA = {
   priority: 6,
   suppress: 14,
   table: 15,
+  l3mdev: 19,
   protocol: 21,
 } as const;
 const FR_ACT_TO_TBL = 1;
@@ -44,6 +45,8 @@ export interface KernelRule extends Rule {
   readonly action: number;
   /** It says more than a `Rule` can. */
   readonly exotic: boolean;
+  /** It leads each VRF's packets to that VRF's table. */
+  readonly forVrfs: boolean;
 }
 
 function writeRule(writer: MessageWriter, type: number, flags: number, rule: Rule, protocol: number): void {
@@ -89,6 +92,7 @@ export function decodeRule(message: MessageReader): KernelRule | undefined {
   let exotic = inverted || action !== FR_ACT_TO_TBL || message.u8(body + HEADER.tos) !== 0;
   let [priority, table, protocol] = [0, 0, 0];
   let source, destination, link;
+  let forVrfs = false;
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === FRA.priority) priority = message.value32();
     else if (type === FRA.table) table = message.value32();
@@ -96,7 +100,8 @@ export function decodeRule(message: MessageReader): KernelRule | undefined {
     else if (type === FRA.link) link = message.valueText();
     else if (type === FRA.source) source = prefix(HEADER.sourceLength);
     else if (type === FRA.destination) destination = prefix(HEADER.destinationLength);
+    else if (type === FRA.l3mdev) exotic = forVrfs = true;
     else if (type !== FRA.suppress || message.value32() !== NO_SUPPRESSION) exotic = true;
   }
-  return { family, priority, interface: link, source, destination, table, protocol, action, exotic };
+  return { family, priority, interface: link, source, destination, table, protocol, action, exotic, forVrfs };
 }

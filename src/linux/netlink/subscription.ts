@@ -11,6 +11,8 @@ export interface Subscriber {
   readonly urgent: boolean;
   /** The port whose own doings are of no interest. */
   readonly ignoredPort?: number;
+  /** Comes between reading a buffer of events and delivering them. */
+  batchBegins?(): void;
   event(message: MessageReader): void;
   /** Follows each buffer of events. */
   batchEnded?(): void;
@@ -44,6 +46,7 @@ export class Subscription {
       return true;
     }
     const message = this.reader.reset(checked(size, "read the kernel's events"));
+    if (size > 0) this.subscriber.batchBegins?.();
     while (!this.closed && message.next()) this.subscriber.event(message);
     if (!this.closed) this.subscriber.batchEnded?.();
     return size > 0;

@@ -57,6 +57,7 @@ export class I2rs implements StatusContext {
   private changedRoutes: ClientRoute[] = [];
   private rules: readonly Rule[] = [];
   private isWorking = false;
+  private followsForeign = false;
 
   constructor(
     readonly host: Host,
@@ -233,6 +234,11 @@ export class I2rs implements StatusContext {
 
   private *settle(): Generator<void> {
     const moved = yield* this.resolver.run();
+    if (this.resolver.looksUpAddresses && !this.followsForeign) {
+      yield* this.followForeign();
+      for (const [nexthop, before] of yield* this.resolver.run())
+        if (!moved.has(nexthop)) moved.set(nexthop, before);
+    }
     const changed = this.changedRoutes;
     this.changedRoutes = [];
     yield* this.collectUsers(moved, changed);
@@ -247,6 +253,23 @@ export class I2rs implements StatusContext {
       (rule) => ({ ...rule, interface: rule.interface && this.kernelName(rule.interface) }),
     );
     if (!sameValue(rules, this.rules)) this.steering.setRules((this.rules = rules));
+  }
+
+  /** Other programs' routes are read when the first address is looked up, as there may be millions. */
+  private *followForeign(): Generator<void> {
+    const { foreignRoutes } = this.host;
+    let isRead = false;
+    this.followsForeign = true;
+    this.unwatch.push(
+      foreignRoutes.watch((prefix) => {
+        if (!isRead) return;
+        this.resolver.prefixChanged(prefix);
+        if (this.resolver.hasWork) this.work.request();
+      }),
+    );
+    while (!foreignRoutes.isCurrent) yield;
+    isRead = true;
+    this.invalidateAll();
   }
 
   /** Adds the routes of the next hops that moved. */

@@ -2,6 +2,8 @@
 import { type Address, addressFamily, formatAddress, UNSPECIFIED } from '../../net/address.ts';
 import { prefixOf } from '../../net/prefix.ts';
 import {
+  type ForeignRoute,
+  type ForeignRoutes,
   hasGateway,
   hopKey,
   type NextHop,
@@ -24,6 +26,7 @@ export type Resolving<Result = Resolution> = Generator<Nexthop | ClientRoute, Re
 
 export interface World {
   readonly lookupLimit: number;
+  readonly foreignRoutes: ForeignRoutes;
   rib(name: string): ClientRib | undefined;
   /** The resolution then follows that link. */
   linkNamed(name: string): Link | undefined;
@@ -196,14 +199,18 @@ function towards(address: Address, { hops, standby }: NextHopSet, rib: ClientRib
 /** The route that is active for the longest prefix. A client's counts only once its own next hop is resolved. */
 function* longestMatch(
   address: Address,
-  { table }: ClientRib,
+  { table, isMain }: ClientRib,
   world: World,
 ): Resolving<Resolution | undefined> {
+  const tables = [table.candidates, table.rib.routes, ...(isMain ? [world.foreignRoutes] : [])];
   const matchUpTo = (longest: number): number =>
-    Math.max(table.candidates.matchLength(address, longest), table.rib.routes.matchLength(address, longest));
+    Math.max(...tables.map((each) => each.matchLength(address, longest)));
   for (let length = matchUpTo(8 * address.length); length >= 0; length = matchUpTo(length - 1)) {
     const prefix = prefixOf(address, length);
     const rival = protocolRoute(table.rib.routes.get(prefix));
+    const foreign =
+      isMain && rival?.owner.source !== 'connected' ? world.foreignRoutes.get(prefix) : undefined;
+    if (foreign?.beatsOurs) return throughForeign(foreign, address);
     for (let route = table.candidates.get(prefix); route; route = route.next) {
       const { preference } = route.attributes;
       if (rival && (preferenceOf(rival) - preference || (rival.owner.name < CLIENTS.name ? -1 : 1)) < 0)
@@ -211,15 +218,21 @@ function* longestMatch(
       const resolution = yield route;
       if (resolution.fault === undefined && !resolution.looping?.has(route)) return resolution;
     }
-    if (rival) return through(rival, address, world);
+    if (rival && rival.owner.source !== 'kernel') return through(rival, address, world);
+    if (foreign) return throughForeign(foreign, address);
   }
   return undefined;
 }
 
+function throughForeign({ nextHops, isEncapsulated }: ForeignRoute, address: Address): Resolution {
+  return isEncapsulated
+    ? unresolved(`another program's route to ${formatAddress(address)} adds headers that riftd cannot copy`)
+    : { set: nextHops, depth: 0 };
+}
+
 function through({ owner, route: { nextHops } }: RibRoute, address: Address, world: World): Resolution {
   if (!owner.foreign) return { set: nextHops, depth: 0 };
-  const [hop] = nextHops.hops;
-  if (!hop) return unresolved(`the route to ${formatAddress(address)} is another program's`);
+  const hop = nextHops.hops[0]!;
   if (world.isLoopback(hop.linkIndex)) return ownAddress(address);
   return { set: nextHopSet([{ ...hop, gateway: address }]), depth: 0 };
 }

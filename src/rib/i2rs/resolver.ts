@@ -70,12 +70,16 @@ export class Resolver {
   private ownAddresses: Set<Address> | undefined;
 
   constructor(
-    private readonly host: Pick<Host, 'links' | 'steering'>,
+    private readonly host: Pick<Host, 'links' | 'steering' | 'foreignRoutes'>,
     private readonly ribs: ReadonlyMap<string, ClientRib>,
   ) {}
 
   get hasWork(): boolean {
     return this.stale.size + this.changedPrefixes.length > 0;
+  }
+
+  get looksUpAddresses(): boolean {
+    return !this.addresses.isEmpty;
   }
 
   invalidate(first: Nexthop): void {
@@ -190,8 +194,9 @@ export class Resolver {
   }
 
   private worldOf(nexthop: Nexthop, consulted: Consulted): World {
-    const { links, steering } = this.host;
+    const { links, steering, foreignRoutes } = this.host;
     return {
+      foreignRoutes,
       lookupLimit: this.lookupLimit,
       rib: (name) => this.ribs.get(name),
       linkNamed: (name) => (consulted.links.push(name), this.linkNamed(name)),

@@ -32,8 +32,7 @@ function nextHopState(
     return link && printable(link.name);
   };
   const { hops, special } = route.nextHops;
-  // Where another owner's route leads is the kernel's business.
-  if (owner.foreign) return hops[0] && { 'outgoing-interface': nameOf(hops[0]) };
+  if (owner.source === 'connected') return hops[0] && { 'outgoing-interface': nameOf(hops[0]) };
   if (special === 'throw') return undefined;
   if (special) return { 'special-next-hop': special === 'decapsulate' ? 'receive' : special };
   const hopState = (hop: NextHop): StateNode => {

@@ -77,7 +77,12 @@ ietf-key-chain:key-chains:
             send-lifetime: { end-date-time: '2027-01-02T00:00:00Z' }
             accept-lifetime: { no-end-time }
 ietf-routing:routing:
-  riftd:kernel: { protocol: 202, metric: 20, default-metric: 21, nexthop-objects: false }
+  riftd:kernel:
+    protocol: 202
+    metric: 20
+    default-metric: 21
+    nexthop-objects: false
+    preferred-source: [192.0.2.1, '2001:db8::1']
   control-plane-protocols:
     control-plane-protocol:
       - type: ietf-rift:rift

@@ -77,10 +77,8 @@ export class ProtocolRoutes {
   private nexthopOf({ owner, route }: RibRoute): StateNode | undefined {
     const { hops, special } = route.nextHops;
     if (special)
-      return owner.foreign
-        ? undefined
-        : { 'nexthop-base': { special: `${MODULE}:${SPECIALS[special] ?? 'discard-with-error'}` } };
-    if (hops.length === 1) return { 'nexthop-base': this.baseOf(hops[0]!, !owner.foreign) };
+      return { 'nexthop-base': { special: `${MODULE}:${SPECIALS[special] ?? 'discard-with-error'}` } };
+    if (hops.length === 1) return { 'nexthop-base': this.baseOf(hops[0]!, owner.source !== 'connected') };
     const scale = Math.min(1, HEAVIEST / Math.max(...hops.map(({ weight }) => weight)));
     const members = hops.map((hop) => ({
       'nexthop-member-id': this.idOf(hop),
