@@ -40,7 +40,8 @@ napi_value adopt_socket(napi_env env, int fd, bool ready);
   X(openNetlink, open_netlink) X(netlinkPort, netlink_port) X(ignorePort, ignore_port)              \
   X(receiveBufferSize, receive_buffer_size) X(readNetlink, read_netlink)                            \
   X(writeNetlink, write_netlink) X(linkSpeed, link_speed) X(becomeRealTime, become_real_time)     \
-  X(lockFile, lock_file) X(writeNow, write_now) X(sendLocal, send_local)
+  X(lockFile, lock_file) X(writeNow, write_now) X(sendLocal, send_local)                           \
+  X(nextArrival, next_arrival) X(bindTcp, bind_tcp)
 
 #define DECLARE(name, function) napi_value function(napi_env env, napi_callback_info info);
 EXPORTS(DECLARE)

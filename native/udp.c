@@ -1,7 +1,10 @@
+#include <linux/sockios.h>
 #include <netinet/in.h>
 #include <netinet/ip.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
+#include <time.h>
 
 #include "addon.h"
 
@@ -43,8 +46,9 @@ static struct mmsghdr message_in(envelope *parts, uint8_t *payload, size_t size)
                                       .msg_controllen = sizeof parts->control}};
 }
 
-static bool configure_ipv4(int fd, int link, int port, int hop_limit) {
+static bool configure_ipv4(int fd, bytes address, int port, int hop_limit) {
   endpoint local = {.v4 = {.sin_family = AF_INET, .sin_port = htons(port)}};
+  if (address.size == 4) memcpy(&local.v4.sin_addr, address.data, 4);
   return !set_option(fd, IPPROTO_IP, IP_PKTINFO, 1) && !set_option(fd, IPPROTO_IP, IP_RECVTTL, 1) &&
          !set_option(fd, IPPROTO_IP, IP_TTL, hop_limit) &&
          !set_option(fd, IPPROTO_IP, IP_MULTICAST_TTL, hop_limit) &&
@@ -53,8 +57,9 @@ static bool configure_ipv4(int fd, int link, int port, int hop_limit) {
          !set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6) && !bind(fd, &local.any, sizeof local.v4);
 }
 
-static bool configure_ipv6(int fd, int link, int port, int hop_limit) {
+static bool configure_ipv6(int fd, bytes address, int port, int hop_limit) {
   endpoint local = {.v6 = {.sin6_family = AF_INET6, .sin6_port = htons(port)}};
+  if (address.size == 16) memcpy(&local.v6.sin6_addr, address.data, 16);
   return !set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) && !set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
          !set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1) &&
          !set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, hop_limit) &&
@@ -79,19 +84,34 @@ static bool join_groups(int fd, int link, bool ipv4, bytes groups) {
 }
 
 napi_value open_udp(napi_env env, napi_callback_info info) {
-  argument args[5];
-  if (!read_arguments(env, info, "iiiib", args)) return NULL;
-  bool ipv4 = args[0].integer == 4;
+  argument args[7];
+  if (!read_arguments(env, info, "iiiibib", args)) return NULL;
+  bool ipv4 = args[0].integer == 4, shared = args[5].integer;
+  bytes address = args[6].bytes;
   int link = args[1].integer, port = args[2].integer, hop_limit = args[3].integer;
   int fd = socket(ipv4 ? AF_INET : AF_INET6, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
   if (fd < 0) return outcome(env, fd);
   grow_buffers(fd, SOCKET_BUFFER);
-  // Sockets on different links share a port without SO_REUSEADDR, so a rival on one link is refused.
+  // Sockets of different links never conflict. SO_REUSEADDR also admits one that is bound to no link.
+  // IP_FREEBIND is for an address that has just gone, with the news of that still on its way.
   bool ready = !set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, link) &&
-               (ipv4 ? configure_ipv4 : configure_ipv6)(fd, link, port, hop_limit) &&
+               !set_option(fd, SOL_SOCKET, SO_REUSEADDR, shared) &&
+               (address.size == 0 || !set_option(fd, IPPROTO_IP, IP_FREEBIND, 1)) &&
+               (ipv4 ? configure_ipv4 : configure_ipv6)(fd, address, port, hop_limit) &&
                join_groups(fd, link, ipv4, args[4].bytes);
   if (ready) set_option(fd, SOL_SOCKET, SO_PRIORITY, PRIORITY_CONTROL);
   return adopt_socket(env, fd, ready);
+}
+
+napi_value next_arrival(napi_env env, napi_callback_info info) {
+  argument args[1];
+  if (!read_arguments(env, info, "i", args)) return NULL;
+  struct timespec time;
+  bool is_waiting = recv(args[0].integer, NULL, 0, MSG_PEEK) >= 0;
+  // The first such request has the kernel stamp datagrams from then on, so it is made of an empty queue too.
+  bool is_stamped = ioctl(args[0].integer, SIOCGSTAMPNS, &time) == 0;
+  if (!is_waiting) return integer(env, -EAGAIN);
+  return integer(env, is_stamped ? time.tv_sec * INT64_C(1000000) + time.tv_nsec / 1000 : 0);
 }
 
 static header describe_received(struct mmsghdr *message) {

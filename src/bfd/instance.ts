@@ -10,6 +10,7 @@ import type { Datagram } from '../protocol/host.ts';
 import type { BfdHost } from './host.ts';
 import { Peer } from './peer.ts';
 import { HOP_LIMIT, Sockets } from './sockets.ts';
+import { Strays } from './strays.ts';
 import { type ControlPacket, decodePacket } from './wire/packet.ts';
 
 const LARGEST_DISCRIMINATOR = 0xffff_ffff;
@@ -22,6 +23,7 @@ export class BfdInstance implements Bfd {
   private readonly drops: Partial<Record<BfdDrop, number>> = {};
   private rules = new Map<string, BfdAuthenticationRule>();
   private readonly sockets: Sockets;
+  private readonly strays = new Strays();
 
   constructor(private readonly host: BfdHost) {
     this.sockets = new Sockets(host, (linkIndex, datagram) => this.receive(linkIndex, datagram));
@@ -44,7 +46,11 @@ export class BfdInstance implements Bfd {
   }
 
   report(): BfdReport {
-    return { sessions: [...this.byAddress.values()].map((peer) => peer.report()), drops: { ...this.drops } };
+    return {
+      sessions: [...this.byAddress.values()].map((peer) => peer.report()),
+      drops: { ...this.drops },
+      strays: this.strays.lasting(this.host.clock.now()),
+    };
   }
 
   /** Without a word to the peers or the clients. */
@@ -85,6 +91,9 @@ export class BfdInstance implements Bfd {
     const sender = this.byAddress.get(keyOf(linkIndex, source));
     if (typeof packet === 'string') return this.drop(packet, sender);
     const peer = packet.yourDiscriminator === 0 ? sender : this.named(packet, linkIndex, source);
+    // A peer that is up with us does not also start anew, unless it has a second session.
+    const isStray = !peer || (packet.yourDiscriminator === 0 && peer.session.clientState === 'up');
+    if (isStray && hopLimit === HOP_LIMIT) this.strays.note(linkIndex, source, this.host.clock.now());
     if (packet.yourDiscriminator !== 0) {
       if (!peer) return this.drop('unknown-your-discriminator', sender);
     } else if (packet.state === 'init' || packet.state === 'up') {

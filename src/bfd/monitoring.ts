@@ -6,6 +6,8 @@ import { counter, gauge, type Monitored, type Values } from '../protocol/monitor
 
 const CURE =
   'Enable BFD on the peer with the same keys, and let UDP port 3784 through. riftctl show bfd counts the drops.';
+const SOCKET_CURE =
+  'Remove the cause, and riftd tries again. ss -ulpn sport = 3784 shows who has the port; FRR shares it from 8.4 on.';
 
 export function monitorBfd({ bfd, links }: Pick<Host, 'bfd' | 'links'>): Monitored {
   const linkOf = ({ linkIndex }: BfdSessionReport): string =>
@@ -49,7 +51,7 @@ export function monitorBfd({ bfd, links }: Pick<Host, 'bfd' | 'links'>): Monitor
         if (state === 'up' || state === 'admin-down' || remote?.state === 'admin-down') continue;
         const cause = fault ?? (remote ? 'the peer does not hear us' : 'the peer is not heard');
         const problem = `the BFD session with ${formatAddress(destination)} is down: ${cause}`;
-        yield { check: 'bfd-down', interface: linkOf(session), problem, cure: CURE };
+        yield { check: 'bfd-down', interface: linkOf(session), problem, cure: fault ? SOCKET_CURE : CURE };
       }
     },
   };

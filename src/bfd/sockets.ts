@@ -22,7 +22,8 @@ export interface Channel {
 
 interface Listener {
   readonly socket: UdpSocket;
-  users: number;
+  /** The source address of each session that needs it. */
+  readonly sources: Address[];
 }
 
 export class Sockets {
@@ -73,14 +74,17 @@ export class Sockets {
     const key = `${options.linkIndex} ${options.family}`;
     const receive = (datagram: Datagram): void => this.receive(options.linkIndex, datagram);
     const listener = this.listeners.get(key) ?? {
-      socket: this.host.openUdp({ ...options, port: CONTROL_PORT, receive }),
-      users: 0,
+      socket: this.host.openUdp({ ...options, port: CONTROL_PORT, shared: true, receive }),
+      sources: [],
     };
     this.listeners.set(key, listener);
-    listener.users++;
+    const { socket, sources } = listener;
+    sources.push(options.source);
+    socket.hearAt?.(sources);
     return () => {
-      if (--listener.users > 0) return;
-      listener.socket.close();
+      sources.splice(sources.indexOf(options.source), 1);
+      if (sources.length > 0) return socket.hearAt?.(sources);
+      socket.close();
       this.listeners.delete(key);
     };
   }

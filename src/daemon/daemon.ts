@@ -1,5 +1,6 @@
 /** The main thread: start-up, management, logs, signals and shutdown. */
 import { setTimeout as delay } from 'node:timers/promises';
+import { VrfSockets } from '../linux/vrf-sockets.ts';
 import { allTargets, Transactions } from '../management/config/transactions.ts';
 import { Listeners } from '../management/listeners.ts';
 import { Service } from '../management/service.ts';
@@ -38,7 +39,7 @@ export async function runDaemon(routing: Supervisor, options: DaemonOptions): Pr
   // The locks are what entitles this process to touch the state directory and the kernel.
   lockSocket(socketPath);
   lockStateDirectory(stateDirectory);
-  const listeners = new Listeners(log, () => routing.call('metrics', undefined));
+  const listeners = new Listeners(log, () => routing.call('metrics', undefined), new VrfSockets(vrf));
   process.on('SIGHUP', () => void listeners.service.then(reload));
   await listeners.claim(socketPath);
   try {

@@ -21,7 +21,7 @@ interface Parts {
 
 async function currentParts({ host, router, bfd }: Parts): Promise<Monitored[]> {
   await bfd.refresh();
-  return [...monitoredParts(router, host), host.monitor];
+  return [...monitoredParts(router, host), host.monitor, ...host.neighborMonitors];
 }
 
 export async function collectMetrics(parts: Parts): Promise<Metric[]> {

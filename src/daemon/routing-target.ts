@@ -23,7 +23,7 @@ export class RoutingTarget implements Target {
 
   async start(tree: ConfigTree, logLevel: LogLevel, listener: SupervisorListener): Promise<void> {
     const setup = this.setupOf(tree);
-    await requirePorts(setup.settings.router);
+    requirePorts(this.vrf, setup.settings.router);
     await this.routing.start(
       { ...setup, logLevel, stateDirectory: this.stateDirectory, vrf: this.vrf },
       listener,
@@ -42,7 +42,7 @@ export class RoutingTarget implements Target {
         'riftd:kernel/nexthop-objects cannot change while riftd runs: change the file, and restart riftd',
       );
     }
-    await requirePorts(wanted.router, current.router);
+    requirePorts(this.vrf, wanted.router, current.router);
   }
 
   apply(tree: ConfigTree): Promise<void> {

@@ -13,8 +13,18 @@ interface Addon {
   watch(fd: number): number;
   close(fd: number): number;
 
-  /** `groups` holds the multicast addresses to join, end to end. */
-  openUdp(family: Family, linkIndex: number, port: number, hopLimit: number, groups: Uint8Array): number;
+  /** `groups` holds the multicast addresses to join, end to end. An empty `address` stands for all. */
+  openUdp(
+    family: Family,
+    linkIndex: number,
+    port: number,
+    hopLimit: number,
+    groups: Uint8Array,
+    isShared: number,
+    address: Uint8Array,
+  ): number;
+  /** When the next datagram arrived, in microseconds since 1970. */
+  nextArrival(fd: number): number;
   /** Fills slots of fixed size, each a header and a payload, and returns how many. */
   receiveDatagrams(fd: number, slots: Uint8Array): number;
   /** Sends records that lie end to end, each a header and a payload. Returns 0 or the last error. */
@@ -44,6 +54,8 @@ interface Addon {
   lockFile(fd: number): number;
   /** Returns how much was written. It never waits for a socket, whatever its flags. */
   writeNow(fd: number, bytes: Uint8Array): number;
+  /** A TCP socket that is bound to a link and to an address in text. The caller closes it. */
+  bindTcp(address: Uint8Array, port: number, linkIndex: number): number;
   /** Sends one datagram to a Unix socket. */
   sendLocal(path: Uint8Array, message: Uint8Array): number;
 }

@@ -3,6 +3,7 @@ import type { Monitored } from '../protocol/monitoring.ts';
 import { SystemClock } from './clock.ts';
 import { Fib } from './fib/fib.ts';
 import { requireKernelAccess } from './fib/sweep.ts';
+import { KernelGateways } from './gateways.ts';
 import { Interfaces } from './interfaces/interfaces.ts';
 import type { Journal } from './interfaces/journal.ts';
 import type { KernelSettings } from './kernel-settings.ts';
@@ -13,6 +14,7 @@ import { KernelLookups } from './lookups/lookups.ts';
 import { monitorLinux } from './monitoring.ts';
 import { NetlinkChannel } from './netlink/channel.ts';
 import { Ownership } from './ownership.ts';
+import { monitorSharedPorts } from './port-clashes.ts';
 import { linuxSteering } from './steering.ts';
 import { UdpSockets } from './udp.ts';
 import { VrfLinks } from './vrf-links.ts';
@@ -34,6 +36,8 @@ export interface LinuxHost extends Host {
   readonly interfaces: Interfaces;
   readonly lookups: KernelLookups;
   readonly monitor: Monitored;
+  /** Of the gateways, and of the daemons that share our ports. */
+  readonly neighborMonitors: readonly Monitored[];
   /** Only the metrics and the preferred sources may differ. */
   reconfigure(kernel: KernelSettings): void;
   statistics(): KernelStatistics;
@@ -77,12 +81,14 @@ export function createLinuxHost({
     undo.push(() => linkChannel.close());
     const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);
     const llc = new LlcSockets();
+    const gateways = new KernelGateways({ channel: linkChannel, clock, links: ownLinks });
     const interfaces = new Interfaces({ channel: linkChannel, clock, links, log, journal });
     undo.push(
       () => interfaces.close(),
       (keepRoutes) => fib.close(keepRoutes),
       () => udp.closeAll(),
       () => llc.closeAll(),
+      () => gateways.close(),
       () => clock.stop(),
     );
     return {
@@ -93,6 +99,8 @@ export function createLinuxHost({
       interfaces,
       lookups: new KernelLookups(channel, links, ownership, fib),
       monitor: monitorLinux(fib, clock, ownLinks, ownership),
+      neighborMonitors: [gateways, monitorSharedPorts(bfd, udp, ownLinks)],
+      gateways,
       forwarding: fib.writer.main,
       steering: linuxSteering(fib.writer, links, ownership),
       preferSources: (fabric) => fib.writer.sources.setFabric(fabric),

@@ -15,13 +15,35 @@ const OUTBOX_SIZE = 2 * SLOT_SIZE;
 const CURES = new Map([
   [ERRNO.EACCES, 'run riftd as root, or give it CAP_NET_BIND_SERVICE'],
   [ERRNO.EPERM, 'run riftd as root, or give it CAP_NET_RAW'],
-  [ERRNO.EADDRINUSE, 'is another routing daemon running?'],
+  [ERRNO.EADDRINUSE, 'another program has it, and does not share it'],
 ]);
 
 interface OpenSocket extends UdpOptions {
   readonly fd: number;
+  /** The descriptors that `hearAt` has bound to single addresses. They only receive. */
+  readonly addressed: Map<Address, number>;
   lastError: number;
   refusals: number;
+}
+
+type Binding = Pick<UdpOptions, 'family' | 'linkIndex' | 'port' | 'hopLimit' | 'groups' | 'shared'>;
+
+/** Gives a descriptor or a negated errno. Without an `address`, the socket has all of its link's. */
+export function bindUdp(binding: Binding, address: Address | '' = ''): number {
+  const { family, linkIndex, port, hopLimit, groups = [], shared = false } = binding;
+  const [joined, local] = [Buffer.from(groups.join(''), 'latin1'), Buffer.from(address, 'latin1')];
+  return addon().openUdp(family, linkIndex, port, hopLimit, joined, Number(shared), local);
+}
+
+/** Multicast and unicast then wait in different queues, and sequence numbers need them in the order of arrival. */
+function mustMerge({ addressed, groups }: OpenSocket): boolean {
+  return addressed.size > 0 && groups !== undefined;
+}
+
+/** The descriptor whose next datagram came first. */
+function longestWaiting({ fd, addressed }: OpenSocket): number | undefined {
+  const queues = [fd, ...addressed.values()].map((each) => ({ fd: each, since: addon().nextArrival(each) }));
+  return queues.filter(({ since }) => since >= 0).sort((a, b) => a.since - b.since)[0]?.fd;
 }
 
 /**
@@ -43,8 +65,8 @@ export class UdpSockets {
   ) {}
 
   open(options: UdpOptions): UdpSocket {
-    const { family, linkIndex, port, hopLimit, groups = [] } = options;
-    const fd = addon().openUdp(family, linkIndex, port, hopLimit, Buffer.from(groups.join(''), 'latin1'));
+    const { family, port } = options;
+    const fd = options.shared && this.rivalOf(options) ? -ERRNO.EADDRINUSE : bindUdp(options);
     if (fd < 0) {
       const cause = this.explain(-fd, options);
       throw new Failure(`cannot open UDP port ${port} for IPv${family} on ${this.nameOf(options)}: ${cause}`);
@@ -53,10 +75,11 @@ export class UdpSockets {
       ...options,
       receive: options.receive.bind(options),
       fd,
+      addressed: new Map(),
       lastError: 0,
       refusals: 0,
     };
-    watchSocket(fd, options.urgent, () => this.read(socket));
+    watchSocket(fd, options.urgent, () => this.read(socket, fd));
     this.sockets.add(socket);
     return {
       get refusals() {
@@ -64,30 +87,79 @@ export class UdpSockets {
       },
       send: (payload, destination, toPort, source = socket.source) =>
         this.send(socket, payload, destination, toPort, source),
+      hearAt: (addresses) => this.hearAt(socket, addresses),
       close: () => this.close(socket),
     };
+  }
+
+  /** Those whose port other programs may have too. */
+  shared(): UdpOptions[] {
+    return [...this.sockets].filter(({ shared }) => shared);
   }
 
   closeAll(): void {
     for (const socket of this.sockets) this.close(socket);
   }
 
-  private explain(errno: number, { linkIndex, family, port }: UdpOptions): string {
-    const rival = [...this.sockets].find(
+  private rivalOf({ linkIndex, family, port }: UdpOptions): OpenSocket | undefined {
+    return [...this.sockets].find(
       (other) => other.linkIndex === linkIndex && other.family === family && other.port === port,
     );
+  }
+
+  private explain(errno: number, options: UdpOptions): string {
+    const rival = this.rivalOf(options);
     if (rival?.owner) return `${rival.owner} has it (give each its own interfaces, or its own ports)`;
     return CURES.has(errno) ? `${errnoText(errno)} (${CURES.get(errno)})` : errnoText(errno);
   }
 
   private close(socket: OpenSocket): void {
     if (this.outboxOwner === socket) this.flush();
+    this.hearAt(socket, []);
     if (this.sockets.delete(socket)) closeSocket(socket.fd);
   }
 
-  private read(socket: OpenSocket): void {
+  /**
+   * FRR's daemons listen on all links, with SO_REUSEPORT. If such a socket is younger than ours, Linux hands it
+   * our link's unicast without looking further. But it first looks for a socket that has the very address.
+   */
+  private hearAt(socket: OpenSocket, addresses: readonly Address[]): void {
+    if (!this.sockets.has(socket)) return;
+    const { addressed } = socket;
+    for (const [address, fd] of addressed) {
+      if (addresses.includes(address)) continue;
+      addressed.delete(address);
+      closeSocket(fd);
+    }
+    for (const address of addresses) {
+      if (addressed.has(address)) continue;
+      const fd = bindUdp({ ...socket, groups: [] }, address);
+      if (fd < 0) {
+        const fields = { interface: this.nameOf(socket), port: socket.port, cause: errnoText(-fd) };
+        this.log.warn(fields, 'another program that opens this UDP port may take our datagrams');
+        continue;
+      }
+      watchSocket(fd, socket.urgent, () => this.read(socket, fd));
+      addressed.set(address, fd);
+    }
+    // Asking makes the kernel note the times of arrival.
+    if (mustMerge(socket)) longestWaiting(socket);
+  }
+
+  private read(socket: OpenSocket, readable: number): void {
+    if (!mustMerge(socket)) return this.deliver(socket, readable, this.inbox);
+    const slot = this.inbox.subarray(0, SLOT_SIZE);
+    for (let count = 0; count < READ_BUDGET && this.sockets.has(socket); count++) {
+      const fd = longestWaiting(socket);
+      if (fd === undefined) return;
+      this.deliver(socket, fd, slot);
+    }
+  }
+
+  /** `slots` begins where the inbox does. */
+  private deliver(socket: OpenSocket, fd: number, slots: Uint8Array): void {
     const { inbox, inboxView } = this;
-    const count = addon().receiveDatagrams(socket.fd, inbox);
+    const count = addon().receiveDatagrams(fd, slots);
     for (let i = 0; i < count && this.sockets.has(socket); i++) {
       const at = i * SLOT_SIZE;
       const length = inboxView.getUint16(at + HEADER.length, LITTLE_ENDIAN);

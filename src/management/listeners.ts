@@ -2,6 +2,7 @@
 import type { Server } from 'node:http';
 import type { Logger } from '../protocol/host.ts';
 import type { Metric } from '../protocol/monitoring.ts';
+import type { Vrfs } from './kept-listener.ts';
 import { listenOnSocket } from './local-socket.ts';
 import { MetricsEndpoint } from './metrics/endpoint.ts';
 import { MetricsListener } from './metrics/listener.ts';
@@ -20,11 +21,11 @@ export class Listeners {
   private readonly local: Server;
   private readonly endNetconf: () => void;
 
-  constructor(log: Logger, collectMetrics: () => Promise<readonly Metric[]>) {
+  constructor(log: Logger, collectMetrics: () => Promise<readonly Metric[]>, vrfs: Vrfs) {
     const service = (this.service = new Promise((resolve) => (this.resolve = resolve)));
     const metrics = new MetricsEndpoint(() => service.then(collectMetrics));
     this.local = createRestconfServer(service, log, metrics.answer);
-    this.tcp = [new TcpListener(service, log), new MetricsListener(metrics, log)];
+    this.tcp = [new TcpListener(service, { log, vrfs }), new MetricsListener(metrics, { log, vrfs })];
     this.endNetconf = offerNetconf(this.local, service);
   }
 
@@ -34,6 +35,7 @@ export class Listeners {
 
   serve(service: Service): void {
     service.stateSources.push(libraryState, restconfState, ...this.tcp.map((each) => () => each.state()));
+    service.findingSources.push(...this.tcp.map((each) => () => each.findings()));
     this.resolve(service);
   }
 

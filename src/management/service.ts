@@ -1,5 +1,6 @@
 /** The daemon, as RESTCONF and NETCONF see it. */
 import type { Logger } from '../protocol/host.ts';
+import type { Finding } from '../protocol/monitoring.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { StateNode } from '../protocol/state.ts';
 import type { DataTree } from '../yang/instance.ts';
@@ -32,6 +33,8 @@ export type NotificationListener = (notification: Notification) => void;
 export class Service {
   /** Each gives top-level nodes of the state that management itself has. */
   readonly stateSources: (() => StateNode)[] = [() => historyState(this.transactions)];
+  /** Each tells what is wrong with a part of management itself. */
+  readonly findingSources: (() => readonly Finding[])[] = [];
   /** Called as a reload begins. */
   onReload: (outcome: Promise<unknown>) => void = () => {};
   private readonly operations: Readonly<Record<string, Operation>>;
@@ -70,11 +73,18 @@ export class Service {
   /** Gives the members of the operation's `output`, if it has any. */
   async invoke(invocation: Invocation, client: Client): Promise<StateNode | undefined> {
     const { member } = invocation.path[0]!;
+    if (member === 'riftd-monitoring:diagnose') return this.diagnose(invocation);
     const own = this.operations[member];
     if (!own) return this.router.invoke(invocation);
     const outcome = own(invocation.input, client);
     if (member === 'riftd-management:reload') this.onReload(Promise.resolve(outcome));
     return outcome;
+  }
+
+  private async diagnose(invocation: Invocation): Promise<StateNode> {
+    const { finding = [] } = ((await this.router.invoke(invocation)) ?? {}) as { finding?: Finding[] };
+    const own = this.findingSources.flatMap((source) => source());
+    return { finding: [...finding, ...own].map((each) => ({ ...each })) };
   }
 
   /** Until the function that it returns is called. */

@@ -62,9 +62,16 @@ export interface BfdSessionReport {
   readonly statistics: Readonly<BfdStatistics>;
 }
 
+/** A peer that keeps sending packets which are for no session of ours. */
+export interface BfdStray {
+  readonly linkIndex: number;
+  readonly source: Address;
+}
+
 export interface BfdReport {
   readonly sessions: readonly BfdSessionReport[];
   readonly drops: Readonly<Partial<Record<BfdDrop, number>>>;
+  readonly strays: readonly BfdStray[];
 }
 
-export const EMPTY_BFD_REPORT: BfdReport = { sessions: [], drops: {} };
+export const EMPTY_BFD_REPORT: BfdReport = { sessions: [], drops: {}, strays: [] };

@@ -28,6 +28,7 @@ export interface Host {
   mayStall(): boolean;
   readonly foreignRoutes: ForeignRoutes;
   readonly bfd: Bfd;
+  readonly gateways: Gateways;
   readonly counters: DurableCounters;
   /** Uniform in [0, 1). */
   random(): number;
@@ -131,6 +132,22 @@ export interface Links {
   watch(listener: LinkListener): () => void;
 }
 
+/** A neighbor's proof that it is alive. */
+export interface Hello {
+  readonly linkIndex: number;
+  /** An address through which routes may lead to the neighbor. */
+  readonly gateway: Address;
+  /** For how long the proof holds. */
+  readonly holdMs: number;
+  /** The neighbor's MAC address, if the protocol sees that. */
+  readonly mac?: string;
+}
+
+export interface Gateways {
+  /** Has the Host see to it that packets can be sent through the gateway. Cheap enough for every hello. */
+  heard(hello: Hello): void;
+}
+
 export interface Datagram {
   /** Valid only during the call that delivers it. */
   readonly payload: Uint8Array;
@@ -156,6 +173,8 @@ export interface UdpOptions {
   readonly urgent: boolean;
   /** Named to whoever else asks for the port on this link. */
   readonly owner?: string;
+  /** Other programs may have the port too, for their own links. The socket then needs `hearAt`. */
+  readonly shared?: boolean;
   receive(datagram: Datagram): void;
 }
 
@@ -164,6 +183,8 @@ export interface UdpSocket {
   readonly refusals: number;
   /** Best effort, with network-control precedence. The caller may reuse `payload` at once. */
   send(payload: Uint8Array, destination: Address, port: number, source?: Address): void;
+  /** Names the addresses whose unicast must reach this shared socket, and no other program's. */
+  hearAt?(addresses: readonly Address[]): void;
   close(): void;
 }
 

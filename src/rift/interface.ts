@@ -262,7 +262,18 @@ export class RiftInterface implements Port {
     // A level that ZTP has yet to find is no error.
     if (typeof verdict === 'object' && (verdict.miscabled || !verdict.offersLevel))
       this.observer.rejected(this.link, received.packet.header, verdict.reason);
+    if (verdict === 'accepted') this.vouchForGateways();
     if (this.adjacency) this.observer.heard(this.adjacency);
+  }
+
+  /** Also while the adjacency waits for BFD, whose packets need the neighbor's MAC address too. */
+  private vouchForGateways(): void {
+    const { state, neighbor } = this.lie;
+    if (state !== 'three-way' || !neighbor) return;
+    const holdMs = 1000 * neighbor.lie.holdtime;
+    for (const gateway of [neighbor.addresses[4], neighbor.addresses[6]]) {
+      if (gateway) this.node.host.gateways.heard({ linkIndex: this.link.index, gateway, holdMs });
+    }
   }
 
   private followRepeater(reason: string): void {

@@ -115,7 +115,9 @@ function hear(port: RipInterface, source: Address, seal: Seal): Neighbor {
     throw new Refusal('limit', `the interface has ${MOST_NEIGHBORS} neighbors`);
   const neighbor = port.neighbor(source);
   neighbor.noteSequence(seal);
-  neighbor.heardAt = port.instance.host.clock.now();
+  const { clock, gateways } = port.instance.host;
+  neighbor.heardAt = clock.now();
+  gateways.heard({ linkIndex: port.link!.index, gateway: source, holdMs: port.settings.timers.invalidMs });
   return neighbor;
 }
 

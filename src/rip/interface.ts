@@ -124,7 +124,9 @@ export class RipInterface {
     if (this.sources.length === 0) return this.close();
     if (this.socket && sameValue(before, this.sources)) return;
     this.forget((neighbor) => !this.sourceFor(neighbor.address) || family === 6);
-    if (this.socket ?? this.open(link!)) this.greet();
+    if (!(this.socket ?? this.open(link!))) return;
+    this.socket?.hearAt?.(this.sources);
+    this.greet();
   }
 
   reconfigure(settings: RipInterfaceSettings): void {
@@ -213,6 +215,7 @@ export class RipInterface {
         port,
         hopLimit,
         owner,
+        shared: true,
         groups: [group],
         source: this.sources[0]!,
         urgent: false,

@@ -110,6 +110,9 @@ export class SimHost implements Host {
     matchLength: (address, longest) => this.foreignPrefixes.matchLength(address, longest),
   };
 
+  /** Simulated links need no address resolution. */
+  readonly gateways: Host['gateways'] = { heard: ignore };
+
   readonly counters: Host['counters'] = {
     read: (name) => this.kept.get(name),
     write: (name, value) => void this.kept.set(name, value),

@@ -1091,6 +1091,7 @@ export type ConfigTree = {
       readonly "enabled"?: boolean;
       readonly "address": string;
       readonly "port"?: number;
+      readonly "vrf"?: string;
     };
   };
   readonly "riftd-restconf:restconf"?: {
@@ -1098,6 +1099,7 @@ export type ConfigTree = {
       readonly "enabled"?: boolean;
       readonly "address": string;
       readonly "port"?: number;
+      readonly "vrf"?: string;
       readonly "certificate": string;
       readonly "private-key": string;
       readonly "client-ca": string;

@@ -1,4 +1,5 @@
 /** A real service, store and listeners, over configuration and state that a test supplies. */
+import { VrfSockets } from '../../src/linux/vrf-sockets.ts';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
@@ -54,7 +55,7 @@ export async function serveFixture(configuration, state) {
   const log = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
   const directory = scratchDirectory();
   const socket = join(directory, 'riftd.sock');
-  const listeners = new Listeners(log, async () => []);
+  const listeners = new Listeners(log, async () => [], new VrfSockets());
   const target = {
     check: async () => {},
     apply: async (tree) => void (reads.configuration = withoutSecrets(tree, schemaRoot)),

@@ -130,7 +130,7 @@ const orders = {
     return Object.fromEntries(Array.from(foreign, ([to, route]) => [to, hopsOf(route)]));
   },
 
-  open(name, { link, source, group, port = 914, hopLimit = 1, urgent = false }) {
+  open(name, { link, source, group, port = 914, hopLimit = 1, urgent = false, shared = false }) {
     const socket = host.openUdp({
       linkIndex: indexOf(link),
       family: addressFamily(address(source)),
@@ -139,6 +139,7 @@ const orders = {
       port,
       hopLimit,
       urgent,
+      shared,
       receive: (datagram) =>
         seen.datagrams.push({
           socket: name,
@@ -148,6 +149,7 @@ const orders = {
           hopLimit: datagram.hopLimit,
         }),
     });
+    if (shared) socket.hearAt([address(source)]);
     sockets.set(name, socket);
   },
   send(datagrams) {

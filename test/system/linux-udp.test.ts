@@ -86,3 +86,23 @@ test('a port in use is refused, and closing gives back the port and the membersh
   await Promise.all(Array.from({ length: 1000 }, () => [host.call('closeSocket', 'lie'), open()]).flat());
   expect(await host.call('descriptors')).toBe(descriptors);
 });
+
+test.for([IPV4, IPV6])(
+  'a shared socket gives unicast and multicast to $group in their order',
+  async (family, context) => {
+    const { receiver, sender, open, received } = await twoHosts(context);
+    const texts = async () => (await received()).map(({ text }) => text);
+    await open('one', family, { link: 'e1', shared: true });
+    // The first waits for address resolution.
+    await sender.call('send', [['one', 'first', family.here]]);
+    await eventually(texts).toEqual(['first']);
+    const burst = Array.from({ length: 60 }, (_, at) => [
+      'one',
+      `${at}`,
+      at % 3 ? family.here : family.group,
+    ]);
+    await receiver.whilePaused(() => sender.call('send', burst));
+    await eventually(texts).toEqual(['first', ...burst.map(([, text]) => text)]);
+    await expect(open('two', family, { link: 'e1', shared: true })).rejects.toThrow('address already in use');
+  },
+);

@@ -131,6 +131,17 @@ export class Adjacency {
       : (this.sharedSubnet?.[1] ?? this.linkLocal ?? this.ipv4Addresses[0]);
   }
 
+  /** With each hello. */
+  vouchForGateways(): void {
+    const { link, instance } = this.circuit;
+    const { mac, holdSeconds } = this.greeting;
+    if (!link || !this.isUp) return;
+    for (const gateway of [this.gateway(4), this.gateway(6)]) {
+      if (gateway)
+        instance.host.gateways.heard({ linkIndex: link.index, gateway, holdMs: 1000 * holdSeconds, mac });
+    }
+  }
+
   followBfd(resumes: boolean = false): void {
     const { settings, instance, link } = this.circuit;
     const timers = this.isUp ? settings.bfd : undefined;

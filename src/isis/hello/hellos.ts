@@ -148,6 +148,7 @@ export abstract class Hellos {
     adjacency.knowsRestarts = restart !== undefined;
     adjacency.hold(greeting.holdSeconds);
     adjacency.update(greeting, isSuppressed);
+    adjacency.vouchForGateways();
     if (adjacency.restartFlag > 0) this.answer(adjacency, RESTART_FLAG.acknowledge);
     this.request.check();
   }

@@ -26,7 +26,7 @@ const LARGEST_BATCH_BYTES = 200_000;
 const ERROR_COST = 1536;
 const DUMP_ATTEMPTS = 5;
 
-export const NETLINK = { route: 0, netfilter: 12 } as const;
+export const NETLINK = { route: 0, sockets: 4, netfilter: 12 } as const;
 
 export type Request = (writer: MessageWriter) => void;
 

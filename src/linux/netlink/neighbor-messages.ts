@@ -20,10 +20,21 @@ export const RTNLGRP_NEIGH = 3;
 
 const AF_BRIDGE = 7;
 const NDMSG = { family: 0, linkIndex: 4, state: 8, flags: 10, size: 12 } as const;
-const NDA = { destination: 1, linkLayerAddress: 2, vni: 7, linkIndex: 8 } as const;
+const NDA = {
+  destination: 1,
+  linkLayerAddress: 2,
+  vni: 7,
+  linkIndex: 8,
+  protocol: 12,
+  moreFlags: 15,
+} as const;
+const NTF_USE = 0x01;
 const NTF_SELF = 0x02;
+const NTF_PROXY = 0x08;
+const NTF_EXT_LEARNED = 0x10;
 const NTF_ROUTER = 0x80;
 export const NUD = {
+  incomplete: 0x01,
   reachable: 0x02,
   stale: 0x04,
   delay: 0x08,
@@ -47,6 +58,15 @@ export interface KernelNeighbor extends Neighbor {
 export interface NeighborKey {
   readonly linkIndex: number;
   readonly address: Address;
+}
+
+/** An entry of the ARP or Neighbor Discovery cache, resolved or not. */
+export interface NeighborEntry extends NeighborKey {
+  readonly state: number;
+  /** Only of an entry that is resolved. */
+  readonly linkLayerAddress: string | undefined;
+  /** Set by an operator or by a program, such as an EVPN daemon, and not learned by the kernel. */
+  readonly isConfigured: boolean;
 }
 
 export function requestIpv6Neighbors(writer: MessageWriter): void {
@@ -85,6 +105,20 @@ export function deleteNeighbor(writer: MessageWriter, linkIndex: number, address
   beginNeighbor(writer, RTM_DELNEIGH, 0, linkIndex, address);
 }
 
+export function requestNeighbor(writer: MessageWriter, { linkIndex, address }: NeighborKey): void {
+  beginNeighbor(writer, RTM_GETNEIGH, 0, linkIndex, address);
+}
+
+/** Has the kernel ask the whole link for the address, as a packet to it would. It makes a permanent entry dynamic. */
+export function resolveNeighbor(writer: MessageWriter, { linkIndex, address }: NeighborKey): void {
+  beginNeighbor(writer, RTM_NEWNEIGH, NLM_F_CREATE, linkIndex, address).fixed8(NDMSG.flags, NTF_USE);
+}
+
+/** Has the kernel ask the link-layer address that it knows, and go on using that meanwhile. */
+export function probeNeighbor(writer: MessageWriter, { linkIndex, address }: NeighborKey): void {
+  beginNeighbor(writer, RTM_NEWNEIGH, 0, linkIndex, address).fixed16(NDMSG.state, NUD.probe);
+}
+
 /** Where a VXLAN device sends all frames, with which VNI, and over which link if not 0. */
 export function addVxlanDestination(
   writer: MessageWriter,
@@ -108,6 +142,22 @@ export function decodeNeighborKey(message: MessageReader): NeighborKey | undefin
     if (type === NDA.destination) return { linkIndex, address: message.valueBytes() as Address };
   }
   return undefined;
+}
+
+export function decodeNeighborEntry(message: MessageReader): NeighborEntry | undefined {
+  const { body } = message;
+  if (!message.skipFixed(NDMSG.size) || !familyOf(message.u8(body + NDMSG.family))) return undefined;
+  const [state, flags] = [message.u16(body + NDMSG.state), message.u8(body + NDMSG.flags)];
+  let isConfigured = (state & (NUD.permanent | NUD.noArp)) !== 0 || (flags & NTF_EXT_LEARNED) !== 0;
+  let address: Address | undefined;
+  let linkLayerAddress;
+  for (let type; (type = message.nextAttribute()) >= 0;) {
+    if (type === NDA.destination) address = message.valueBytes() as Address;
+    else if (type === NDA.linkLayerAddress) linkLayerAddress = message.valueOctets();
+    else if (type === NDA.protocol || type === NDA.moreFlags) isConfigured = true;
+  }
+  if (!address || flags & NTF_PROXY) return undefined;
+  return { linkIndex: message.u32(body + NDMSG.linkIndex), address, state, linkLayerAddress, isConfigured };
 }
 
 /** Only entries that are resolved: the kernel gives the others no link-layer address. */

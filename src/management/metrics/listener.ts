@@ -1,9 +1,8 @@
 /** The plain TCP listener of riftd-monitoring, which serves `/metrics` and nothing else. */
 import { createServer, type Server } from 'node:http';
-import type { Logger } from '../../protocol/host.ts';
 import type { ConfigTree } from '../../yang/config-tree.ts';
 import { serveRequests } from '../http-server.ts';
-import { type Endpoint, KeptListener } from '../kept-listener.ts';
+import { type Endpoint, KeptListener, type ListenerSurroundings } from '../kept-listener.ts';
 import type { MetricsEndpoint } from './endpoint.ts';
 
 const DEFAULT_PORT = 9914;
@@ -11,13 +10,14 @@ const DEFAULT_PORT = 9914;
 export function metricsSettingsOf(tree: ConfigTree): Endpoint | undefined {
   const listener = tree['riftd-monitoring:metrics']?.listener;
   if (!listener) return undefined;
-  const { enabled = true, address, port = DEFAULT_PORT } = listener;
-  return enabled ? { address, port } : undefined;
+  const { enabled = true, address, port = DEFAULT_PORT, vrf } = listener;
+  return enabled ? { address, port, vrf } : undefined;
 }
 
 export class MetricsListener extends KeptListener<Endpoint> {
-  constructor(endpoint: MetricsEndpoint, log: Logger) {
-    const makeServer = async (): Promise<Server> => serveRequests(createServer(), log, endpoint.answer);
+  constructor(endpoint: MetricsEndpoint, around: ListenerSurroundings) {
+    const makeServer = async (): Promise<Server> =>
+      serveRequests(createServer(), around.log, endpoint.answer);
     super(
       {
         name: 'the metrics exporter',
@@ -25,7 +25,7 @@ export class MetricsListener extends KeptListener<Endpoint> {
         settingsOf: metricsSettingsOf,
         makeServer,
       },
-      log,
+      around,
     );
   }
 }

@@ -1,8 +1,7 @@
 /** The TCP listener of riftd-restconf. TLS is loaded only for one that is turned on. */
 import type { Server } from 'node:http';
-import type { Logger } from '../../protocol/host.ts';
 import type { ConfigTree } from '../../yang/config-tree.ts';
-import { KeptListener } from '../kept-listener.ts';
+import { KeptListener, type ListenerSurroundings } from '../kept-listener.ts';
 import type { Service } from '../service.ts';
 import type { TlsSettings } from './tls-server.ts';
 
@@ -16,12 +15,12 @@ export function listenerSettingsOf(tree: ConfigTree): TlsSettings | undefined {
 }
 
 export class TcpListener extends KeptListener<TlsSettings> {
-  constructor(service: Promise<Service>, log: Logger) {
+  constructor(service: Promise<Service>, around: ListenerSurroundings) {
     const makeServer = async (settings: TlsSettings): Promise<Server> =>
-      (await import('./tls-server.ts')).createTlsServer(settings, service, log);
+      (await import('./tls-server.ts')).createTlsServer(settings, service, around.log);
     super(
       { name: 'RESTCONF', member: 'riftd-restconf:restconf', settingsOf: listenerSettingsOf, makeServer },
-      log,
+      around,
     );
   }
 }

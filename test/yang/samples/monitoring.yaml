@@ -3,3 +3,4 @@ riftd-monitoring:metrics:
     enabled: true
     address: '2001:db8::1'
     port: 9000
+    vrf: mgmt
