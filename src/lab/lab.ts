@@ -210,7 +210,8 @@ export class Lab {
     await Promise.all(topology.nodes.map((node) => this.node(node.name).ip(nodeCommands(node))));
   }
 
-  private async ipInHub(commands: string[]): Promise<void> {
+  /** Runs lines such as `link add`, which may name any node's `namespace`. */
+  async ipInHub(commands: string[]): Promise<void> {
     outputOf(
       await outcomeOf(this.spawnInHub(['ip', '-batch', '-']), `${commands.join('\n')}\n`),
       'make links',

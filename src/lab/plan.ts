@@ -41,6 +41,8 @@ export const HOSTS_INTERFACE = '_hosts';
 /** Of each family. Every address on an interface makes the next one slower to add. */
 const MOST_HOST_ADDRESSES = 100;
 const FIRST_IFINDEX = 100;
+/** Linux 6.1 refuses a link's index if the hub has it, even for a link that is made in a node. */
+const FIRST_HUB_IFINDEX = 1_000_000;
 const LONGEST_INTERFACE_NAME = 15;
 const PLAIN_NAME = /^(?!(?:lo|all|default)$)[A-Za-z0-9][\w-]*$/;
 /** 198.18.0.0/15 is set aside for tests of network devices (RFC 2544). */
@@ -118,7 +120,7 @@ export function hubPortName(nodeIndex: number): string {
 
 /** For the hub, which holds the far end of every node's `_hosts`. */
 export function hostsPortCommands(nodeIndex: number, namespace: string): string[] {
-  const [port, ifindex] = [hubPortName(nodeIndex), FIRST_IFINDEX + nodeIndex];
+  const [port, ifindex] = [hubPortName(nodeIndex), FIRST_HUB_IFINDEX + nodeIndex];
   return [
     `link add name ${port} index ${ifindex} type veth peer name ${HOSTS_INTERFACE} netns ${namespace}`,
     `link set dev ${port} addrgenmode none`,
