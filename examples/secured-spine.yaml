@@ -43,3 +43,6 @@ ietf-routing:routing:
               - pattern: swp*
                 security:
                   key-chain: fabric
+            # A port with settings of its own. Without riftd:inherit it would have no key.
+            # interfaces:
+            #   - { name: swp49, riftd:inherit: true, cost: 10 }

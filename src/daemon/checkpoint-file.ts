@@ -3,20 +3,13 @@
  * synced: the page cache outlives a process, and flash is spared. A checksum shows a write that was cut short.
  */
 import { createHash } from 'node:crypto';
-import {
-  closeSync,
-  constants,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  readlinkSync,
-  rmSync,
-  writeSync,
-} from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, readlinkSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from '../protocol/host.ts';
 import type { Checkpoint, CheckpointStore } from '../router/continuity.ts';
+import { makeDirectory } from '../text/directory.ts';
 import { messageOf } from '../text/failure.ts';
+import { cannotWrite, STATE_DIRECTORY_MODE } from './state-file.ts';
 
 const FORMAT = 1;
 
@@ -72,16 +65,17 @@ export class CheckpointFile implements CheckpointStore {
     // Spaces cover the rest of a longer one, so that one write does it all.
     const bytes = Buffer.concat([text, Buffer.alloc(Math.max(0, this.size - text.length), ' ')]);
     try {
-      if (this.descriptor === undefined) mkdirSync(this.directory, { recursive: true, mode: 0o750 });
+      if (this.descriptor === undefined) makeDirectory(this.directory, STATE_DIRECTORY_MODE);
       this.descriptor ??= openSync(this.path, constants.O_WRONLY | constants.O_CREAT, 0o600);
       this.size = bytes.length;
-      if (writeSync(this.descriptor, bytes, 0, bytes.length, 0) < bytes.length)
-        throw new Error('the disk is full');
+      // The write after a short one fails with the cause.
+      for (let done = 0; done < bytes.length;)
+        done += writeSync(this.descriptor, bytes, done, bytes.length - done, done);
       this.hasComplained = false;
     } catch (error) {
       if (!this.hasComplained)
         this.log.warn(
-          { file: this.path, cause: messageOf(error) },
+          { file: this.path, cause: cannotWrite(this.path, error) },
           'cannot write the checkpoint, so a restart would be cold',
         );
       this.hasComplained = true;

@@ -8,6 +8,7 @@ import { Failure, messageOf } from '../text/failure.ts';
 import type { ConfigurationSource } from './check.ts';
 import { ConfigFiles } from './config-files.ts';
 import { type ConfigTree, loadConfiguration } from './configuration.ts';
+import { FileCheck, stateDirectoryFindings } from './findings.ts';
 import { lockSocket, lockStateDirectory } from './locks.ts';
 import { openLog } from './log.ts';
 import type { LogLevel } from './messages.ts';
@@ -51,6 +52,12 @@ export async function runDaemon(routing: Supervisor, options: DaemonOptions): Pr
       log,
     );
     const service = new Service(transactions, routing, log, readSource);
+    const file = new FileCheck(source);
+    service.findingSources.push(
+      () => target.warnings(transactions.running),
+      () => file.findings(transactions.history),
+      () => stateDirectoryFindings(stateDirectory),
+    );
     service.onReload = (outcome) => void manager.reloading(outcome);
     await target.start(transactions.running, logLevel, {
       log,

@@ -1,10 +1,11 @@
 /** The file in the state directory that says what riftd has done to links. */
-import { mkdirSync, readFileSync, readlinkSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, readlinkSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Journal, LinkChanges } from '../linux/interfaces/journal.ts';
 import type { Logger } from '../protocol/host.ts';
+import { makeDirectory } from '../text/directory.ts';
 import { messageOf } from '../text/failure.ts';
-import { damagedFile, readStateFile } from './state-file.ts';
+import { cannotWrite, damagedFile, readStateFile, STATE_DIRECTORY_MODE } from './state-file.ts';
 
 const FORMAT = 1;
 
@@ -38,11 +39,14 @@ export function linkJournal(stateDirectory: string, log: Logger): Journal {
     save(changes) {
       try {
         const text = JSON.stringify({ format: FORMAT, kernel: kernelIdentity(), links: [...changes] });
-        mkdirSync(stateDirectory, { recursive: true, mode: 0o750 });
+        makeDirectory(stateDirectory, STATE_DIRECTORY_MODE);
         writeFileSync(`${file}.new`, `${text}\n`, { mode: 0o600 });
         renameSync(`${file}.new`, file);
       } catch (error) {
-        log.warn({ cause: messageOf(error) }, 'a later run will not be able to undo what was done to links');
+        log.warn(
+          { cause: cannotWrite(file, error) },
+          'a later run will not be able to undo what was done to links',
+        );
       }
     },
   };

@@ -1,17 +1,11 @@
 /** The files of the state directory: JSON objects with a format version, replaced whole or not at all. */
-import {
-  closeSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { makeDirectory } from '../text/directory.ts';
 import { Failure } from '../text/failure.ts';
 import { placeErrorText } from '../text/system-error.ts';
+
+export const STATE_DIRECTORY_MODE = 0o750;
 
 type Members = Readonly<Record<string, unknown>>;
 
@@ -44,7 +38,7 @@ export function damagedFile(file: string): Failure {
 export function writeStateFile(file: string, format: number, members: Members): void {
   const draft = `${file}.new`;
   try {
-    mkdirSync(dirname(file), { recursive: true, mode: 0o750 });
+    makeDirectory(dirname(file), STATE_DIRECTORY_MODE);
     writeFileSync(draft, `${JSON.stringify({ format, ...members })}\n`, { mode: 0o600, flush: true });
     renameSync(draft, file);
     const directory = openSync(dirname(file), 'r');
@@ -55,7 +49,11 @@ export function writeStateFile(file: string, format: number, members: Members): 
     }
   } catch (error) {
     // Half a draft would take up what little room there is.
-    if ((error as NodeJS.ErrnoException).code === 'ENOSPC') rmSync(draft, { force: true });
-    throw new Failure(`cannot write ${file}: ${placeErrorText(error, '--state-dir')}`);
+    if (['ENOSPC', 'EDQUOT'].includes((error as NodeJS.ErrnoException).code!)) rmSync(draft, { force: true });
+    throw new Failure(cannotWrite(file, error));
   }
+}
+
+export function cannotWrite(file: string, error: unknown): string {
+  return `cannot write ${file}: ${placeErrorText(error, '--state-dir')}`;
 }

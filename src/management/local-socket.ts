@@ -1,8 +1,9 @@
 /** The daemon's Unix socket. Its permissions are the access control. */
 import { once } from 'node:events';
-import { lstatSync, mkdirSync, rmSync } from 'node:fs';
+import { lstatSync, rmSync } from 'node:fs';
 import { connect, type Server } from 'node:net';
 import { dirname } from 'node:path';
+import { makeDirectory } from '../text/directory.ts';
 import { BadInput, Failure } from '../text/failure.ts';
 import { placeErrorText } from '../text/system-error.ts';
 import { socketAddress } from './socket-path.ts';
@@ -19,7 +20,7 @@ export async function listenOnSocket(server: Server, path: string): Promise<void
       if (await isServed(address)) throw socketInUse(path);
       rmSync(address, { force: true });
     }
-    mkdirSync(dirname(address), { recursive: true, mode: 0o755 });
+    makeDirectory(dirname(address), 0o755);
     // With chmod after bind, the socket would be open to others for a moment.
     const umask = process.umask(0o777 & ~OWNER_AND_GROUP);
     server.listen({ path: address });

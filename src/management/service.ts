@@ -3,6 +3,7 @@ import type { Logger } from '../protocol/host.ts';
 import type { Finding } from '../protocol/monitoring.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { StateNode } from '../protocol/state.ts';
+import { printable } from '../text/printable.ts';
 import type { DataTree } from '../yang/instance.ts';
 import { schemaRoot } from '../yang/schema.ts';
 import { withoutSecrets } from '../yang/secrets.ts';
@@ -34,7 +35,7 @@ export class Service {
   /** Each gives top-level nodes of the state that management itself has. */
   readonly stateSources: (() => StateNode)[] = [() => historyState(this.transactions)];
   /** Each tells what is wrong with a part of management itself. */
-  readonly findingSources: (() => readonly Finding[])[] = [];
+  readonly findingSources: (() => readonly Finding[] | Promise<readonly Finding[]>)[] = [];
   /** Called as a reload begins. */
   onReload: (outcome: Promise<unknown>) => void = () => {};
   private readonly operations: Readonly<Record<string, Operation>>;
@@ -83,8 +84,12 @@ export class Service {
 
   private async diagnose(invocation: Invocation): Promise<StateNode> {
     const { finding = [] } = ((await this.router.invoke(invocation)) ?? {}) as { finding?: Finding[] };
-    const own = this.findingSources.flatMap((source) => source());
-    return { finding: [...finding, ...own].map((each) => ({ ...each })) };
+    const own = (await Promise.all(this.findingSources.map((source) => source()))).flat();
+    // The router may have found for itself what the configuration shows.
+    const news = own
+      .map((each) => ({ ...each, problem: printable(each.problem) }))
+      .filter(({ problem }) => !finding.some((known) => known.problem === problem));
+    return { finding: [...finding, ...news].map((each) => ({ ...each })) };
   }
 
   /** Until the function that it returns is called. */

@@ -5,12 +5,15 @@ import { connectNetconf, IETF, texts } from '../management/netconf/fixture.ts';
 import { loneMachine, Watched } from './daemon.ts';
 import type { Witness } from './witness.ts';
 
-const COST =
-  '/ietf-routing:routing/control-plane-protocols/control-plane-protocol=ietf-rift%3Arift,rift/ietf-rift:rift=rift/interfaces=eth0/cost';
+const RIFT =
+  '/ietf-routing:routing/control-plane-protocols/control-plane-protocol=ietf-rift%3Arift,rift/ietf-rift:rift=rift';
+const COST = `${RIFT}/interfaces=eth0/cost`;
 
 export async function run(witness: Witness, context) {
   const machine = await loneMachine(context);
-  const withCost = (cost) => machine.configure({ interfaces: [{ name: 'eth0', cost }] });
+  // BFD that is not enabled gives each commit a warning.
+  const global = { 'riftd:bfd': { multiplier: 5 }, overload: { overload: true, 'immediate-timeout': 9 } };
+  const withCost = (cost) => machine.configure({ global, interfaces: [{ name: 'eth0', cost }] });
   await machine.start(withCost(2));
   const daemon = new Watched(witness, machine.socket);
   const call = (name, input?) => daemon.rpc(`riftd-management:${name}`, input);
@@ -21,6 +24,7 @@ export async function run(witness: Witness, context) {
   await call('edit', { path: COST, operation: 'merge', value: '4', ...tentative });
   await daemon.state('"unconfirmed"');
   await call('confirm');
+  await call('edit', { path: `${RIFT}/global/overload/immediate-timeout`, value: '9' });
   await call('diff', { from: 1, to: 2 });
   await call('rollback', { revision: 1, ...tentative });
   await call('cancel');

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { restconfGet, restconfInvoke } from '../../src/management/client.ts';
 import { needs } from '../support/needs.ts';
-import { converged, eventually, Machine, NAMESPACES, twoMachines } from './daemon-fixture.ts';
+import { converged, eventually, Machine, NAMESPACES, RIFTD, twoMachines } from './daemon-fixture.ts';
 
 beforeEach((context) => needs(context, ...NAMESPACES));
 
@@ -156,4 +156,28 @@ test('every protocol knows a link by its alternative names, as they come and go'
     expect(await leaf.kernelRoutes()).toEqual([]);
     expect(await leaf.output(['ip', 'address', 'show', 'eth0'])).not.toContain('192.0.2.2');
   });
+});
+
+test('a warning reaches --check, commits and doctor, and so does a file that is not loaded', async () => {
+  const machine = await Machine.make();
+  await machine.ip('link add eth0 type veth peer name far0');
+  const file = (global) =>
+    fileFor(machine, [rift(`global: {configured-level: 1, ${global}}, interfaces: [{name: eth0}]`)]);
+  await machine.start(file(''));
+  await finds(machine, /^no-adjacency/);
+
+  file('pod: none');
+  await finds(machine, /^file-not-loaded -: .* next start would fail: .*pod: expected/, /^no-adjacency/);
+  const flags = file('riftd:bfd: {multiplier: 5}');
+  await finds(machine, /^file-not-loaded -: .*\/multiplier\. Run riftctl reload/, /^no-adjacency/);
+
+  const warned = {
+    status: 0,
+    stderr: expect.stringMatching(/^rift(d|ctl): warning: .* settings of BFD.*\n$/),
+  };
+  expect(await machine.run([...RIFTD, '--check', ...flags])).toMatchObject(warned);
+  expect(await machine.riftctl('reload')).toMatchObject(warned);
+  await finds(machine, /^no-adjacency/, /^setting-ignored -: .* settings of BFD/);
+  expect(await machine.riftctl('set', 'rift/global/bfd/enabled', 'true')).toMatchObject({ stderr: '' });
+  await finds(machine, /^no-adjacency/);
 });

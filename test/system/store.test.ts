@@ -7,7 +7,7 @@ import { DEFAULT_KERNEL } from '../../src/linux/kernel-settings.ts';
 import { Refusal } from '../../src/management/client.ts';
 import { seededRandom } from '../../src/sim/random.ts';
 import { needs } from '../support/needs.ts';
-import { LEAF_FLAGS, Machine, NAMESPACES, refusal } from './daemon-fixture.ts';
+import { LEAF_FLAGS, Machine, NAMESPACES, refusal, RIFTD } from './daemon-fixture.ts';
 
 /** `npm run kills` makes it 200. */
 const KILLS = Number(process.env.RIFTD_KILLS ?? 5);
@@ -43,19 +43,54 @@ test(
   },
 );
 
-test('a full disk refuses a change and says why, until there is room', async (context) => {
+/** Gives the command before riftd's that puts its state directory on a small file system. */
+function onTmpfs(place: string, options: string) {
+  mkdirSync(place, { recursive: true });
+  return ['unshare', '--mount', 'sh', '-c', `mount -t tmpfs -o ${options} none ${place} && exec "$@"`, 'sh'];
+}
+
+test('a state directory that is full refuses a change, and the cause is named until it ends', async (context) => {
   needs(context, ...NAMESPACES);
   const machine = await Machine.make();
-  mkdirSync(machine.stateDirectory);
-  const mount = `mount -t tmpfs -o size=64k none ${machine.stateDirectory} && exec "$@"`;
-  const { pid } = await machine.start(LEAF_FLAGS, ['unshare', '--mount', 'sh', '-c', mount, 'sh']);
-  const filler = join(`/proc/${pid}/root`, machine.stateDirectory, 'filler');
-  expect(() => writeFileSync(filler, Buffer.alloc(1 << 20))).toThrow('ENOSPC');
-
+  const { stateDirectory } = machine;
+  const { pid } = await machine.start(LEAF_FLAGS, onTmpfs(stateDirectory, 'size=64k,nr_inodes=16'));
+  const inside = (name) => join(`/proc/${pid}/root`, stateDirectory, name);
   const rename = () => machine.riftctl('set', 'rift/global/node-name', 'renamed');
-  expect(await rename()).toEqual(refusal(1, /nothing was changed: cannot write .*no space left/i));
+  const doctor = async () => (await machine.riftctl('doctor')).stdout;
+  const refused = async (cause: string, cure: string) => {
+    const words = new RegExp(`nothing was changed: cannot write .*: ${cause}; ${cure}`, 'i');
+    expect(await rename()).toEqual(refusal(1, words));
+    expect(await doctor()).toMatch(new RegExp(`state-directory: .*: ${cause}.*\n  Cure: ${cure}`, 'i'));
+  };
+
+  expect(() => writeFileSync(inside('filler'), Buffer.alloc(1 << 20))).toThrow('ENOSPC');
+  await refused('no space left on device', 'free space');
+  rmSync(inside('filler'));
+  rmSync(inside('configuration'), { recursive: true, force: true });
+
+  const fillers = Array.from({ length: 16 }, (_, index) => inside(`filler${index}`));
+  expect(() => fillers.forEach((file) => writeFileSync(file, ''))).toThrow('ENOSPC');
+  await refused('no space left on device', 'free space or inodes');
+  fillers.forEach((file) => rmSync(file, { force: true }));
+
   expect(await machine.show('node')).not.toContain('renamed');
-  rmSync(filler);
+  expect(await doctor()).not.toContain('state-directory');
   expect((await rename()).stdout).toContain('Committed as revision 2.');
   expect(await machine.show('node')).toContain('renamed');
+});
+
+test('a read-only state directory is named as such, also where it is yet to be made', async (context) => {
+  needs(context, ...NAMESPACES);
+  const machine = await Machine.make();
+  const cause = /cannot write .*: read-only file system; mount it for writing/;
+  const readOnly = onTmpfs(machine.stateDirectory, 'ro');
+  const deeper = ['--state-dir', join(machine.stateDirectory, 'a/b')];
+  const needsId = [...readOnly, ...RIFTD, ...machine.places, ...deeper, '--interfaces', 'eth0'];
+  expect(await machine.run(needsId)).toEqual(refusal(1, cause));
+
+  await machine.start(LEAF_FLAGS, readOnly);
+  expect(await machine.riftctl('set', 'rift/global/node-name', 'renamed')).toEqual(refusal(1, cause));
+  expect((await machine.riftctl('doctor')).stdout).toMatch(
+    /state-directory: .* read-only file system.*\n.*Mount it/,
+  );
 });
