@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { hardwareAddresses } from '../linux/hardware-address.ts';
 import type { Target } from '../management/config/transactions.ts';
 import type { SystemId } from '../net/system-id.ts';
+import type { Logger } from '../protocol/host.ts';
 import { configurationWarnings } from '../router/model/warnings.ts';
 import { BadInput } from '../text/failure.ts';
 import { type ConfigTree, settingsOf, shownConfiguration } from './configuration.ts';
@@ -14,6 +15,7 @@ import type { Supervisor, SupervisorListener } from './supervisor.ts';
 export class RoutingTarget implements Target {
   readonly warnings = configurationWarnings;
   private systemId: SystemId | undefined;
+  private log: Logger | undefined;
 
   constructor(
     private readonly routing: Supervisor,
@@ -22,6 +24,7 @@ export class RoutingTarget implements Target {
   ) {}
 
   async start(tree: ConfigTree, logLevel: LogLevel, listener: SupervisorListener): Promise<void> {
+    this.log = listener.log;
     const setup = this.setupOf(tree);
     requirePorts(this.vrf, setup.settings.router);
     await this.routing.start(
@@ -55,7 +58,7 @@ export class RoutingTarget implements Target {
 
   private settingsOf(tree: ConfigTree): Setup['settings'] {
     return settingsOf(tree, {
-      systemId: () => (this.systemId ??= keptSystemId(this.stateDirectory, hardwareAddresses)),
+      systemId: () => (this.systemId ??= keptSystemId(this.stateDirectory, hardwareAddresses, this.log)),
       hostName: hostname(),
     });
   }

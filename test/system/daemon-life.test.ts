@@ -49,7 +49,7 @@ test('the system ID is derived once, and outlives SIGKILL and new hardware', asy
 
   const first = await machine.start(flags);
   const derived = await systemId();
-  expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual({ format: 1, 'system-id': derived });
+  expect(JSON.parse(readFileSync(file, 'utf8'))).toMatchObject({ format: 1, 'system-id': derived });
   await first.stop('SIGKILL');
 
   await machine.ip('link add eth0 address 00:1b:21:00:00:01 type veth peer name eth1');

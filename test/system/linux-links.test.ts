@@ -12,7 +12,11 @@ test('a link is followed from its arrival, through a rename, to its removal', as
 
   near.ip('link add new0 address 02:00:00:00:00:07 mtu 9500 type veth peer other0');
   await link('new0').toMatchObject({ enabled: false, up: false, mtu: 9500, loopback: false });
-  expect(await host.call('hardwareAddresses')).toContainEqual({ name: 'new0', mac: '02:00:00:00:00:07' });
+  expect(await host.call('hardwareAddresses')).toContainEqual({
+    name: 'new0',
+    mac: '02:00:00:00:00:07',
+    isVirtual: true,
+  });
   near.ip('link set new0 name eth7', 'link set eth7 up');
   await link('eth7').toMatchObject({ enabled: true, up: false });
   const names = (await host.call('seen', 'links')).map((pair) =>
