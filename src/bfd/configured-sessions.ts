@@ -1,8 +1,8 @@
 /** The operator's sessions: one more client of BFD, which follows interfaces by name. */
 import { type Address, isLinkLocal } from '../net/address.ts';
 import type { BfdAuthenticationRule, BfdSession } from '../protocol/bfd.ts';
-import type { Host, Link } from '../protocol/host.ts';
-import { linksByName, namesOf } from '../protocol/links.ts';
+import type { Host, Link, LinkAddress } from '../protocol/host.ts';
+import { inSubnet, linksByName, namesOf } from '../protocol/links.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import type { BfdConfig, BfdSessionConfig } from './config.ts';
 
@@ -15,13 +15,15 @@ function commonBits(a: Address, b: Address): number {
 function sourceFor({ destination, source }: BfdSessionConfig, link: Link): Address | undefined {
   // One that is configured may belong to another interface, as on an unnumbered link.
   if (source) return source;
-  const rank = (address: Address): number =>
-    commonBits(address, destination) + (isLinkLocal(address) === isLinkLocal(destination) ? 256 : 0);
-  let best: Address | undefined;
-  for (const { address } of link.addresses) {
-    if (address.length === destination.length && (!best || rank(address) > rank(best))) best = address;
+  const rank = (own: LinkAddress): number =>
+    commonBits(own.address, destination) +
+    (isLinkLocal(own.address) === isLinkLocal(destination) ? 256 : 0) +
+    (inSubnet(own, destination) ? 512 : 0);
+  let best: LinkAddress | undefined;
+  for (const own of link.addresses) {
+    if (own.address.length === destination.length && (!best || rank(own) > rank(best))) best = own;
   }
-  return best;
+  return best?.address;
 }
 
 function rulesOf(config: BfdConfig | undefined, links: ReadonlyMap<string, Link>): BfdAuthenticationRule[] {

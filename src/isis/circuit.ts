@@ -3,6 +3,7 @@ import { type Address, addressFamily, type Family, isLinkLocal, isLoopback } fro
 import { OSI_LLC_HEADER } from '../net/llc.ts';
 import { Drops } from '../protocol/drops.ts';
 import type { Link, LinkAddress, LlcSocket, LogFields, Timer } from '../protocol/host.ts';
+import { facesNeighbors } from '../protocol/links.ts';
 import { Throttle } from '../protocol/throttle.ts';
 import { Failure } from '../text/failure.ts';
 import type { SavedCircuit } from './checkpoint.ts';
@@ -50,8 +51,12 @@ export class Circuit {
   readonly countingSince: number;
   readonly received = { 1: new PacketCounts(), 2: new PacketCounts() };
   readonly sent = { 1: new PacketCounts(), 2: new PacketCounts() };
+  /** Each level and topology in which a prefix has had no way but this link, which does not carry its family. */
+  readonly deadEnds = new Set<string>();
   readonly counters = new CircuitCounters();
 
+  /** Of an LSP that may be too large for the way to the neighbor. */
+  private doubtedSize = 0;
   private socket: LlcSocket | undefined;
   private readonly retry: Timer;
 
@@ -85,6 +90,11 @@ export class Circuit {
     return Math.min(this.link!.mtu - OSI_LLC_HEADER.length, 0xffff);
   }
 
+  /** What hellos are padded to. */
+  get helloSize(): number {
+    return this.settings.padsHellos ? this.capacity : Math.min(this.doubtedSize, this.capacity);
+  }
+
   get adjacencies(): Adjacency[] {
     return this.hellos.flatMap(({ adjacencies }) => [...adjacencies.values()]);
   }
@@ -98,11 +108,16 @@ export class Circuit {
     );
   }
 
+  /** A neighbor may take the first for its gateway, so a service address comes last. */
   addressesOf(family: Family): Address[] {
-    const own = this.link!.addresses.map(({ address }) => address).filter(
-      (address) => addressFamily(address) === family,
-    );
+    const own = this.link!.addresses.toSorted((a, b) => +facesNeighbors(b) - +facesNeighbors(a))
+      .map(({ address }) => address)
+      .filter((address) => addressFamily(address) === family);
     return family === 4 ? own : own.filter(isLinkLocal);
+  }
+
+  doubtSize(bytes: number): void {
+    this.doubtedSize = Math.max(this.doubtedSize, bytes);
   }
 
   hellosAt(level: Level): Hellos | undefined {
@@ -174,7 +189,7 @@ export class Circuit {
   private halt(): void {
     for (const part of [...this.hellos.splice(0), ...Object.values(this.flooders), this.retry]) part.stop();
     this.socket?.close();
-    this.socket = undefined;
+    [this.socket, this.doubtedSize] = [undefined, 0];
   }
 
   private faultOf(link: Link | undefined): string | undefined {

@@ -49,6 +49,8 @@ function hopAccounts(circuit: Circuit, prefix: Prefix, { level, paths, standby }
       return { ...hop, weight: 1, reason: 'it is on a shortest path' };
     if (standby?.adjacency === adjacency)
       return { ...hop, reason: 'it stands by as the loop-free alternate' };
+    if (circuit.flooders[level].watch.isBlocked)
+      return { ...hop, reason: 'LSPs do not get through the link' };
     if (!adjacency.gateway(prefixFamily(prefix)))
       return { ...hop, reason: `it has no address for IPv${prefixFamily(prefix)}` };
     return {

@@ -2,6 +2,7 @@
 import { expiredKeyFinding, linkFaultFinding } from '../protocol/findings.ts';
 import { counter, type Finding, gauge, type Metric, split, type Values } from '../protocol/monitoring.ts';
 import { counted } from '../text/words.ts';
+import { carriageFinding } from './carriage.ts';
 import type { Circuit } from './circuit.ts';
 import type { DropReason } from './input.ts';
 import type { IsisInstance } from './instance.ts';
@@ -41,6 +42,13 @@ export function isisMetrics(instance: IsisInstance): Metric[] {
       'isis_adjacencies_up',
       'Adjacencies that are up.',
       each(({ adjacencies }) => adjacencies.filter(({ isUp }) => isUp).length),
+    ),
+    gauge(
+      'isis_flooding_blocked',
+      'Whether the interface is out of use because LSPs do not get through.',
+      each(({ flooders }) =>
+        Number(Object.values(flooders).some(({ isActive, watch }) => isActive && watch.isBlocked)),
+      ),
     ),
     counter(
       'isis_adjacency_changes_total',
@@ -114,7 +122,7 @@ export function circuitFinding(circuit: Circuit): Finding | undefined {
   );
   const expired = expiredKeyFinding(chains, instance.host.clock.wallTime());
   if (expired) return expired;
-  if (adjacencies.some(({ isUp }) => isUp)) return undefined;
+  if (adjacencies.some(({ isUp }) => isUp)) return carriageFinding(circuit);
   if (rejection && now - rejection.at < patienceMs)
     return {
       check: 'isis-mismatch',

@@ -1,7 +1,8 @@
 /** Keeps this router's LSPs in step with its circuits, its settings and the routes that it brings in. */
 import { type Address, addressFamily, type Family } from '../net/address.ts';
-import { type Prefix, prefixOf } from '../net/prefix.ts';
+import { type Prefix, prefixFamily, prefixOf } from '../net/prefix.ts';
 import type { Timer } from '../protocol/host.ts';
+import { prefixesOf } from '../protocol/links.ts';
 import { Redistributor } from '../protocol/redistributor.ts';
 import type { WatchRoutes } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
@@ -148,10 +149,9 @@ export class Origins {
     for (const circuit of circuits.values()) {
       const { levels, tags, tags64, hasNodeFlag } = circuit.settings;
       const ownLevel = levelsIn(levels).findLast((each) => each <= level);
-      for (const { address, prefixLength } of ownLevel ? circuit.subnets : []) {
-        const prefix = prefixOf(address, prefixLength);
-        const metric = circuit.metric(ownLevel!, topologyOf(config, addressFamily(address)));
-        const isNode = hasNodeFlag && prefixLength === 8 * address.length;
+      for (const prefix of ownLevel ? circuit.subnets.flatMap(prefixesOf) : []) {
+        const metric = circuit.metric(ownLevel!, topologyOf(config, prefixFamily(prefix)));
+        const isNode = hasNodeFlag && circuit.subnets.some(({ address }) => prefixOf(address) === prefix);
         const node = isNode && {
           flags: PREFIX_FLAG.node,
           ipv4Source: config.routerIds[4],

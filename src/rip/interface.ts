@@ -1,9 +1,11 @@
 /** One link that an instance is configured on: its socket, its addresses and its neighbors. */
 import { type Address, addressFamily, formatAddress, isLinkLocal, isLoopback } from '../net/address.ts';
-import { prefixOf } from '../net/prefix.ts';
+import { type Prefix, prefixOf } from '../net/prefix.ts';
 import { Drops } from '../protocol/drops.ts';
+import { failedDetection } from '../protocol/findings.ts';
 import type { Link, LinkAddress, LogFields, Timer, UdpSocket } from '../protocol/host.ts';
 import type { Key } from '../protocol/keys.ts';
+import { facesNeighbors, inSubnet } from '../protocol/links.ts';
 import { sameValue } from '../protocol/same-value.ts';
 import { Failure } from '../text/failure.ts';
 import type { RipInterfaceSettings } from './config.ts';
@@ -19,6 +21,16 @@ import { entriesBeside, sealed } from './wire/authentication.ts';
 import { type DropReason, REQUEST, withHeader } from './wire/message.ts';
 
 const RETRY_MS = 1000;
+
+/** Without the service addresses, unless there are no others. */
+function firstOfEachSubnet(addresses: readonly LinkAddress[]): LinkAddress[] {
+  const subnetOf = ({ subnet, address, prefixLength }: LinkAddress): Prefix =>
+    subnet ?? prefixOf(address, prefixLength);
+  const facing = addresses.filter((each) => facesNeighbors({ ...each, subnet: subnetOf(each) }));
+  return (facing.length > 0 ? facing : addresses).filter(
+    (own, at, all) => all.findIndex((each) => subnetOf(each) === subnetOf(own)) === at,
+  );
+}
 
 export class RipInterface {
   link: Link | undefined;
@@ -63,7 +75,13 @@ export class RipInterface {
     if (!link) return 'there is no such link';
     if (!link.up) return link.enabled ? 'the link has no carrier' : 'the link is administratively down';
     if (link.loopback || sources.length > 0) return this.socketFault;
-    return `the link has no usable ${instance.dialect.family === 4 ? 'IPv4' : 'IPv6 link-local'} address`;
+    if (instance.dialect.family === 4) return 'the link has no usable IPv4 address';
+    return failedDetection(link)?.problem ?? 'the link has no usable IPv6 link-local address';
+  }
+
+  /** Whether the kernel passes on what arrives here. */
+  get forwards(): boolean {
+    return !this.link?.unforwarded?.includes(this.instance.dialect.family);
   }
 
   /** Who gets updates. */
@@ -94,9 +112,7 @@ export class RipInterface {
   }
 
   subnetWith(other: Address): LinkAddress | undefined {
-    return this.subnets.find(
-      ({ address, prefixLength }) => prefixOf(address, prefixLength) === prefixOf(other, prefixLength),
-    );
+    return this.subnets.find((own) => inSubnet(own, other));
   }
 
   /** Ours towards an address, if that can be a router on this link. */
@@ -107,22 +123,24 @@ export class RipInterface {
 
   follow(link: Link | undefined): void {
     const { family } = this.instance.dialect;
-    const before = this.sources;
+    const { sources: before, forwards } = this;
     if (link?.index !== this.link?.index) this.close();
     this.link = link;
     this.subnets =
       link?.addresses.filter(({ address }) => addressFamily(address) === family && !isLoopback(address)) ??
       [];
-    const usable = link?.up && !link.loopback ? this.subnets.map(({ address }) => address) : [];
+    const own = link?.up && !link.loopback ? this.subnets : [];
+    const usable = own.map(({ address }) => address);
+    const firsts = firstOfEachSubnet(own);
     // RFC 2080 section 2.5.2: the link-local address changes only when it must.
     const linkLocal = [...before.filter((old) => usable.includes(old)), ...usable.filter(isLinkLocal)].slice(
       0,
       1,
     );
-    this.sources =
-      family === 6 ? linkLocal : usable.filter((address) => this.subnetWith(address)!.address === address);
+    this.sources = family === 6 ? linkLocal : firsts.map(({ address }) => address);
     if (this.sources.length === 0) return this.close();
-    if (this.socket && sameValue(before, this.sources)) return;
+    if (this.socket && sameValue(before, this.sources))
+      return forwards === this.forwards ? undefined : this.greet();
     this.forget((neighbor) => !this.sourceFor(neighbor.address) || family === 6);
     if (!(this.socket ?? this.open(link!))) return;
     this.socket?.hearAt?.(this.sources);

@@ -1,5 +1,5 @@
 /** An instance's metrics, and what is wrong with it. */
-import { expiredKeyFinding, linkFaultFinding } from '../protocol/findings.ts';
+import { expiredKeyFinding, failedDetection, linkFaultFinding } from '../protocol/findings.ts';
 import { counter, type Finding, gauge, type Metric, type Values } from '../protocol/monitoring.ts';
 import type { RipInstance } from './instance.ts';
 import type { RipInterface } from './interface.ts';
@@ -68,7 +68,8 @@ export function linkFinding(port: RipInterface): Finding | undefined {
     return linkFaultFinding(
       link,
       fault,
-      'Give the link an address, and see that no other program holds the UDP port of RIP.',
+      (link && instance.dialect.family === 6 ? failedDetection(link)?.cure : undefined) ??
+        'Give the link an address, and see that no other program holds the UDP port of RIP.',
     );
   const patienceMs = 2 * settings.timers.updateMs;
   for (const [reason, [check, cure]] of Object.entries(CURES)) {
@@ -77,6 +78,14 @@ export function linkFinding(port: RipInterface): Finding | undefined {
   }
   const expired = expiredKeyFinding([settings.keys], clock.wallTime());
   if (expired) return expired;
+  if (
+    !port.forwards &&
+    neighbors.size > 0 &&
+    [...instance.interfaces.values()].some((other) => other !== port && other.neighbors.size > 0)
+  ) {
+    const problem = `IPv${instance.dialect.family} is not forwarded from this link, so RIP offers only this router's own subnets on it`;
+    return { check: 'family-missing', problem, cure: 'See the finding forwarding-off.' };
+  }
   if (settings.passive || !settings.listens || neighbors.size > 0 || clock.now() - port.upSince < patienceMs)
     return undefined;
   const cure = `Start RIP at the far end and let UDP port ${instance.dialect.port} through, or make the interface passive.`;

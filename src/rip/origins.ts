@@ -1,7 +1,8 @@
 /** The routes that an instance brings in: the subnets of its interfaces, and those that it redistributes. */
 import { isLinkLocal, UNSPECIFIED } from '../net/address.ts';
-import { DEFAULT_PREFIX, type Prefix, prefixFamily, prefixOf } from '../net/prefix.ts';
+import { DEFAULT_PREFIX, type Prefix, prefixFamily } from '../net/prefix.ts';
 import type { Links } from '../protocol/host.ts';
+import { prefixesOf } from '../protocol/links.ts';
 import { advertOf, type Redistributed, Redistributor } from '../protocol/redistributor.ts';
 import { type OwnedRoute, type RouteSource, SOURCE_PROTOCOL, type WatchRoutes } from '../protocol/routes.ts';
 import { sameValue } from '../protocol/same-value.ts';
@@ -81,9 +82,9 @@ export class Origins {
     const before = this.connected;
     this.connected = new Map();
     for (const { link, settings, subnets } of ports) {
-      for (const { address, prefixLength } of link?.up ? subnets : []) {
-        const prefix = prefixOf(address, prefixLength);
-        if (isLinkLocal(address) || !dialect.isRoutable(prefix) || settings.cost === INFINITY) continue;
+      const routable = link?.up ? subnets.filter(({ address }) => !isLinkLocal(address)) : [];
+      for (const prefix of routable.flatMap(prefixesOf)) {
+        if (!dialect.isRoutable(prefix) || settings.cost === INFINITY) continue;
         const hops = [{ linkIndex: link!.index, gateway: UNSPECIFIED[dialect.family], weight: 1 }];
         const origin: Origin = { type: 'connected', metric: settings.cost, tag: 0, hops };
         this.connected.set(prefix, sameValue(origin, before.get(prefix)) ? before.get(prefix)! : origin);

@@ -76,7 +76,7 @@ export class View {
   entryFor(prefix: Prefix): Entry | undefined {
     const { isDraining, host } = this.port.instance;
     const offer = this.offer(prefix);
-    if (offer && !isDraining && !this.isSilenced) return offer;
+    if (offer && !isDraining && !this.isSilenced && !this.wouldDrop(prefix)) return offer;
     const now = host.clock.now();
     if (offer || (this.retracted.get(prefix) ?? 0) > now) return unreachable(prefix);
     const route = this.plainRoute(prefix);
@@ -92,10 +92,17 @@ export class View {
 
   /** For a specific request (RFC 2453 section 3.9.1): without split horizon, but what the filter hides stays hidden. */
   metricFor(prefix: Prefix): number {
-    if (!passes(this.settings.filters.out, prefix)) return INFINITY;
+    if (!passes(this.settings.filters.out, prefix) || this.wouldDrop(prefix)) return INFINITY;
     return (
       this.offer(prefix)?.metric ?? this.port.instance.table.routes.get(prefix)?.advertisedMetric ?? INFINITY
     );
+  }
+
+  /** Where the kernel does not forward, only what may be an address of this router is offered. */
+  private wouldDrop(prefix: Prefix): boolean {
+    if (this.port.forwards) return false;
+    const origin = this.plainRoute(prefix)?.origin;
+    return !origin || origin.hops.some(hasGateway);
   }
 
   /** Only what is reachable through us. */

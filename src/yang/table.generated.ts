@@ -1354,6 +1354,7 @@ root:{kind:"root",member:"",unsupported:["ietf-interfaces:interfaces-state","iet
         ]},
        ]},
        {kind:"leaf",member:"riftd-isis:fault",state:true,type:1},
+       {kind:"leaf",member:"riftd-isis:impairment",state:true,type:1},
        {kind:"list",member:"riftd-isis:dis",state:true,keys:["level"],children:[
         {kind:"leaf",member:"level",type:60},
         {kind:"leaf",member:"lan-id",type:68},

@@ -11,6 +11,7 @@ function showState(witness: Witness) {
     'a-b a-c b-c a-d d-b a-e a-e',
   ).run(30);
   net.link(7).setUp(false);
+  net.port('e', 6).change({ addresses: net.port('e', 6).link.addresses.slice(1) });
   net
     .inject('b', 1, lsp('0000000000ff0000', [...passwordTlv('secret'), ...everyTlv()], { flags: 0xff }))
     .inject('b', 1, Uint8Array.of(0x83))

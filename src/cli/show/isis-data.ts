@@ -88,6 +88,7 @@ export interface IsisInterface {
   'interface-type'?: string;
   adjacencies?: { adjacency?: Adjacency[] };
   'riftd-isis:fault'?: string;
+  'riftd-isis:impairment'?: string;
   'riftd-isis:dis'?: { level: number; 'lan-id'?: string }[];
   'riftd-isis:dropped'?: { latest?: string }[];
 }

@@ -54,7 +54,7 @@ function interfaceRow(each: IsisInterface, named: Namer): Cell[] {
     each['interface-type'] ?? 'broadcast',
     (each.adjacencies?.adjacency ?? []).filter(({ state }) => state === 'up').length,
     elected.join(', ') || undefined,
-    fault ?? each['riftd-isis:dropped']?.at(-1)?.latest,
+    fault ?? each['riftd-isis:impairment'] ?? each['riftd-isis:dropped']?.at(-1)?.latest,
   ];
 }
 

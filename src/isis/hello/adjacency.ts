@@ -8,9 +8,9 @@ import {
   isMulticast,
   UNSPECIFIED,
 } from '../../net/address.ts';
-import { prefixOf } from '../../net/prefix.ts';
 import type { BfdSession } from '../../protocol/bfd.ts';
 import type { Timer } from '../../protocol/host.ts';
+import { inSubnet } from '../../protocol/links.ts';
 import { sameValue } from '../../protocol/same-value.ts';
 import type { SavedAdjacency } from '../checkpoint.ts';
 import type { Circuit } from '../circuit.ts';
@@ -166,7 +166,9 @@ export class Adjacency {
       });
   }
 
+  /** Of no use without one of our own, as IPv6 is then off on the link. */
   private get linkLocal(): Address | undefined {
+    if (this.circuit.addressesOf(6).length === 0) return undefined;
     return this.greeting.addresses.find((address) => addressFamily(address) === 6 && isLinkLocal(address));
   }
 
@@ -180,11 +182,9 @@ export class Adjacency {
   }
 
   private get sharedSubnet(): [own: Address, theirs: Address] | undefined {
-    for (const { address, prefixLength } of this.circuit.link!.addresses) {
-      const theirs = this.ipv4Addresses.find(
-        (each) => prefixOf(each, prefixLength) === prefixOf(address, prefixLength),
-      );
-      if (theirs) return [address, theirs];
+    for (const own of this.circuit.link!.addresses) {
+      const theirs = this.ipv4Addresses.find((each) => inSubnet(own, each));
+      if (theirs) return [own.address, theirs];
     }
     return undefined;
   }

@@ -149,6 +149,7 @@ export abstract class Hellos {
     adjacency.hold(greeting.holdSeconds);
     adjacency.update(greeting, isSuppressed);
     adjacency.vouchForGateways();
+    for (const level of levelsIn(levels)) this.circuit.flooders[level].watch.heardHello();
     if (adjacency.restartFlag > 0) this.answer(adjacency, RESTART_FLAG.acknowledge);
     this.request.check();
   }
@@ -237,15 +238,15 @@ export abstract class Hellos {
 
   /** An empty PSNP passes where padded hellos are too large, so the far end can tell that from silence. */
   private probe(): void {
-    const { settings, flooders } = this.circuit;
-    if (settings.padsHellos && ![...this.adjacencies.values()].some(({ isUp }) => isUp))
+    const { helloSize, flooders } = this.circuit;
+    if (helloSize > 0 && ![...this.adjacencies.values()].some(({ isUp }) => isUp))
       flooders[this.level].sendSnp([]);
   }
 
   private send(
     restart: Restart = { flags: this.request.flags },
     holdSeconds?: number,
-    isPadded: boolean = this.circuit.settings.padsHellos,
+    isPadded: boolean = true,
   ): void {
     const { circuit, level, settings } = this;
     const { instance } = circuit;
@@ -281,7 +282,7 @@ export abstract class Hellos {
       envelopeOf(instance, level, settings.keys),
       fixed,
       all,
-      isPadded ? circuit.capacity : 0,
+      isPadded ? circuit.helloSize : 0,
     );
     circuit.transmit(isPointToPoint ? 'p2p-hello' : 'lan-hello', level, hello);
   }

@@ -3,6 +3,7 @@ import { SOURCE_PROTOCOL } from '../../protocol/routes.ts';
 import type { StateNode } from '../../protocol/state.ts';
 import { printable } from '../../text/printable.ts';
 import { formatTime } from '../../text/time.ts';
+import { carriageFinding } from '../carriage.ts';
 import type { Circuit } from '../circuit.ts';
 import type { Adjacency } from '../hello/adjacency.ts';
 import type { DropReason } from '../input.ts';
@@ -34,6 +35,7 @@ function adjacencyState({ circuit, greeting, levels, state, expiresAt, upSince }
 
 function circuitState(circuit: Circuit): StateNode {
   const { name, settings, adjacencies, counters, drops, fault, hellos } = circuit;
+  const impairment = carriageFinding(circuit)?.problem;
   const dropped = (reason: DropReason): number => drops.byReason.get(reason)?.packets ?? 0;
   const packets = levelsIn(settings.levels).map((level) => {
     const [received, sent] = [wrapped({ ...circuit.received[level] }), wrapped({ ...circuit.sent[level] })];
@@ -66,6 +68,7 @@ function circuitState(circuit: Circuit): StateNode {
     'packet-counters': { level: packets },
     'discontinuity-time': formatTime(circuit.countingSince),
     'riftd-isis:fault': fault && printable(fault),
+    'riftd-isis:impairment': impairment && printable(impairment),
     'riftd-isis:dis': hellos.flatMap(({ level, lanId }) =>
       lanId ? [{ level, 'lan-id': formatId(lanId) }] : [],
     ),

@@ -6,6 +6,7 @@ import type { Adjacency } from '../hello/adjacency.ts';
 import type { IsisInstance } from '../instance.ts';
 import { type Level, type NodeId, nodeIdOf } from '../wire/ids.ts';
 import { LARGEST_NARROW_METRIC, TOPOLOGY, UNUSABLE_METRIC } from '../wire/tlvs.ts';
+import { dropsTransit, isShunned } from './families.ts';
 
 /** The highest with which a link is still used. */
 export const MAXIMUM_METRIC = UNUSABLE_METRIC - 1;
@@ -32,7 +33,9 @@ export const hopOf = ({ linkIndex, gateways }: Exit, family: Family): NextHop =>
 });
 
 /** Our LSPs are made from these too, so SPF and the other routers reckon with the same metrics. */
-export function exitsOf({ circuits, config, origins }: IsisInstance, level: Level, topology: number): Exit[] {
+export function exitsOf(instance: IsisInstance, level: Level, topology: number): Exit[] {
+  const { circuits, config, origins } = instance;
+  const shunsTransit = origins.hasMaximumMetrics || dropsTransit(instance, topology);
   // RFC 3787 section 5.1: the two metrics of a link agree, whichever of them a router reads.
   const largest =
     config.at[level].style !== 'wide-only' && topology === TOPOLOGY.standard
@@ -43,8 +46,10 @@ export function exitsOf({ circuits, config, origins }: IsisInstance, level: Leve
     const lanId = circuit.hellosAt(level)?.lanId;
     if (!topologiesOf(config, settings.families).includes(topology) || (!settings.isPointToPoint && !lanId))
       return [];
+    if (circuit.flooders[level].watch.isBlocked) return [];
+    const isLastResort = isShunned(circuit, level, topology) || shunsTransit;
     const metric = Math.min(
-      Math.max(circuit.metric(level, topology), origins.hasMaximumMetrics ? MAXIMUM_METRIC : 1),
+      Math.max(circuit.metric(level, topology), isLastResort ? MAXIMUM_METRIC : 1),
       largest,
     );
     return circuit

@@ -9,6 +9,7 @@ import type { Level } from '../wire/ids.ts';
 import { LARGEST_PATH_METRIC } from '../wire/tlvs.ts';
 import { type Alternate, alternatesOf } from './alternates.ts';
 import { type Exit, hopOf, type Paths } from './exits.ts';
+import { noteDeadEnd } from './families.ts';
 import type { OfferListener } from './graph.ts';
 import { bestOffers, exclusionOf, isMartian, metricOf } from './selection.ts';
 import { BY_ATTACHED_BIT, type Offer, type System } from './system.ts';
@@ -45,6 +46,8 @@ function typeOf({ entry, system }: Offer): string {
 export class RouteTable implements OfferListener {
   readonly offers = new PrefixMap<Offer[]>();
   readonly routes = new PrefixMap<IsisRoute>();
+  /** Without the defaults of attached bits. */
+  readonly offerCounts: Record<Family, number> = { 4: 0, 6: 0 };
   changedAt: number | undefined;
 
   private readonly stale = new Set<Prefix>();
@@ -61,6 +64,7 @@ export class RouteTable implements OfferListener {
     const { prefix } = offer.entry;
     if (isMartian(prefix)) return;
     if (!this.offers.get(prefix)?.push(offer)) this.offers.set(prefix, [offer]);
+    this.count(offer, 1);
     this.stale.add(prefix);
   }
 
@@ -69,6 +73,7 @@ export class RouteTable implements OfferListener {
     const offers = this.offers.get(prefix);
     if (!offers) return;
     offers.splice(offers.indexOf(offer), 1);
+    this.count(offer, -1);
     if (offers.length === 0) this.offers.delete(prefix);
     this.stale.add(prefix);
   }
@@ -125,6 +130,13 @@ export class RouteTable implements OfferListener {
     this.sink.commit();
   }
 
+  /** A family's first offer, and its last, may change our metrics. */
+  private count({ entry }: Offer, change: 1 | -1): void {
+    if (entry.tlv === BY_ATTACHED_BIT) return;
+    const count = (this.offerCounts[prefixFamily(entry.prefix)] += change);
+    if (count === 0 || count === change) this.instance.refresh();
+  }
+
   private survivors(
     { paths, standby }: Pick<IsisRoute, 'paths' | 'standby'>,
     family: Family,
@@ -174,7 +186,11 @@ export class RouteTable implements OfferListener {
     if (!best) return undefined;
     const family = prefixFamily(prefix);
     const { paths, set } = this.forwardingFor(choice, family);
-    if (paths.length === 0) return undefined;
+    if (paths.length === 0) {
+      const { system, entry } = best;
+      noteDeadEnd(system.reach[entry.topology]!.paths, system.level, entry.topology);
+      return undefined;
+    }
     const [alternate] = this.alternates(prefix, paths, choice);
     const standby = alternate?.isPrimary ? undefined : alternate?.exit;
     const whole = standby

@@ -10,7 +10,6 @@ import {
   LAST_LSP_ID,
   type Level,
   type LspId,
-  lspIdOf,
   nextLspId,
   nodeIdOf,
   systemOf,
@@ -18,6 +17,7 @@ import {
 import { LSP_FIELD, type LspVersion, type SnpHeader } from '../wire/pdu.ts';
 import { snpCapacity, writeSnp } from '../wire/write-pdu.ts';
 import type { Database } from './database.ts';
+import { FloodWatch } from './watch.ts';
 
 /** Long enough to gather several acknowledgements. */
 const PSNP_DELAY_MS = 100;
@@ -28,6 +28,7 @@ export class Flooder {
   /** It has a neighbor. */
   isActive = false;
   retransmissions = 0;
+  readonly watch: FloodWatch;
 
   /** News goes ahead of the backlog, which may be a whole database. */
   private readonly news = new Set<LspId>();
@@ -53,6 +54,7 @@ export class Flooder {
     private readonly level: Level,
   ) {
     const { clock, random } = circuit.instance.host;
+    this.watch = new FloodWatch(circuit, level, this);
     this.psnpTimer = clock.timer(() => this.sendMentions());
     this.retransmitter = clock.timer(() => this.retransmit());
     this.describer = new Throttle(clock, circuit.pace, () => this.sendCsnp());
@@ -84,6 +86,8 @@ export class Flooder {
     const { circuit, level } = this;
     this.isActive = circuit.neighborsAt(level).length > 0;
     if (!this.isActive) return this.stop();
+    // Nobody sends a DIS the CSNPs that would clear its verdict.
+    if (circuit.hellosAt(level)!.isDis) this.watch.clear();
     const wanted = circuit.hellosAt(level)!.keepsInStep ? circuit.settings.csnpMs : undefined;
     if (wanted === this.csnpMs) return;
     this.csnpMs = wanted;
@@ -122,9 +126,9 @@ export class Flooder {
   /** RFC 1142 section 7.3.17: to a neighbor that is new, or has restarted. */
   offerAll(): void {
     if (!this.isActive) return;
-    const { settings, instance } = this.circuit;
+    const { settings } = this.circuit;
     // RFC 8706 section 3.4.1.2: our overload bit goes ahead of everything.
-    const own = lspIdOf(nodeIdOf(instance.config.systemId), 0);
+    const own = this.watch.ownId;
     if (settings.meshGroup !== 'blocked') for (const id of this.database.ids) this.send(id, id === own);
     this.describeDatabase();
   }
@@ -168,12 +172,13 @@ export class Flooder {
     lsp.bytes.writeUInt16BE(lifetime > 1 ? lifetime - 1 : lifetime, LSP_FIELD.lifetime);
     circuit.transmit('lsp', this.level, lsp.bytes);
     if (!circuit.settings.isPointToPoint) return;
+    this.watch.sentLsp();
     this.unacknowledged.set(id, host.clock.now());
     if (!this.retransmitter.running) this.retransmitter.start(circuit.settings.retransmitMs);
   }
 
   stop(): void {
-    for (const part of [this.psnpTimer, this.csnpTimer, this.retransmitter]) part.stop();
+    for (const part of [this.psnpTimer, this.csnpTimer, this.retransmitter, this.watch]) part.stop();
     for (const queue of [this.news, this.backlog, this.unacknowledged, this.toMention]) queue.clear();
     [this.isActive, this.csnpMs, this.seenUntil] = [false, undefined, undefined];
     [this.owesDescription, this.describedUntil] = [false, undefined];
@@ -237,6 +242,7 @@ export class Flooder {
       const waitMs = sentAt + settings.retransmitMs - instance.host.clock.now();
       if (waitMs > 0) return this.retransmitter.start(waitMs);
       this.retransmissions++;
+      this.watch.retransmitted(id, this.database.lsps.get(id)?.bytes.length ?? 0);
       this.send(id);
     }
   }

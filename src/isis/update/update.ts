@@ -14,12 +14,13 @@ import {
   isPseudonode,
   type Level,
   type LspId,
+  nodeIdOf,
   type SystemId,
   systemOf,
 } from '../wire/ids.ts';
 import { LSP_FIELD, type LspVersion, readVersion, type SnpHeader } from '../wire/pdu.ts';
 import { readTlvs } from '../wire/read-tlvs.ts';
-import { NLPID, type Tlvs } from '../wire/tlvs.ts';
+import { NLPID, type Tlvs, TOPOLOGY } from '../wire/tlvs.ts';
 import { writeLsp } from '../wire/write-pdu.ts';
 import { hostnameTlv, purgeOriginatorTlv } from '../wire/write-tlvs.ts';
 import { compare, Database, type Lsp, saysTheSame, ZERO_AGE_SECONDS } from './database.ts';
@@ -57,6 +58,7 @@ export class Update {
     const { instance, level, database } = this;
     const { circuit, greeting } = adjacency;
     const flooder = circuit.flooders[level];
+    flooder.watch.heardLsp();
     const version = readVersion(bytes);
     const { id, sequence, lifetime } = version;
     const stored = database.lsps.get(id);
@@ -88,7 +90,7 @@ export class Update {
 
   /** Section 7.3.15.2. */
   receiveSnp(
-    { circuit, hellos, restartFlag }: Adjacency,
+    { circuit, hellos, restartFlag, greeting }: Adjacency,
     { range }: SnpHeader,
     entries: readonly LspVersion[],
   ): void {
@@ -96,6 +98,7 @@ export class Update {
     const { isPointToPoint } = circuit.settings;
     const flooder = circuit.flooders[level];
     if (!range && !hellos.keepsInStep) return;
+    let wanted: LspVersion | undefined;
     for (const version of entries) {
       const { id, lifetime, sequence, checksum } = version;
       const stored = database.lsps.get(id);
@@ -103,6 +106,7 @@ export class Update {
       const recency = compare(version, stored);
       if (recency === 'same') {
         if (isPointToPoint) flooder.withhold(id);
+        if (isPointToPoint && !range) flooder.watch.heardAcknowledgement(id);
         this.originator.renewIfAged(version);
       } else if (recency !== 'older' && this.originator.defend(version, circuit)) continue;
       else if (recency !== 'newer') flooder.send(id);
@@ -114,13 +118,15 @@ export class Update {
           continue;
         }
         if (range) instance.resync.expect(level, version);
-        flooder.mention({ ...version, sequence: 0 });
+        flooder.mention((wanted = { ...version, sequence: 0 }));
       }
     }
     if (!range) return;
     const listed = new Set(entries.map(({ id }) => id));
     for (const { id, isPurged } of database.between(...range))
       if (!isPurged && !listed.has(id)) flooder.send(id);
+    if (!hellos.keepsInStep)
+      flooder.watch.heardCsnp(this.missesOwn(flooder.watch.ownId, greeting.source, range, entries), wanted);
     // RFC 8706 section 3.4: the database of a neighbor that restarts proves nothing.
     if (restartFlag === 0 || isPointToPoint) flooder.sawRange(range);
     hellos.request.check();
@@ -169,6 +175,20 @@ export class Update {
 
   stop(): void {
     for (const part of [this.database, this.originator, this.waiting, this.validator]) part.stop();
+  }
+
+  /** Undefined if the CSNP does not tell. An overloaded router may have had no room (section 7.3.19). */
+  private missesOwn(
+    id: LspId,
+    sender: SystemId,
+    [first, last]: NonNullable<SnpHeader['range']>,
+    entries: readonly LspVersion[],
+  ): boolean | undefined {
+    if (id < first || id > last) return undefined;
+    const [stored, listed] = [this.database.lsps.get(id), entries.find((each) => each.id === id)];
+    const system = this.instance.decision.graphs[this.level].systems.get(nodeIdOf(sender));
+    if (!stored || stored.isPurged || system?.isOverloadedIn(TOPOLOGY.standard)) return false;
+    return !listed || listed.sequence < stored.sequence;
   }
 
   private hasRoomFor(id: LspId, bytes: Buffer): boolean {
