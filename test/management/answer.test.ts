@@ -137,8 +137,10 @@ describe('against yanglint', () => {
 
   test('report-all adds the same defaults', (context) => {
     needs(context, ...YANGLINT);
-    const [theirs] = reprint([JSON.stringify(everything)], 'json -d all');
-    const ours = JSON.parse(whole({ defaults: 'report-all' }, everything))['ietf-restconf:data'];
+    // yanglint cannot know that an interface that inherits takes its defaults from a pattern.
+    const json = JSON.stringify(everything).replaceAll('"riftd:inherit":true', '"riftd:inherit":false');
+    const [theirs] = reprint([json], 'json -d all');
+    const ours = JSON.parse(whole({ defaults: 'report-all' }, JSON.parse(json)))['ietf-restconf:data'];
     const canonical = (json) => withoutSecrets(validateText(json, 'a.json', schemaRoot), schemaRoot);
     expect(canonical(JSON.stringify(ours))).toEqual(canonical(theirs));
   });

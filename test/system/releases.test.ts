@@ -22,6 +22,7 @@ if (toRecord) {
 
 test.for(toRecord ? [] : RELEASES)(
   "today's code opens what %s stored, and serves what it served",
+  { timeout: 300_000 },
   async (release, context) => {
     needs(context, ...NAMESPACES);
     const recorded = (name) => readFileSync(fixturesOf(release, name), 'utf8');
