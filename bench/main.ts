@@ -15,6 +15,7 @@ import { bfd } from './suites/bfd.ts';
 import { check } from './suites/check.ts';
 import { decode } from './suites/decode.ts';
 import { fabric } from './suites/fabric.ts';
+import { fullTable } from './suites/full-table.ts';
 import { growth } from './suites/growth.ts';
 import { i2rs } from './suites/i2rs.ts';
 import { idle } from './suites/idle.ts';
@@ -31,6 +32,7 @@ const SUITES: Record<string, Suite> = {
   idle,
   large,
   redistribution,
+  'full-table': fullTable,
   'kernel-rate': kernelRate,
   decode,
   growth,
