@@ -29,13 +29,15 @@ export async function collectMetrics(parts: Parts): Promise<Metric[]> {
 }
 
 /** The RIB does not know what wins in the kernel, nor of the links of other VRFs. */
-export function explainOnLinux({ host, router }: Parts, invocation: Invocation): StateNode {
+export async function explainOnLinux({ host, router }: Parts, invocation: Invocation): Promise<StateNode> {
   const name = invocation.input.interface;
   const elsewhere = name === undefined ? undefined : host.links.whyNotOurs(String(name));
   if (elsewhere !== undefined) return outputOf({ summary: `${elsewhere}, so it has no adjacency.` });
   const [explanation, target] = [router.explain(invocation), targetOf(invocation)];
   return outputOf(
-    target === undefined ? explanation : askKernel(router.rib, host.lookups, target, explanation),
+    target === undefined
+      ? explanation
+      : await inSlices(askKernel(router.rib, host.lookups(), target, explanation)),
   );
 }
 
@@ -59,7 +61,7 @@ export function isDiagnosis({ path }: Invocation): boolean {
 }
 
 export async function diagnose(parts: Parts): Promise<StateNode> {
-  const shadowed = await inSlices(shadowedRoutes(parts.router.rib, parts.host.lookups));
+  const shadowed = await inSlices(shadowedRoutes(parts.router.rib, parts.host.lookups()));
   const ofParts = (await currentParts(parts)).flatMap((part) =>
     Array.from(part.findings(), (each) => withVrf(each, parts.host)),
   );

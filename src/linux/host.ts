@@ -34,7 +34,7 @@ export interface LinuxHostOptions {
 export interface LinuxHost extends Host {
   readonly links: VrfLinks;
   readonly interfaces: Interfaces;
-  readonly lookups: KernelLookups;
+  lookups(): KernelLookups;
   readonly monitor: Monitored;
   /** Of the gateways, and of the daemons that share our ports. */
   readonly neighborMonitors: readonly Monitored[];
@@ -97,7 +97,7 @@ export function createLinuxHost({
       notifier,
       links: ownLinks,
       interfaces,
-      lookups: new KernelLookups(channel, links, ownership, fib),
+      lookups: () => new KernelLookups(channel, links, ownership, fib),
       monitor: monitorLinux(fib, clock, ownLinks, ownership),
       neighborMonitors: [gateways, monitorSharedPorts(bfd, udp, ownLinks)],
       gateways,

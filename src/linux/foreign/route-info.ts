@@ -4,6 +4,8 @@ import type { ForeignRoute } from '../../protocol/forwarding.ts';
 import type { KernelLeg } from '../netlink/leg-messages.ts';
 import { type KernelRoute, RTN } from '../netlink/route-messages.ts';
 
+const RTPROT_RA = 9;
+
 export const legKey = ({ linkIndex, gateway }: KernelLeg): string => `${linkIndex}/${gateway}`;
 
 /**
@@ -47,7 +49,7 @@ export class RouteInfo {
   /** Such IPv6 routes of one prefix and metric are one multipath route, whose legs come and go one by one. */
   get takesSiblings(): boolean {
     const isPlain = this.family === 6 && this.nexthopId === 0 && this.type === RTN.unicast;
-    return isPlain && this.legs.every(({ gateway }) => gateway !== '');
+    return isPlain && this.protocol !== RTPROT_RA && this.legs.every(({ gateway }) => gateway !== '');
   }
 
   isOnLink(linkIndex: number): boolean {

@@ -75,6 +75,10 @@ export class RouteInfos {
     const known = this.byKey.get(info.key);
     if (known) return known;
     this.byKey.set(info.key, info);
+    // Where lookups skip a link without carrier, the kernel shows its legs as dead, and they are not.
+    info.legs = legs.map((leg) =>
+      leg.linkDown && this.links.get(leg.linkIndex)?.enabled ? { ...leg, linkDown: false, dead: false } : leg,
+    );
     const needs = info.nexthopId ? [onNexthop(info.nexthopId)] : legs.map((leg) => onLink(leg.linkIndex));
     if (info.source) needs.push(onAddress(info.source));
     this.dependencies.set(info, needs);
@@ -132,8 +136,11 @@ export class RouteInfos {
   private setLink(link: KernelLink): void {
     const before = this.links.get(link.index);
     this.links.set(link.index, link);
-    if (before?.enabled !== link.enabled) this.markLegs(link.index, !link.enabled);
+    // IPv4 legs return when their link is set up, and IPv6 legs only once it has carrier.
+    if (before?.enabled !== link.enabled)
+      this.markLegs(link.index, !link.enabled, link.enabled ? 4 : undefined);
     if (before?.carrier === link.carrier) return;
+    if (link.carrier) this.markLegs(link.index, false, 6);
     for (const info of this.dependingOn(onLink(link.index))) this.review(info);
     if (!link.carrier) this.deleteNexthopsOn(link.index);
   }
@@ -175,7 +182,7 @@ export class RouteInfos {
   private markLegs(index: number, dead: boolean, family?: Family): void {
     for (const info of this.dependingOn(onLink(index))) {
       if (family !== undefined && info.family !== family) continue;
-      info.legs = info.legs.map((leg) => (leg.linkIndex === index ? { ...leg, dead } : leg));
+      info.legs = info.legs.map((leg) => (leg.linkIndex === index ? { ...leg, linkDown: false, dead } : leg));
       if (info.legs.every((leg) => leg.dead)) this.drop(info);
       else this.review(info);
     }

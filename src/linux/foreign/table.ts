@@ -245,6 +245,7 @@ function siblingOf(entry: Entry, info: RouteInfo): RouteInfo | undefined {
 /** The kernel also announces as replaced a route whose nexthop object has changed. */
 function replaced(entry: Entry, info: RouteInfo): Entry {
   if (entry.some(({ key }) => key === info.key)) return entry;
-  const old = siblingOf(entry, info) ?? entry.find(({ metric }) => metric === info.metric);
+  const equals = entry.filter(({ metric }) => metric === info.metric);
+  const old = equals.find(({ takesSiblings }) => takesSiblings === info.takesSiblings) ?? equals[0];
   return old ? entry.with(entry.indexOf(old), info) : [...entry, info].sort((a, b) => a.metric - b.metric);
 }

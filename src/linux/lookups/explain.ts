@@ -15,12 +15,12 @@ function ruleNotes(lookups: KernelLookups, address: Address): string[] {
   ];
 }
 
-export function askKernel(
+export function* askKernel(
   rib: Rib,
   lookups: KernelLookups,
   target: Prefix,
   explanation: Explanation,
-): Explanation {
+): Generator<void, Explanation> {
   const address = prefixAddress(target);
   const isHost = prefixLength(target) === 8 * address.length;
   const canAsk = isHost
@@ -28,8 +28,8 @@ export function askKernel(
     : !addressesIn(rib, target).next().done;
   if (!canAsk) return explanation;
   const divergence = isHost
-    ? lookups.divergence(address, expectedFor(rib, address))
-    : divergenceOf(rib, lookups, target);
+    ? yield* lookups.divergence(address, expectedFor(rib, address))
+    : yield* divergenceOf(rib, lookups, target);
   const note = [...(explanation.note ?? []), ...ruleNotes(lookups, address)];
   if (!divergence) return { ...explanation, note, kernel: { agrees: true } };
 

@@ -1,6 +1,7 @@
 /** Asks the kernel where a packet from this node really goes, and why that is not where the RIB sends it. */
 import { type Address, addressFamily, formatAddress } from '../../net/address.ts';
 import { formatPrefix, type Prefix, prefixFamily, prefixLength, prefixOf } from '../../net/prefix.ts';
+import { PrefixTable } from '../../net/prefix-table.ts';
 import type { SpecialNextHop } from '../../protocol/forwarding.ts';
 import type { OwnedRoute } from '../../protocol/routes.ts';
 import { MAIN_TABLE } from '../../protocol/steering.ts';
@@ -10,10 +11,16 @@ import type { Fib } from '../fib/fib.ts';
 import { DEFAULT_CURES } from '../fib/rival-defaults.ts';
 import { IGNORE_LINKDOWN } from '../linkdown.ts';
 import type { KernelLinks } from '../links.ts';
-import type { NetlinkChannel } from '../netlink/channel.ts';
+import { NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageReader } from '../netlink/codec.ts';
 import { type KernelLeg, readRouteLegs } from '../netlink/leg-messages.ts';
-import { decodeRoute, type KernelRoute, requestLookup, RTN } from '../netlink/route-messages.ts';
+import {
+  decodeRoute,
+  type KernelRoute,
+  requestLookup,
+  requestRoutes,
+  RTN,
+} from '../netlink/route-messages.ts';
 import { decodeRule, type KernelRule, requestRules } from '../netlink/rule-messages.ts';
 import type { Ownership } from '../ownership.ts';
 
@@ -70,7 +77,11 @@ function decodeFound(message: MessageReader): Found | undefined {
   return route && { route, legs: readRouteLegs(message) };
 }
 
+/** It remembers the tables that it has read, and so serves one question. */
 export class KernelLookups {
+  private knownRules: KernelRule[] | undefined;
+  private ipv6Routes: Map<number, PrefixTable<Found>> | undefined;
+
   constructor(
     private readonly channel: NetlinkChannel,
     private readonly links: KernelLinks,
@@ -82,17 +93,18 @@ export class KernelLookups {
     return this.fib.rivals.of(defaultPrefix).length > 0;
   }
 
-  /** Nothing, if the kernel does as the RIB says. */
-  divergence(address: Address, expected: Expected | undefined): Divergence | undefined {
-    let answer = this.lookUp(address, true);
-    if (answer === ERRNO.EMSGSIZE) {
-      // The answer has a page of room, which a very wide route exceeds. Its chosen hop still tells whose it is.
-      answer = this.lookUp(address, false);
-      if (typeof answer !== 'number') return this.judgeHop(answer, expected);
-    }
-    return typeof answer === 'number'
-      ? this.judgeError(answer, address, expected)
-      : this.judgeRoute(answer, expected);
+  /** Nothing, if the kernel does as the RIB says. It yields while it reads a table. */
+  *divergence(address: Address, expected: Expected | undefined): Generator<void, Divergence | undefined> {
+    const answer = this.lookUp(address, true, decodeFound);
+    // The answer has a page of room, which a very wide route exceeds.
+    if (answer === ERRNO.EMSGSIZE) return this.judgeHop(address, expected);
+    if (typeof answer === 'number') return this.judgeError(answer, address, expected);
+    const { route } = answer;
+    if (addressFamily(address) === 4 || route.nexthopId === 0) return this.judgeRoute(answer, expected);
+    // For IPv6 the kernel names whichever route first used the chosen nexthop object, so only the owner is right.
+    if (this.ownership.hasRoute(route)) return this.judgeHop(address, expected);
+    this.ipv6Routes ??= yield* this.readIpv6Routes();
+    return this.judgeRoute(this.ipv6Routes.get(route.table)?.lookup(address) ?? answer, expected);
   }
 
   /** The priorities of the rules that come before our table, and match on what a lookup from this node lacks. */
@@ -111,14 +123,37 @@ export class KernelLookups {
   }
 
   private rules(): KernelRule[] {
-    return this.channel.list(requestRules, decodeRule);
+    return (this.knownRules ??= this.channel.list(requestRules, decodeRule));
   }
 
-  private lookUp(address: Address, wholeRoute: boolean): Found | number {
+  /** By table, other programs' routes with a nexthop object. A dump has each prefix's best route first. */
+  private *readIpv6Routes(): Generator<void, Map<number, PrefixTable<Found>>> {
+    const tables = new Map<number, PrefixTable<Found>>();
+    const visit = (message: MessageReader): void => {
+      const found = decodeFound(message);
+      if (!found?.route.nexthopId || this.ownership.hasRoute(found.route)) return;
+      const table = tables.get(found.route.table) ?? new PrefixTable();
+      if (!table.get(found.route.prefix)) table.set(found.route.prefix, found);
+      tables.set(found.route.table, table);
+    };
+    const channel = new NetlinkChannel();
+    try {
+      yield* channel.dump((writer) => requestRoutes(writer, 6, 0), visit);
+    } finally {
+      channel.close();
+    }
+    return tables;
+  }
+
+  private lookUp<Answer>(
+    address: Address,
+    wholeRoute: boolean,
+    decode: (message: MessageReader) => Answer | undefined,
+  ): Answer | number {
     const { vrf, loopbackIndex } = this.ownership;
-    const answer = this.channel.ask<Found | number>(
+    const answer = this.channel.ask<Answer | number>(
       (writer) => requestLookup(writer, prefixOf(address), vrf === undefined ? 0 : loopbackIndex, wholeRoute),
-      decodeFound,
+      decode,
       ({ errno }) => errno,
     );
     return answer ?? ERRNO.ENODATA;
@@ -144,13 +179,20 @@ export class KernelLookups {
     };
   }
 
-  private judgeHop(found: Found, expected: Expected | undefined): Divergence | undefined {
-    const isExpected = expected?.route.nextHops.hops.some(
-      (hop) => hop.linkIndex === found.legs[0]?.linkIndex,
+  /** Where the kernel cannot name the route, the hop that it chose still tells whether it is ours. */
+  private judgeHop(address: Address, expected: Expected | undefined): Divergence | undefined {
+    const answer = this.lookUp(address, false, (message) => ({ legs: readRouteLegs(message) }));
+    if (typeof answer === 'number') return this.judgeError(answer, address, expected);
+    const { hops = [], standby = [] } = expected?.route.nextHops ?? {};
+    const isExpected = [...hops, ...standby].some(
+      ({ linkIndex, encapsulation }) => encapsulation?.tunnel ?? linkIndex === answer.legs[0]?.linkIndex,
     );
     if (isExpected) return undefined;
-    const cause = 'a route with too many next hops for the kernel to name it comes first';
-    return { kind: 'longer', cause, ...this.describe(found) };
+    return {
+      kind: 'longer',
+      cause: "the kernel uses another route than the RIB's",
+      ...this.describe(answer),
+    };
   }
 
   private judgeRoute(found: Found, expected: Expected | undefined): Divergence | undefined {
@@ -189,7 +231,7 @@ export class KernelLookups {
     };
   }
 
-  private describe({ legs }: Found): Pick<Divergence, 'fate' | 'interfaces'> {
+  private describe({ legs }: Pick<Found, 'legs'>): Pick<Divergence, 'fate' | 'interfaces'> {
     const nameOf = ({ linkIndex }: KernelLeg): string =>
       this.links.describe(linkIndex)?.name ?? `link ${linkIndex}`;
     const hops = legs.map((leg) =>

@@ -1,6 +1,13 @@
 /** Tries the RIB's routes on the kernel. A lookup sends no packet. */
 import { type Address, isLinkLocal, isLoopback, isMulticast } from '../../net/address.ts';
-import { formatPrefix, type Prefix, prefixAddress, prefixLength, prefixOf } from '../../net/prefix.ts';
+import {
+  formatPrefix,
+  type Prefix,
+  prefixAddress,
+  prefixFamily,
+  prefixLength,
+  prefixOf,
+} from '../../net/prefix.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
 import type { Rib } from '../../rib/rib.ts';
 import { counted } from '../../text/words.ts';
@@ -34,11 +41,15 @@ export function* addressesIn(rib: Rib, prefix: Prefix): Generator<Address> {
 }
 
 /** Nothing, if the kernel does as the RIB says for any address that is tried: the others then have longer routes. */
-export function divergenceOf(rib: Rib, lookups: KernelLookups, prefix: Prefix): Divergence | undefined {
+export function* divergenceOf(
+  rib: Rib,
+  lookups: KernelLookups,
+  prefix: Prefix,
+): Generator<void, Divergence | undefined> {
   const expected = expectedFor(rib, prefixAddress(prefix), prefixLength(prefix));
   let worst: Divergence | undefined;
   for (const address of addressesIn(rib, prefix)) {
-    const divergence = lookups.divergence(address, expected);
+    const divergence = yield* lookups.divergence(address, expected);
     if (!divergence) return undefined;
     if (!worst || !isFault(worst)) worst = divergence;
   }
@@ -55,13 +66,16 @@ export function* shadowedRoutes(rib: Rib, lookups: KernelLookups): Generator<voi
     if (++steps % ROUTES_PER_STEP === 0) yield;
     // An aggregate's discard route is meant to lose, and a route that was replaced meanwhile is not this one.
     if (owner.foreign || route.nextHops.special || rib.routes.get(prefix)?.route !== route) continue;
-    const divergence = rib.installState(prefix).installed ? divergenceOf(rib, lookups, prefix) : undefined;
+    const divergence = rib.installState(prefix).installed
+      ? yield* divergenceOf(rib, lookups, prefix)
+      : undefined;
     // A route that is missing is being repaired, and `shadowed-default` tells of the rivals of a default.
     if (!divergence || !isFault(divergence) || divergence.kind === 'missing') continue;
     if (prefixLength(prefix) === 0 && lookups.hasRival(prefix) && divergence.kind !== 'rule') continue;
-    const known = causes.get(divergence.cause);
+    const key = `${prefixFamily(prefix)} ${divergence.cause}`;
+    const known = causes.get(key);
     if (known) known.count++;
-    else causes.set(divergence.cause, { count: 1, example: prefix, divergence });
+    else causes.set(key, { count: 1, example: prefix, divergence });
   }
   return Array.from(
     causes.values(),

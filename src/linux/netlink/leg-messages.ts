@@ -10,6 +10,7 @@ const RTNEXTHOP = { flags: 2, weight: 3, link: 4, size: 8 } as const;
 const RTMSG = { flags: 8, size: 12 } as const;
 
 const RTNH_F_DEAD = 1;
+const RTNH_F_LINKDOWN = 16;
 const DEAD = 'dead after ';
 
 export interface Leg extends Path {
@@ -25,6 +26,7 @@ export interface KernelLeg {
   labelTtl: number;
   isEncapsulated?: boolean;
   dead?: boolean;
+  linkDown?: boolean;
 }
 
 /** The kernel may reorder legs, and shows no weight for a single one. */
@@ -113,7 +115,8 @@ function readMultipath(message: MessageReader): KernelLeg[] {
     if (size < RTNEXTHOP.size || at + size > end) break;
     const [linkIndex, weight] = [message.u32(at + RTNEXTHOP.link), message.u8(at + RTNEXTHOP.weight) + 1];
     const [leg] = message.within(at + RTNEXTHOP.size, at + size, () => readLegs(message, linkIndex, weight));
-    legs.push({ ...leg!, dead: (message.u8(at + RTNEXTHOP.flags) & RTNH_F_DEAD) !== 0 });
+    const flags = message.u8(at + RTNEXTHOP.flags);
+    legs.push({ ...leg!, dead: (flags & RTNH_F_DEAD) !== 0, linkDown: (flags & RTNH_F_LINKDOWN) !== 0 });
   }
   return legs;
 }
