@@ -59,6 +59,8 @@ interface Surroundings {
 }
 
 export class KernelGateways implements Gateways, Monitored {
+  /** Called when a gateway's MAC address has become known or has changed, or a link has one gateway fewer. */
+  onMacChange: () => void = () => {};
   private readonly byLink = new Map<number, Map<Address, Gateway>>();
   private subscription: Subscription | undefined;
   private resolutions = 0;
@@ -73,6 +75,13 @@ export class KernelGateways implements Gateways, Monitored {
     gateway.aliveUntil = Math.max(gateway.aliveUntil, now + holdMs);
     gateway.helloMac = mac ?? gateway.helloMac;
     if (isDoubtful || gateway.unresolvedSince !== undefined) this.plan(gateway, STEP.verify, 0);
+  }
+
+  /** The MAC address of a link's only gateway, if that is of IPv6. IPv4 may then go through it too. */
+  soleIpv6Mac(linkIndex: number): string | undefined {
+    const gateways = [...(this.byLink.get(linkIndex)?.values() ?? [])];
+    const [only, ...others] = gateways.filter(({ aliveUntil }) => aliveUntil > this.around.clock.now());
+    return only && others.length === 0 && addressFamily(only.address) === 6 ? only.entryMac : undefined;
   }
 
   *metrics(): Iterable<Metric> {
@@ -130,6 +139,7 @@ export class KernelGateways implements Gateways, Monitored {
     const ofLink = this.byLink.get(linkIndex);
     ofLink?.delete(address);
     if (ofLink?.size === 0) this.byLink.delete(linkIndex);
+    else this.onMacChange();
   }
 
   private plan(gateway: Gateway, step: Step, delayMs: number): void {
@@ -150,7 +160,14 @@ export class KernelGateways implements Gateways, Monitored {
       const hasMoved = other.entryMac === gateway.entryMac && other.entryMac !== entry.linkLayerAddress;
       if (other !== gateway && other.entryMac && hasMoved) this.plan(other, STEP.verify, AFTER_EVENT_MS);
     }
-    [gateway.entryMac, gateway.unresolvedSince] = [entry.linkLayerAddress, undefined];
+    gateway.unresolvedSince = undefined;
+    this.noteMac(gateway, entry.linkLayerAddress);
+  }
+
+  private noteMac(gateway: Gateway, mac: string | undefined): void {
+    if (mac === undefined || mac === gateway.entryMac) return;
+    gateway.entryMac = mac;
+    this.onMacChange();
   }
 
   /** With no step to take, the timer runs until the gateway may be forgotten. */
@@ -164,7 +181,7 @@ export class KernelGateways implements Gateways, Monitored {
     const entry = channel.ask((writer) => requestNeighbor(writer, gateway), decodeNeighborEntry);
     const isCrowded = (this.byLink.get(link.index)?.size ?? 0) > MOST_MADE_ON_A_LINK;
     const isLeftAlone = entry ? entry.isConfigured : isCrowded;
-    gateway.entryMac = entry?.linkLayerAddress ?? gateway.entryMac;
+    this.noteMac(gateway, entry?.linkLayerAddress);
     if (isLeftAlone || entry?.linkLayerAddress) gateway.unresolvedSince = undefined;
     else gateway.unresolvedSince ??= clock.now();
     if (!isLeftAlone) this.mend(gateway, step, entry);

@@ -18,6 +18,7 @@ import { monitorSharedPorts } from './port-clashes.ts';
 import { linuxSteering } from './steering.ts';
 import { UdpSockets } from './udp.ts';
 import { VrfLinks } from './vrf-links.ts';
+import { ZebraGateways } from './zebra-gateways.ts';
 
 export interface LinuxHostOptions {
   readonly log: Logger;
@@ -82,12 +83,21 @@ export function createLinuxHost({
     const udp = new UdpSockets((index) => links.byIndex(index)?.name ?? `link ${index}`, log);
     const llc = new LlcSockets();
     const gateways = new KernelGateways({ channel: linkChannel, clock, links: ownLinks });
+    const zebraGateways = new ZebraGateways({
+      channel: linkChannel,
+      clock,
+      links: ownLinks,
+      gateways,
+      protocol: kernel.protocol,
+    });
+    fib.onZebraHop = (hop) => zebraGateways.note(hop);
     const interfaces = new Interfaces({ channel: linkChannel, clock, links, log, journal });
     undo.push(
       () => interfaces.close(),
       (keepRoutes) => fib.close(keepRoutes),
       () => udp.closeAll(),
       () => llc.closeAll(),
+      (keepRoutes) => zebraGateways.close(keepRoutes),
       () => gateways.close(),
       () => clock.stop(),
     );
@@ -99,7 +109,7 @@ export function createLinuxHost({
       interfaces,
       lookups: () => new KernelLookups(channel, links, ownership, fib),
       monitor: monitorLinux(fib, clock, ownLinks, ownership),
-      neighborMonitors: [gateways, monitorSharedPorts(bfd, udp, ownLinks)],
+      neighborMonitors: [gateways, zebraGateways, monitorSharedPorts(bfd, udp, ownLinks)],
       gateways,
       forwarding: fib.writer.main,
       steering: linuxSteering(fib.writer, links, ownership),

@@ -86,3 +86,35 @@ test.concurrent('doctor names a gateway that is heard and does not answer ARP', 
   await far.output(['nft', '-f', '-'], HEAL);
   await becomes(unresolved).toEqual([]);
 });
+
+test.concurrent("zebra's IPv4 next hops on an unnumbered link lead to the neighbor", async (context) => {
+  const becomes = pollingWith(context.expect, PATIENCE_SECONDS);
+  const topology = topologyOf(
+    '{ nodes: [{ name: near, level: 0 }, { name: far, level: 1 }], links: [[near, far]] }',
+  );
+  const [near, far] = (await startLab(context, topology)).nodes;
+  const entries = async () =>
+    JSON.parse(await near.output(['ip', '-4', '-json', 'neighbor']))
+      .map(({ dst, lladdr }) => `${dst} ${lladdr}`)
+      .sort();
+  const areAt = (mac) =>
+    becomes(entries).toEqual([`10.0.0.1 ${mac}`, `10.0.0.2 ${mac}`, `10.0.0.3 ${WRONG_MAC}`]);
+  await becomes(() => near.routes()).toHaveProperty(['0.0.0.0/0']);
+  await near.ip([
+    `neighbor add 10.0.0.3 dev far lladdr ${WRONG_MAC}`,
+    'route add 172.20.1.0/24 via 10.0.0.1 dev far onlink proto bgp',
+    'nexthop add id 7 via 10.0.0.2 dev far onlink proto zebra',
+    'route add 172.20.3.0/24 via 10.0.0.3 dev far onlink proto bgp',
+    'route add 172.20.4.0/24 via 10.0.0.4 dev far onlink proto static',
+  ]);
+  await areAt(JSON.parse(await far.output(['ip', '-json', 'link', 'show', 'near']))[0].address);
+
+  await near.stop('SIGKILL');
+  near.start();
+  await far.ip([`link set dev near address ${NEW_MAC}`]);
+  await areAt(NEW_MAC);
+  await near.ip(['neighbor delete 10.0.0.1 dev far']);
+  await areAt(NEW_MAC);
+  await near.stop();
+  expect(await entries()).toEqual([`10.0.0.3 ${WRONG_MAC}`]);
+});

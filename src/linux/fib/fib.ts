@@ -3,7 +3,7 @@
  * Where they tell too little, or were lost, an audit reads the table and corrects what we believe.
  */
 import type { Address } from '../../net/address.ts';
-import { type Prefix, prefixLength } from '../../net/prefix.ts';
+import { type Prefix, prefixFamily, prefixLength } from '../../net/prefix.ts';
 import type { Link } from '../../protocol/host.ts';
 import { SlicedWork } from '../../protocol/sliced-work.ts';
 import { Throttle, type ThrottleRate } from '../../protocol/throttle.ts';
@@ -12,6 +12,7 @@ import { ForeignTable } from '../foreign/table.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import type { RouteTables } from '../links.ts';
 import { type MessageReader, NLM_F_REPLACE } from '../netlink/codec.ts';
+import { type KernelLeg, readRouteLegs } from '../netlink/leg-messages.ts';
 import { LINK_GROUPS } from '../netlink/link-messages.ts';
 import {
   decodeNexthop,
@@ -34,7 +35,7 @@ import { LocalCopies } from './local-copies.ts';
 import { RivalDefaults } from './rival-defaults.ts';
 import { sweep } from './sweep.ts';
 import { FibWriter, type WriterOptions } from './writer.ts';
-import { RTPROT_ZEBRA, watchForZebra, ZEBRA_RUNS } from './zebra.ts';
+import { isZebras, RTPROT_ZEBRA, watchForZebra, ZEBRA_RUNS } from './zebra.ts';
 
 /** Bounds the cost of a program that keeps undoing our work. */
 const REPAIR_RATE: ThrottleRate = { burst: 4, intervalMs: 1000 };
@@ -48,6 +49,8 @@ export class Fib implements RouteTables {
   readonly foreign: ForeignTable;
   readonly rivals: RivalDefaults;
   readonly localCopies: LocalCopies;
+  /** Hears of the next hops of the IPv4 routes and the nexthop objects that zebra adds. */
+  onZebraHop: (hop: Pick<KernelLeg, 'linkIndex' | 'gateway'>) => void = () => {};
   private readonly audit: Audit;
   private readonly subscription: Subscription;
   private readonly audits: Throttle;
@@ -158,6 +161,7 @@ export class Fib implements RouteTables {
     } else {
       this.foreign.handle(message);
       const nexthop = type === RTM_NEWNEXTHOP || type === RTM_DELNEXTHOP ? decodeNexthop(message) : undefined;
+      if (type === RTM_NEWNEXTHOP && nexthop?.protocol === RTPROT_ZEBRA) this.onZebraHop(nexthop);
       if (nexthop) this.nexthopChanged(nexthop, message);
     }
   }
@@ -179,6 +183,10 @@ export class Fib implements RouteTables {
     }
     if (message.type === RTM_NEWROUTE) this.writer.giveWay(route);
     if (route.table === ownership.mainTable) this.foreign.routeChanged(route, message);
+    const spellsOutIpv4 =
+      message.type === RTM_NEWROUTE && route.nexthopId === 0 && prefixFamily(route.prefix) === 4;
+    if (spellsOutIpv4 && isZebras(route.protocol))
+      for (const leg of readRouteLegs(message)) this.onZebraHop(leg);
   }
 
   private foreignChanged(prefix: Prefix, ...entries: (readonly RouteInfo[])[]): void {

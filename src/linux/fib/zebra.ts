@@ -6,6 +6,9 @@ import { readFileSync } from 'node:fs';
 import type { Clock } from '../../protocol/host.ts';
 
 export const RTPROT_ZEBRA = 11;
+/** With bgp, isis, ospf and the other numbers under which it installs its clients' routes. */
+export const isZebras = (protocol: number): boolean =>
+  protocol === RTPROT_ZEBRA || (protocol >= 186 && protocol <= 198);
 export const ZEBRA_RUNS = "FRR's zebra runs here, and undoes changes to other programs' nexthop groups";
 
 const LOOK_EVERY_MS = 5000;

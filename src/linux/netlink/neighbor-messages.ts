@@ -39,6 +39,7 @@ export const NUD = {
   stale: 0x04,
   delay: 0x08,
   probe: 0x10,
+  failed: 0x20,
   noArp: 0x40,
   permanent: 0x80,
 } as const;
@@ -67,6 +68,12 @@ export interface NeighborEntry extends NeighborKey {
   readonly linkLayerAddress: string | undefined;
   /** Set by an operator or by a program, such as an EVPN daemon, and not learned by the kernel. */
   readonly isConfigured: boolean;
+  /** The routing protocol that has set it, if it says so. */
+  readonly protocol: number | undefined;
+}
+
+export function requestIpv4Neighbors(writer: MessageWriter): void {
+  writer.begin(RTM_GETNEIGH, NLM_F_DUMP, NDMSG.size).fixed8(NDMSG.family, ADDRESS_FAMILY[4]);
 }
 
 export function requestIpv6Neighbors(writer: MessageWriter): void {
@@ -95,10 +102,12 @@ export function writeNeighbor(
   writer: MessageWriter,
   linkIndex: number,
   { address, linkLayerAddress }: Neighbor,
+  protocol?: number,
 ): void {
   beginNeighbor(writer, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_REPLACE, linkIndex, address)
     .fixed16(NDMSG.state, NUD.permanent)
     .attributeBytes(NDA.linkLayerAddress, octets(linkLayerAddress));
+  if (protocol !== undefined) writer.attribute8(NDA.protocol, protocol);
 }
 
 export function deleteNeighbor(writer: MessageWriter, linkIndex: number, address: Address): void {
@@ -150,14 +159,22 @@ export function decodeNeighborEntry(message: MessageReader): NeighborEntry | und
   const [state, flags] = [message.u16(body + NDMSG.state), message.u8(body + NDMSG.flags)];
   let isConfigured = (state & (NUD.permanent | NUD.noArp)) !== 0 || (flags & NTF_EXT_LEARNED) !== 0;
   let address: Address | undefined;
-  let linkLayerAddress;
+  let linkLayerAddress, protocol;
   for (let type; (type = message.nextAttribute()) >= 0;) {
     if (type === NDA.destination) address = message.valueBytes() as Address;
     else if (type === NDA.linkLayerAddress) linkLayerAddress = message.valueOctets();
-    else if (type === NDA.protocol || type === NDA.moreFlags) isConfigured = true;
+    else if (type === NDA.protocol) protocol = message.u8(message.value);
+    if (type === NDA.protocol || type === NDA.moreFlags) isConfigured = true;
   }
   if (!address || flags & NTF_PROXY) return undefined;
-  return { linkIndex: message.u32(body + NDMSG.linkIndex), address, state, linkLayerAddress, isConfigured };
+  return {
+    linkIndex: message.u32(body + NDMSG.linkIndex),
+    address,
+    state,
+    linkLayerAddress,
+    isConfigured,
+    protocol,
+  };
 }
 
 /** Only entries that are resolved: the kernel gives the others no link-layer address. */
