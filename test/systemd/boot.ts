@@ -2,8 +2,11 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { frrCommand } from '../../bench/peers/frr.ts';
+import type { NodeFiles } from '../../src/lab/node.ts';
 import { outputOf, startProgram } from '../../src/lab/programs.ts';
 import { REPOSITORY } from '../support/needs.ts';
+import { becomes, bfdConfig, PATIENT, sessionsBecome, sessionsOf } from '../system/bfd-fixture.ts';
 import { eventually, LEAF_FLAGS, Machine, run, twoMachines } from '../system/daemon-fixture.ts';
 
 function removeCgroup(folder) {
@@ -135,4 +138,37 @@ test('the unit starts, reloads, restarts without loss, is revived, and stops', a
   } finally {
     console.log(await journal());
   }
+});
+
+test('in the sandbox, BFD works beside bfdd, and doctor sees a clash with it', async () => {
+  const { spine, leaf } = await twoMachines();
+  await spine.ip('address add 192.0.2.1/24 dev eth0');
+  await leaf.ip('address add 192.0.2.2/24 dev eth0');
+  const sessionTo = (peer) => bfdConfig([{ interface: 'eth0', 'dest-addr': peer, ...PATIENT }]);
+  const file = join(leaf.directory, 'riftd.json');
+  writeFileSync(file, JSON.stringify(sessionTo('192.0.2.1')));
+  const [inside] = await Promise.all([
+    boot(spine, JSON.stringify(sessionTo('192.0.2.2'))),
+    leaf.start(['--config', file]),
+  ]);
+  const output = async (...command) => outputOf(await inside(...command), command.join(' '));
+  const unit = { output: (command) => output(...command) };
+  await output('systemctl', 'start', 'riftd');
+  await sessionsBecome(unit, 1, { 'local-state': 'up' });
+
+  const { directory } = spine;
+  const bfdd = ['bfd', ' peer 192.0.2.3 interface eth0'];
+  const apart = ['unshare', '--mount', '--pid', '--fork', '--kill-child'];
+  const command = frrCommand({ directory } as NodeFiles, { zebra: [], bfdd });
+  const frr = startProgram([...spine.enter, ...apart, ...command], { cwd: directory, stdio: 'ignore' });
+  onTestFinished(() => void frr.kill('SIGKILL'));
+  await eventually(async () =>
+    expect((await inside('riftctl', 'doctor', '--json')).stdout).toContain('"port-clash"'),
+  );
+  const received = async () => Number((await sessionsOf(unit))[0]['receive-packet-count']);
+  await becomes(received).toBeGreaterThan((await received()) + 40);
+  await sessionsBecome(unit, 1, { 'local-state': 'up', 'down-count': 0 });
+
+  await output('systemctl', 'restart', 'riftd');
+  await sessionsBecome(unit, 1, { 'local-state': 'up' });
 });
