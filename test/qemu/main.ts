@@ -1,4 +1,4 @@
-/** `npm run qemu`: boots Debian's own kernel, which has every tunnel and MPLS, and runs guest.ts on it. */
+/** `npm run qemu`: boots Debian's own kernel, which has VRFs, bonds, every tunnel and MPLS, and runs guest.ts on it. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import {
@@ -9,6 +9,7 @@ import {
   readdirSync,
   renameSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
@@ -19,9 +20,25 @@ import { searchPath } from '../../src/lab/programs.ts';
 import { REPOSITORY, tool } from '../support/needs.ts';
 
 const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'riftd-qemu');
-const TOOLS = ['qemu-system-x86_64', 'busybox', 'depmod', 'apt-get', 'ip', 'ping', 'tcpdump'];
-const PACKAGES = 'qemu-system-x86 busybox-static kmod iproute2 iputils-ping tcpdump';
-const PATIENCE_MS = 15 * 60_000;
+const TOOLS = [
+  'qemu-system-x86_64',
+  'busybox',
+  'depmod',
+  'apt-get',
+  'ip',
+  'ping',
+  'tcpdump',
+  'nft',
+  'vtysh',
+  'curl',
+  'openssl',
+];
+const PACKAGES =
+  'qemu-system-x86 busybox-static kmod iproute2 iputils-ping tcpdump nftables frr curl openssl';
+const PATIENCE_MS = 60 * 60_000;
+/** Inside another virtual machine, KVM may be there and yet never get the kernel going. */
+const KVM_PATIENCE_MS = 10_000;
+const BOOTED = 'booted';
 
 const env = { ...process.env, PATH: searchPath() };
 const run = (program, args, options = {}) =>
@@ -45,7 +62,7 @@ function fetchKernel() {
   return { root, version };
 }
 
-/** It only mounts this machine's files, read-only. The kernel then loads its other modules from the cache. */
+/** It only makes this machine's files the root, read-only. The kernel then loads its other modules from the cache. */
 function buildInitramfs(folder, { root, version }, command) {
   const needed = run('modprobe', [
     '-d',
@@ -60,31 +77,41 @@ function buildInitramfs(folder, { root, version }, command) {
   ]);
   const modules = [...new Set(needed.match(/(?<=^insmod )\S+/gm))];
   const tree = join(folder, 'tree');
-  mkdirSync(join(tree, 'sbin'), { recursive: true });
+  mkdirSync(tree);
   const busybox = run('sh', ['-c', 'command -v busybox']).trim();
   for (const file of [busybox, ...modules]) cpSync(file, join(tree, basename(file)), { dereference: true });
-  const script = (name, lines) =>
-    writeFileSync(join(tree, name), ['#!/busybox sh', ...lines, ''].join('\n'), { mode: 0o755 });
-  script('sbin/modprobe', [`exec /busybox chroot /host /sbin/modprobe -d ${quoted(root)} "$@"`]);
-  script('init', [
+  const script = (name, shell, lines) =>
+    writeFileSync(join(tree, name), [`#!${shell}`, ...lines, ''].join('\n'), { mode: 0o755 });
+  script('modprobe', '/bin/sh', [`exec /sbin/modprobe -d ${quoted(root)} "$@"`]);
+  script('guest', '/bin/sh', [
+    'echo /run/modprobe > /proc/sys/kernel/modprobe',
+    `PATH=${quoted(env.PATH)} TMPDIR=/run ${command.map(quoted).join(' ')}`,
+    'echo "exit status $?"',
+    '/run/busybox poweroff -f',
+  ]);
+  script('init', '/busybox sh', [
+    `echo ${BOOTED}`,
     ...modules.map((file) => `/busybox insmod /${basename(file)}`),
     '/busybox mkdir /host',
     '/busybox mount -t 9p -o ro,trans=virtio,cache=loose,msize=512000 host /host',
     ...Object.entries({ proc: 'proc', sys: 'sysfs', dev: 'devtmpfs', run: 'tmpfs' }).map(
       ([place, type]) => `/busybox mount -t ${type} ${type} /host/${place}`,
     ),
-    `PATH=${quoted(env.PATH)} /busybox chroot /host ${command.map(quoted).join(' ')}`,
-    'echo "exit status $?"',
-    '/busybox poweroff -f',
+    '/busybox cp /busybox /modprobe /guest /host/run',
+    // A chroot would not do: entering a lab's mount namespace leads back to the real root.
+    'exec /busybox switch_root /host /run/guest',
   ]);
   run('sh', ['-c', 'busybox find . | busybox cpio -o -H newc > ../initramfs 2> /dev/null'], { cwd: tree });
   return join(folder, 'initramfs');
 }
 
-async function boot(kernel, initramfs) {
+/** Gives `undefined` if the kernel did not come up. */
+async function boot(kernel, initramfs, accel: 'kvm' | 'tcg') {
   const options = {
-    accel: 'tcg',
-    m: '1536',
+    accel,
+    // In emulation the guest's clock counts instructions, so that no watchdog or hold time runs out on a slow machine.
+    ...(accel === 'kvm' ? { cpu: 'host', smp: '2' } : { icount: 'shift=0' }),
+    m: '3072',
     nic: 'none',
     display: 'none',
     serial: 'stdio',
@@ -103,12 +130,15 @@ async function boot(kernel, initramfs) {
     stdio: ['ignore', 'pipe', 'inherit'],
     timeout: PATIENCE_MS,
   });
-  let passed = false;
+  const stuck = accel === 'kvm' ? setTimeout(() => qemu.kill('SIGKILL'), KVM_PATIENCE_MS) : undefined;
+  let passed: boolean | undefined;
   createInterface(qemu.stdout).on('line', (line) => {
-    if (line === 'exit status 0') passed = true;
-    else console.log(line);
+    clearTimeout(stuck);
+    passed ||= line === 'exit status 0';
+    if (line !== 'exit status 0' && line !== BOOTED) console.log(line);
   });
   await once(qemu, 'close');
+  clearTimeout(stuck);
   return passed;
 }
 
@@ -127,10 +157,18 @@ try {
     bundle: true,
     platform: 'node',
     format: 'esm',
+    banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
   });
+  // The lab looks for riftd beside its own code.
+  symlinkSync(join(REPOSITORY, 'bin'), join(folder, 'bin'));
   const command = [process.execPath, outfile, REPOSITORY, kernel.root, ...process.argv.slice(2)];
-  console.error(`Booting Linux ${kernel.version}...`);
-  process.exitCode = (await boot(kernel, buildInitramfs(folder, kernel, command))) ? 0 : 1;
+  const initramfs = buildInitramfs(folder, kernel, command);
+  let passed;
+  for (const accel of existsSync('/dev/kvm') ? (['kvm', 'tcg'] as const) : (['tcg'] as const)) {
+    console.error(`Booting Linux ${kernel.version} ${accel === 'kvm' ? 'with KVM' : 'in emulation'}...`);
+    if ((passed = await boot(kernel, initramfs, accel)) !== undefined) break;
+  }
+  process.exitCode = passed ? 0 : 1;
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { frrCommand } from '../../bench/peers/frr.ts';
@@ -47,6 +48,26 @@ export function startFrr(node: LabNode, daemons: Record<string, readonly string[
 /** Takes a test's own `expect`, as concurrent tests must. */
 export function pollingWith(expect, seconds: number) {
   return (read) => expect.poll(read, { timeout: 1000 * seconds, interval: 200 });
+}
+
+/** Runs a `show ... json` command over a daemon's own socket, which costs far less than starting vtysh. */
+export async function showFrr(node: LabNode, daemon: string, what: string) {
+  const socket = connect(join(node.files.directory, `${daemon}.vty`)).setEncoding('utf8');
+  const pieces = socket[Symbol.asyncIterator]();
+  /** Three zeros and a status end each answer. */
+  async function run(command: string) {
+    socket.write(`${command}\0`);
+    let answer = '';
+    while (answer.slice(-4, -1) !== '\0\0\0')
+      answer += (await pieces.next()).value ?? assert.fail(`${daemon} ended`);
+    return answer.slice(0, -4);
+  }
+  try {
+    await run('enable');
+    return JSON.parse(await run(`show ${what} json`));
+  } finally {
+    socket.destroy();
+  }
 }
 
 /** What `riftctl doctor` would print. */

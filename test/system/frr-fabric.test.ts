@@ -1,0 +1,14 @@
+import { test } from 'vitest';
+import { missingFrr } from '../../bench/peers/frr.ts';
+import { needs, tool } from '../support/needs.ts';
+import { FrrFabric } from './frr-fabric.ts';
+import { needsLabs, PATIENCE } from './labs.ts';
+
+test('a fabric forwards and fails over with zebra, bgpd and bfdd on every node', async (context) => {
+  needsLabs(context);
+  needs(context, { what: 'the frr package', present: !missingFrr() }, tool('nft'));
+  const fabric = await FrrFabric.build({ patience: PATIENCE, detectionSeconds: 1 });
+  context.onTestFinished(() => fabric.lab.down());
+  await fabric.start();
+  await fabric.failOver();
+});
