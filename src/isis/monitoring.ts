@@ -7,6 +7,7 @@ import type { Circuit } from './circuit.ts';
 import type { DropReason } from './input.ts';
 import type { IsisInstance } from './instance.ts';
 import type { Update } from './update/update.ts';
+import { formatId } from './wire/ids.ts';
 
 /** So many contests for our LSP within so long are no longer the traces of a restart. */
 const CONTESTS = { count: 10, withinMs: 60_000 };
@@ -174,10 +175,30 @@ function* levelFindings({
     };
 }
 
+/** Parallel links lead to different circuits of one router (RFC 5303 section 3.1). Some routers number none. */
+function* twinFindings({ circuits }: IsisInstance): Generator<Finding> {
+  const firsts = new Map<string, string>();
+  for (const { name, settings, adjacencies } of circuits.values()) {
+    const greeting = adjacencies.find(({ isUp }) => isUp)?.greeting;
+    if (!settings.isPointToPoint || !greeting?.circuitId) continue;
+    const key = `${greeting.source} ${greeting.circuitId}`;
+    const first = firsts.get(key);
+    if (first === undefined) firsts.set(key, name);
+    else
+      yield {
+        check: 'duplicate-system-id',
+        interface: name,
+        problem: `the neighbors on ${first} and ${name} are two routers, and both have the system ID ${formatId(greeting.source)}`,
+        cure: 'Give each router its own system-id.',
+      };
+  }
+}
+
 export function* isisFindings(instance: IsisInstance): Generator<Finding> {
   for (const circuit of instance.circuits.values()) {
     const finding = circuitFinding(circuit);
     if (finding) yield { ...finding, interface: circuit.name };
   }
+  yield* twinFindings(instance);
   for (const level of instance.levels) yield* levelFindings(instance.updates[level]);
 }

@@ -153,3 +153,13 @@ test('only what the kernel has connected is advertised, and a peer is on the lin
     '20 172.16.0.1',
   ]);
 });
+
+test('clones are named with both ports, and parallel links are not', () => {
+  const clone = { each: P2P, isis: { 'system-id': '0000.0000.0099' } };
+  const net = new Network({ a: { each: P2P }, b: clone, c: clone, d: { each: P2P } }, 'a-b a-c a-d a-d').run(
+    10,
+  );
+  expect([...net.instance('a').findings()]).toMatchObject([
+    { check: 'duplicate-system-id', problem: expect.stringContaining('on eth1 and eth2') },
+  ]);
+});

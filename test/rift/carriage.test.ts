@@ -5,7 +5,7 @@ import { prefix } from '../../src/net/prefix.ts';
 import type { SimFabric } from '../../src/sim/fabric.ts';
 import { seededRandom } from '../../src/sim/random.ts';
 import { type Frame, PERFECT_MEDIUM } from '../../src/sim/segment.ts';
-import { cut, fabricOf, interfaceOf, type NodeSpec, restore, tap } from '../support/sim.ts';
+import { cut, fabricOf, FIGURE_2, interfaceOf, type NodeSpec, restore, tap } from '../support/sim.ts';
 
 const OWN = { leaf1: ['10.1.0.0/24', 'fd00:1::/64'], leaf2: ['10.2.0.0/24', 'fd00:2::/64'] };
 const MANY = Array.from({ length: 300 }, (_, i) => `172.${16 + (i >> 8)}.${i & 255}.0/24`);
@@ -194,6 +194,54 @@ test('a spine whose uplink lacks IPv6 offers no default for it, and still serves
     'spine1 spine2',
   ]);
   expect(via(fabric, 'leaf2', OWN.leaf1[1])).toBe('spine1');
+});
+
+test('of two parallel links, IPv6 avoids only the one that does not forward it', () => {
+  const fabric = fabricOf(
+    { spine: { level: 1 }, leaf: { level: 0, has: OWN.leaf1 } },
+    'spine-leaf,leaf',
+  ).start();
+  fabric.cables[0].ends[0].port.change({ unforwarded: [6] });
+  after(fabric, 3);
+  expect([via(fabric, 'leaf', '::/0'), via(fabric, 'leaf', '0.0.0.0/0')]).toEqual(['spine', 'spine spine']);
+});
+
+test('as links lose and regain IPv6 at random, it arrives wherever it would if they were cut', () => {
+  const leaves = Object.keys(FIGURE_2.nodes).filter((name) => name.startsWith('leaf'));
+  const prefixOf = (leaf: string) => `fd00:${leaf.slice(4)}::/64`;
+  const nodes = { ...FIGURE_2.nodes };
+  for (const leaf of leaves) nodes[leaf] = { level: 0, has: [prefixOf(leaf)] };
+  const [patchy, severed] = [0, 1].map(() => fabricOf(nodes, FIGURE_2.links).start().settle());
+  const arrives = (fabric: SimFabric, from: string, to: string, hops = 0): boolean =>
+    from === to ||
+    (hops < 5 &&
+      (via(fabric, from, prefixOf(to)) || undefined)
+        ?.split(' ')
+        .every((next) => arrives(fabric, next, to, hops + 1))) === true;
+  const random = seededRandom(5);
+  let delivered = 0;
+  for (let round = 0; round < 20; round++) {
+    patchy.cables.forEach(({ segment }, index) => {
+      const isWhole = random() > 0.2;
+      severed.cables[index].segment.setUp(isWhole);
+      segment.medium = (frame, from) =>
+        isWhole || addressFamily(frame.source) === 4 ? PERFECT_MEDIUM(frame, from) : [];
+    });
+    if (round === 0) {
+      for (const [n, { ends }] of patchy.cables.entries())
+        for (const [end, { port }] of ends.entries())
+          port.change({
+            addresses: [...port.link.addresses, { address: address(`192.0.${n}.${end}`), prefixLength: 31 }],
+          });
+    }
+    for (const fabric of [patchy, severed]) fabric.settle();
+    for (const [from, to] of leaves.flatMap((from) => leaves.map((to) => [from, to]))) {
+      if (from === to || !arrives(severed, from, to)) continue;
+      expect(arrives(patchy, from, to), `round ${round}, ${from} to ${to}`).toBe(true);
+      delivered++;
+    }
+  }
+  expect(delivered).toBeGreaterThan(100);
 });
 
 describe.for([4, 6] as const)('IPv%i that is not forwarded', (family) => {

@@ -6,6 +6,7 @@ import { StateMachine } from '../../protocol/state-machine.ts';
 import { Throttle } from '../../protocol/throttle.ts';
 import { bandwidthOf, type Neighbor, type Port } from '../adjacency.ts';
 import type { LocalNode } from '../local-node.ts';
+import { nextSerial } from '../nonces.ts';
 import type { Received } from '../transport.ts';
 import {
   DEFAULT_LIE_HOLDTIME,
@@ -53,7 +54,7 @@ export class LieMachine {
   private received: Received | undefined;
   private readonly heardAt: Record<Family, number> = { 4: 0, 6: 0 };
   /** Of the neighbor's latest IPv4 LIE. */
-  private ipv4Nonce: number | undefined;
+  private ipv4Nonce = 0;
 
   constructor(
     private readonly node: LocalNode,
@@ -210,7 +211,7 @@ export class LieMachine {
 
   /**
    * A neighbor that gives up a family starts over (section 6.2), and if we miss that, falls silent in it. Its nonce
-   * has then changed (section 6.9.4), which tells this from a filter.
+   * has then advanced with each change of state (section 6.9.4), which tells this from a filter.
    */
   private forgetOtherFamily(neighbor: Neighbor, family: Family, nonce: number): void {
     const { addresses, lie } = neighbor;
@@ -221,7 +222,8 @@ export class LieMachine {
     const startsOver = this.state === 'three-way' && !lie.neighbor;
     if (!addresses[other] || (!startsOver && now - this.heardAt[other] <= lie.holdtime * 1000)) return;
     addresses[other] = undefined;
-    if (other === 4 && !startsOver && nonce === this.ipv4Nonce) neighbor.lostIpv4 = true;
+    const keptState = nonce === this.ipv4Nonce || nonce === nextSerial(this.ipv4Nonce);
+    if (other === 4 && !startsOver && keptState) neighbor.lostIpv4 = true;
     this.push('NeighborChangedMinorFields');
   }
 

@@ -1,4 +1,4 @@
-import { FAMILIES, type Family } from '../../net/address.ts';
+import type { Family } from '../../net/address.ts';
 import type { SystemId } from '../../net/system-id.ts';
 import { FAMILY_ON_WIRE } from '../wire/prefixes.ts';
 import {
@@ -17,15 +17,19 @@ export interface ViewedLink {
   readonly level: number;
   readonly cost: number;
   readonly bandwidth: number;
-  /** The families of each parallel link, by the node's link ID. Absent where all carry both. */
-  readonly families: ReadonlyMap<number, readonly Family[]> | undefined;
+  /** The bits of the families that any of the parallel links carries. */
+  readonly families: number;
+  /** The same for each of them, by the node's link ID. Absent where they are alike. */
+  readonly familiesById: ReadonlyMap<number, number> | undefined;
 }
 
+const FAMILY_BIT = { 4: 1, 6: 2 };
+const BOTH_FAMILIES = FAMILY_BIT[4] | FAMILY_BIT[6];
+
 /** Whether the parallel link with that ID carries a family, or without an ID, whether any does. */
-export function carries({ families }: ViewedLink, family: Family, linkId?: number): boolean {
-  if (!families) return true;
-  if (linkId !== undefined) return families.get(linkId)?.includes(family) ?? true;
-  return [...families.values()].some((each) => each.includes(family));
+export function carries({ families, familiesById }: ViewedLink, family: Family, linkId?: number): boolean {
+  const ofLink = linkId === undefined ? undefined : familiesById?.get(linkId);
+  return ((ofLink ?? families) & FAMILY_BIT[family]) !== 0;
 }
 
 /** Up to this many links, looking through them beats a hash table. */
@@ -56,7 +60,10 @@ export class NodeView {
   /** Whether any single link does not carry a family. */
   lacks(family: Family): boolean {
     return this.links.some(
-      ({ families }) => families && [...families.values()].some((each) => !each.includes(family)),
+      (link) =>
+        !carries(link, family) ||
+        (link.familiesById !== undefined &&
+          [...link.familiesById.keys()].some((id) => !carries(link, family, id))),
     );
   }
 
@@ -81,9 +88,13 @@ function addLink(links: ViewedLink[], link: ViewedLink): void {
   links[node.lastListedAt] = link;
 }
 
-const names = ({ address_families: named }: LinkIDPair, family: Family): boolean =>
-  named?.includes(FAMILY_ON_WIRE[family]) ?? true;
-const namesBoth = (pair: LinkIDPair): boolean => names(pair, 4) && names(pair, 6);
+function namedFamilies({ address_families: named }: LinkIDPair): number {
+  if (!named) return BOTH_FAMILIES;
+  return (
+    (named.includes(FAMILY_ON_WIRE[4]) ? FAMILY_BIT[4] : 0) |
+    (named.includes(FAMILY_ON_WIRE[6]) ? FAMILY_BIT[6] : 0)
+  );
+}
 
 export function viewOf(
   { level, flags, neighbors }: NodeTIEElement,
@@ -93,17 +104,22 @@ export function viewOf(
   // Section 7.3 lets `address_families` mean those of the LIEs, and IPv4 also crosses a link that has only IPv6.
   // So a missing IPv4 counts only in a TIE that names it elsewhere.
   let namesIpv4: boolean | undefined;
-  const familiesOf = (pair: LinkIDPair): Family[] => {
-    namesIpv4 ??= neighbors.some(([, { link_ids: pairs }]) => pairs?.some((each) => names(each, 4)));
-    return FAMILIES.filter((family) => names(pair, family) || (family === 4 && !namesIpv4 && names(pair, 6)));
+  const familiesOf = (pair: LinkIDPair): number => {
+    const named = namedFamilies(pair);
+    if (named !== FAMILY_BIT[6]) return named;
+    namesIpv4 ??= neighbors.some(([, { link_ids: pairs }]) =>
+      pairs?.some((each) => namedFamilies(each) & FAMILY_BIT[4]),
+    );
+    return namesIpv4 ? named : BOTH_FAMILIES;
   };
   for (const [id, neighbor] of neighbors) {
     const { level, cost = DEFAULT_DISTANCE, bandwidth = DEFAULT_BANDWIDTH, link_ids: pairs } = neighbor;
-    const families =
-      !pairs || pairs.every(namesBoth)
-        ? undefined
-        : new Map(pairs.map((pair) => [pair.local_id, familiesOf(pair)]));
-    if (isUsableMetric(cost)) addLink(links, { node: nodeOf(id), level, cost, bandwidth, families });
+    if (!isUsableMetric(cost)) continue;
+    let families = pairs?.length ? 0 : BOTH_FAMILIES;
+    if (pairs) for (const pair of pairs) families |= familiesOf(pair);
+    const differ = pairs && pairs.length > 1 && pairs.some((pair) => familiesOf(pair) !== families);
+    const familiesById = differ ? new Map(pairs.map((pair) => [pair.local_id, familiesOf(pair)])) : undefined;
+    addLink(links, { node: nodeOf(id), level, cost, bandwidth, families, familiesById });
   }
   // The copy has no spare room.
   return new NodeView(level, flags?.overload ?? false, links.slice());
