@@ -102,7 +102,8 @@ function addProgram(tree: Tree): void {
 }
 
 function addService(tree: Tree): void {
-  tree.copy('systemd/riftd.service', 'lib/systemd/system/riftd.service');
+  for (const unit of ['riftd.service', 'riftd@.service'])
+    tree.copy(`systemd/${unit}`, `lib/systemd/system/${unit}`);
   tree.copy('systemd/riftd.sysusers', 'usr/lib/sysusers.d/riftd.conf');
   tree.copy('packaging/riftd.yaml', 'etc/riftd/riftd.yaml');
   tree.write('DEBIAN/conffiles', '/etc/riftd/riftd.yaml\n');

@@ -1,5 +1,5 @@
 /** One link's addresses, and which of their subnets the kernel really delivers on it. */
-import { isLinkLocal, isLoopback } from '../net/address.ts';
+import { addressFamily, isLinkLocal, isLoopback } from '../net/address.ts';
 import { type Prefix, prefixOf } from '../net/prefix.ts';
 import type { Link, LinkAddress } from '../protocol/host.ts';
 import { IFA_F, type KernelAddress } from './netlink/link-messages.ts';
@@ -73,7 +73,10 @@ export class LinkAddresses {
     { address, peer, prefixLength, flags }: KernelAddress,
     onLoopback: boolean,
   ): Prefix | undefined {
-    const subnet = prefixOf(peer, prefixLength);
+    // For an IPv6 peer outside of the address's own subnet, the kernel routes only the peer itself.
+    const isApart =
+      addressFamily(address) === 6 && prefixOf(peer, prefixLength) !== prefixOf(address, prefixLength);
+    const subnet = isApart ? prefixOf(peer) : prefixOf(peer, prefixLength);
     const bringsRoute = (flags & IFA_F.noPrefixRoute) === 0;
     if (onLoopback) return bringsRoute ? subnet : prefixOf(address);
     if (subnet === prefixOf(address) || isLinkLocal(address)) return subnet;

@@ -1,10 +1,13 @@
 /** ietf-routing: every kind of next hop, in a real daemon's RIBs and from `active-route`. */
+import { withKernelState } from '../../src/linux/kernel-statistics.ts';
 import { restconfInvoke } from '../../src/management/client.ts';
+import { schemaRoot } from '../../src/yang/schema.ts';
 import { loneMachine, startWith } from './daemon.ts';
 import type { Witness } from './witness.ts';
 
 const CONFIGURATION = `
 ietf-routing:routing:
+  riftd:kernel: { nexthop-objects: false, preferred-source: [192.0.2.1] }
   control-plane-protocols:
     control-plane-protocol:
       - type: static
@@ -31,7 +34,13 @@ export async function run(witness: Witness, context) {
     'route add blackhole 10.3.0.0/16 metric 2048',
   );
   const daemon = await startWith(witness, machine, CONFIGURATION);
-  await daemon.state('"riftd:refusal"', ':address":"2001:db8::2"');
+  await daemon.state('"riftd:refusal"', ':address":"2001:db8::2"', '"fabric-source"');
+  await machine.ip('route add 10.1.2.0/24 dev eth0');
+  await daemon.rpc('riftd-explain:explain', { address: '10.1.2.3' });
+  // Not every kernel has VRFs, so only `npm run qemu` has a real daemon in one.
+  const counts = { routesWritten: 0, routesRefused: 0, repairs: 0, audits: 0, netlinkOverflows: 0 };
+  const inVrf = withKernelState({}, { ...counts, vrf: 'red', table: 10, preferredSources: [] });
+  witness.note(schemaRoot, JSON.parse(JSON.stringify(inVrf)));
 
   for (const destination of ['10.1.0.1', '10.2.0.1', '192.0.2.9', '2001:db8:1::1']) {
     const family = destination.includes(':') ? 'ipv6' : 'ipv4';

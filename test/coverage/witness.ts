@@ -58,7 +58,7 @@ export class Witness {
     );
   }
 
-  private note(parent: SchemaNode, data: object) {
+  note(parent: SchemaNode, data: object) {
     for (const [member, value] of Object.entries(data)) {
       const node = parent.child(member);
       if (!node) throw new Error(`${pathOf(parent)} has no ${member}`);

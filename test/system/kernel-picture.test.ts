@@ -53,25 +53,26 @@ test('a subnet is connected just while the kernel has its route, and a host-scop
     'address add 192.0.2.9/32 dev lo scope host',
     'address add 10.9.9.9/24 dev lo noprefixroute',
     'address add 10.1.0.1 peer 10.2.0.0/24 dev lan',
+    'address add fd01::1 peer fd02::2/64 dev lan',
     'address add 10.3.0.1/24 dev lan noprefixroute',
     'address add fd03::1/64 dev lan noprefixroute',
     'address add 10.4.0.1/24 dev lan',
   );
-  await expectRoutes(spine, ['10.2.0.0/24', '10.4.0.0/24', '10.9.9.9']);
+  await expectRoutes(spine, ['10.2.0.0/24', '10.4.0.0/24', '10.9.9.9', 'fd02::2']);
   // As NetworkManager does.
   await leaf.ip(
     'route add 10.3.0.0/24 dev lan proto kernel metric 100',
     'route add fd03::/64 dev lan',
     'route del 10.4.0.0/24',
   );
-  await expectRoutes(spine, ['10.2.0.0/24', '10.3.0.0/24', '10.9.9.9', 'fd03::/64']);
+  await expectRoutes(spine, ['10.2.0.0/24', '10.3.0.0/24', '10.9.9.9', 'fd02::2', 'fd03::/64']);
 
   await spine.ip(
     ...port('lan'),
     'address add 10.2.0.77/24 dev lan noprefixroute',
     'address add 10.3.0.77/24 dev lan',
   );
-  await expectRoutes(spine, ['10.2.0.0/24', '10.9.9.9', 'fd03::/64']);
+  await expectRoutes(spine, ['10.2.0.0/24', '10.9.9.9', 'fd02::2', 'fd03::/64']);
   expect(await explain(spine, '10.2.0.5')).toMatchObject({
     route: { source: 'rift' },
     kernel: { agrees: true },

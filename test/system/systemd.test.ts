@@ -35,6 +35,23 @@ test('systemd-analyze finds no fault with the unit, and an exposure of 2.5 at mo
   );
 });
 
+test('the unit for a VRF differs only in its names and its wait, and systemd-analyze takes it', async (context) => {
+  needs(context, tool('systemd-analyze'));
+  const [plain, template] = [UNIT, UNIT.replace('riftd.service', 'riftd@.service')].map((file) =>
+    readFileSync(file, 'utf8'),
+  );
+  const shared = (text) =>
+    text.split('\n').filter((line) => !/^(#|Description|Before|Exec|\w+Directory=)/.test(line));
+  expect(shared(template)).toEqual(shared(plain));
+  const unit = join(scratchDirectory(), 'riftd@red.service');
+  writeFileSync(unit, template.replace(/\/usr\/bin\/(rift\w+)/g, `${REPOSITORY}/bin/$1.js`));
+  expect(await run(['systemd-analyze', 'verify', '--man=no', unit])).toEqual({
+    status: 0,
+    stdout: '',
+    stderr: '',
+  });
+});
+
 /** Where there is no other user to become, or it cannot read the checkout, root gives up its privileges. */
 async function asInTheUnit(machine) {
   const capabilities = (name) =>
