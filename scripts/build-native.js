@@ -42,10 +42,14 @@ function findNodeGyp() {
 requireTools();
 // Without nodedir, node-gyp downloads the headers.
 const headers = existsSync(join(NODE_PREFIX, 'include/node/node_api.h')) ? [`--nodedir=${NODE_PREFIX}`] : [];
+// A Node with a shared libuv, such as conda-forge's, has uv.h beside include/node and not in it.
+const C_INCLUDE_PATH = [process.env.C_INCLUDE_PATH, join(NODE_PREFIX, 'include')]
+  .filter(Boolean)
+  .join(delimiter);
 const { status, stdout, stderr } = spawnSync(
   process.execPath,
   [findNodeGyp(), 'rebuild', '--loglevel=error', '--jobs=max', ...headers],
-  { cwd: NATIVE, encoding: 'utf8' },
+  { cwd: NATIVE, encoding: 'utf8', env: { ...process.env, C_INCLUDE_PATH } },
 );
 if (status !== 0) {
   process.stderr.write(`${stdout ?? ''}${stderr ?? ''}`.replace(/^gyp ERR! stack +at .*\n/gm, ''));
