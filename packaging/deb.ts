@@ -6,7 +6,6 @@ import {
   mkdtempSync,
   readdirSync,
   readFileSync,
-  realpathSync,
   rmSync,
   symlinkSync,
   writeFileSync,
@@ -14,10 +13,12 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { PUBLISHED_FOLDER, schemaFiles } from '../src/management/netconf/schema-files.ts';
 import { Failure } from '../src/text/failure.ts';
 import { bashCompletion, zshCompletion } from './completions.ts';
 import { COMMANDS, definitionOf } from './definitions.ts';
 import { manualPage, PAGES } from './manual.ts';
+import { type NodeRuntime, nodeRuntime } from './node.ts';
 
 const ROOT = resolve(import.meta.dirname, '..');
 const HOME = 'usr/lib/riftd';
@@ -73,22 +74,18 @@ class Tree {
   }
 }
 
-function nodeLicence(): string {
-  if (process.config.variables.node_shared_zlib) {
-    throw new Failure(`${process.execPath} needs this system's libraries: use a Node from nodejs.org`);
-  }
-  const prefix = resolve(realpathSync(process.execPath), '../..');
-  const places = ['LICENSE', 'share/doc/nodejs/LICENSE'].map((file) => join(prefix, file));
-  const file = places.find((place) => existsSync(place));
-  if (!file)
-    throw new Failure(`cannot find Node's licence, which must go with it, at ${places.join(' or ')}`);
-  return read(file);
-}
+/** The programs and libraries, relative to `HOME`. */
+const binariesOf = ({ libraries }: NodeRuntime): string[] => [
+  NODE,
+  ADDON,
+  ...[...libraries.keys()].map((name) => `lib/${name}`),
+];
 
-function addProgram(tree: Tree): void {
+function addProgram(tree: Tree, node: NodeRuntime): void {
   tree.copy(process.execPath, `${HOME}/${NODE}`, EXECUTABLE);
+  for (const [name, content] of node.libraries) tree.write(`${HOME}/lib/${name}`, content);
   tree.copy(ADDON, `${HOME}/${ADDON}`);
-  run(tree.place(HOME), 'strip', '--strip-unneeded', '--remove-section=.comment', NODE, ADDON);
+  run(tree.place(HOME), 'strip', '--strip-unneeded', '--remove-section=.comment', ...binariesOf(node));
   // A bundle of its own, since dist/ also holds chunks of earlier builds.
   run(ROOT, process.execPath, 'scripts/build.js', tree.place(`${HOME}/dist`));
   rmSync(tree.place(`${HOME}/dist/.built`));
@@ -96,8 +93,18 @@ function addProgram(tree: Tree): void {
   tree.copyFolder('yang', HOME);
   for (const name of COMMANDS) {
     const script = `bin/${name}.js`;
-    tree.write(`${HOME}/${script}`, read(script).replace(/^#!.*/, `#!/${HOME}/${NODE}`), EXECUTABLE);
+    // This Node has the flag, so it needs no shell before it.
+    const launcher = `#!/${HOME}/${NODE} --disable-sigusr1\n${read(script).replace(/^[^]*?^(?=import )/m, '')}`;
+    tree.write(`${HOME}/${script}`, launcher, EXECUTABLE);
     symlinkSync(`../lib/riftd/${script}`, tree.place(`usr/bin/${name}`));
+  }
+}
+
+/** Those that YANG_PATH leads to, so that NETCONF's clients can fetch them. Each file holds its own licence notice. */
+function addPublishedModules(tree: Tree): void {
+  for (const { name, revision, file } of schemaFiles()) {
+    if (file.startsWith(join(ROOT, 'yang/'))) continue;
+    tree.copy(file, `${HOME}/yang/${PUBLISHED_FOLDER}/${name}@${revision}.yang`);
   }
 }
 
@@ -142,15 +149,16 @@ function addNotices(tree: Tree, licenceOfNode: string): void {
   tree.write(`${DOCS}/changelog.gz`, compressed(changelog.join('\n\n')));
 }
 
-function neededLibraries(tree: Tree): string {
+function neededLibraries(tree: Tree, node: NodeRuntime): string {
   // dpkg-shlibdeps runs only in what looks like a source package.
   const source = dirname(tree.root);
   new Tree(source).write('debian/control', 'Source: riftd\n\nPackage: riftd\nArchitecture: any\n');
-  const binaries = [NODE, ADDON].map((file) => tree.place(`${HOME}/${file}`));
-  return run(source, 'dpkg-shlibdeps', '-O', '--warnings=0', ...binaries).replace('shlibs:Depends=', '');
+  const binaries = binariesOf(node).map((file) => tree.place(`${HOME}/${file}`));
+  const flags = ['-O', '--warnings=0', `-l${tree.place(`${HOME}/lib`)}`];
+  return run(source, 'dpkg-shlibdeps', ...flags, ...binaries).replace('shlibs:Depends=', '');
 }
 
-function addControl(tree: Tree, architecture: string): void {
+function addControl(tree: Tree, architecture: string, node: NodeRuntime): void {
   tree.copy('packaging/debian/lintian-overrides', 'usr/share/lintian/overrides/riftd');
   for (const script of ['preinst', 'postinst', 'prerm', 'postrm']) {
     tree.copy(`packaging/debian/${script}`, `DEBIAN/${script}`, EXECUTABLE);
@@ -162,24 +170,25 @@ function addControl(tree: Tree, architecture: string): void {
     MAINTAINER,
     ARCHITECTURE: architecture,
     SIZE: String(parseInt(run(tree.root, 'du', '--summarize', '--apparent-size', '-k', '.'))),
-    LIBRARIES: neededLibraries(tree),
+    LIBRARIES: neededLibraries(tree, node),
   };
   const control = read('packaging/debian/control').replace(/@(\w+)@/g, (_, name: string) => fields[name]!);
   tree.write('DEBIAN/control', control);
 }
 
 async function buildPackage(destination: string): Promise<string> {
-  const licenceOfNode = nodeLicence();
+  const node = nodeRuntime();
   const architecture = run(ROOT, 'dpkg', '--print-architecture');
   if (!existsSync(destination)) throw new Failure(`there is no folder ${destination}`);
   const folder = mkdtempSync(join(tmpdir(), 'riftd-deb-'));
   try {
     const tree = new Tree(join(folder, 'tree'));
-    addProgram(tree);
+    addProgram(tree, node);
+    addPublishedModules(tree);
     addService(tree);
     await addHelp(tree);
-    addNotices(tree, licenceOfNode);
-    addControl(tree, architecture);
+    addNotices(tree, node.licences);
+    addControl(tree, architecture, node);
     const file = join(destination, `riftd_${VERSION}_${architecture}.deb`);
     run(ROOT, 'dpkg-deb', '--root-owner-group', '-Zxz', '-z1', '--build', tree.root, file);
     return file;

@@ -1,4 +1,5 @@
-// npm's `prepare`: builds the bundle. Installing globally from a git URL needs two repairs around that.
+// npm's `prepare`: builds the bundle and the addon. The tarball carries both, since npm 12 runs no install script unless
+// told to. Installing globally from a git URL needs two repairs around that.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
@@ -31,5 +32,5 @@ if (!existsSync(join(ROOT, 'node_modules/esbuild'))) {
   const quiet = ['--no-audit', '--no-fund', '--loglevel=error'];
   run('npm', 'ci', '--global=false', '--location=project', '--include=dev', '--ignore-scripts', ...quiet);
 }
-run(process.execPath, 'scripts/build.js');
+run(process.execPath, 'scripts/set-up.js');
 replaceLinkToTemporaryClone();

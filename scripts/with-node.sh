@@ -7,7 +7,9 @@ shift
 
 case $(node --version 2> /dev/null) in "v$version".*) exec "$@" ;; esac
 
-home=${XDG_CACHE_HOME:-$HOME/.cache}/riftd-nodes/$version
+# Some tests run Node as an ordinary user, who cannot look into root's home.
+if [ "$(id -u)" = 0 ]; then cache=/var/cache; else cache=$HOME/.cache; fi
+home=${XDG_CACHE_HOME:-$cache}/riftd-nodes/$version
 if [ ! -x "$home/commands/npx" ]; then
   if ! command -v micromamba > /dev/null; then
     echo "This needs Node $version: put it first on the PATH, or install micromamba, which then fetches it." >&2

@@ -1,28 +1,10 @@
 /** The .deb, from installation to purge, in a minimal Debian 12 that has no Node. */
 import { strict as assert } from 'node:assert';
-import { copyFileSync, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { REPOSITORY } from '../support/needs.ts';
-import { cleanEnvironment, run, RUN_A_FABRIC } from './shell.ts';
-
-const PRISTINE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'riftd-installs/bookworm');
-
-function bootstrap() {
-  if (existsSync(PRISTINE)) return;
-  const [mirror] = run(['apt-get', 'indextargets', '--format', '$(REPO_URI)', 'Label: Debian']).split('\n');
-  assert(mirror, 'apt knows no Debian mirror: run apt-get update, on Debian');
-  const draft = `${PRISTINE}.draft`;
-  rmSync(draft, { recursive: true, force: true });
-  mkdirSync(draft, { recursive: true });
-  // debootstrap's mounts end with their namespace, even when it is interrupted.
-  run(['unshare', '--mount', 'debootstrap', '--variant=minbase', 'bookworm', draft, mirror]);
-  renameSync(draft, PRISTINE);
-}
-
-/** Not chroot: riftlab enters mount namespaces, which would lead out of one, and to this machine's Node. */
-const ENTER = `mount --bind "$1" "$1"; cd "$1"; mount -t proc proc proc; mount -t sysfs -o ro sysfs sys
-pivot_root . mnt; cd /root; umount -l /mnt; exec sh -exc "$2"`;
+import { minimalDebian, runInside } from './debian.ts';
+import { run, RUN_A_FABRIC } from './shell.ts';
 
 /** Stands in for a running systemd, to record what the maintainer scripts ask of it. */
 const SYSTEMCTL = `#!/bin/sh
@@ -39,20 +21,13 @@ const CONFIG = '/etc/riftd/riftd.yaml';
 const ENABLED = '/etc/systemd/system/multi-user.target.wants/riftd.service';
 
 export function proveDeb(folder) {
-  assert.equal(process.geteuid(), 0, 'debootstrap needs root');
   const deb = run(['npm', 'run', '--silent', 'deb', '--', folder], { cwd: REPOSITORY });
   run(['lintian', '--fail-on', 'error', deb]);
 
-  bootstrap();
   const root = join(folder, 'root');
-  run(['cp', '--archive', PRISTINE, root]);
+  run(['cp', '--archive', minimalDebian(), root]);
   copyFileSync(deb, join(root, 'root/riftd.deb'));
-  const PATH = '/usr/sbin:/usr/bin';
-  const env = { ...cleanEnvironment, PATH, TMPDIR: '/tmp', LC_ALL: 'C', DEBIAN_FRONTEND: 'noninteractive' };
-  const inside = (script) =>
-    run(['unshare', '--mount', '--pid', '--fork', '--kill-child', 'sh', '-ec', ENTER, 'sh', root, script], {
-      env,
-    });
+  const inside = (script) => runInside(root, script);
   const askedBy = (script) => inside(`: > /run/asked; { ${script}; } >&2; xargs < /run/asked`);
 
   inside('apt-get update; apt-get install --yes ./riftd.deb');
@@ -62,6 +37,8 @@ export function proveDeb(folder) {
     'root:riftd 750',
   );
   assert.doesNotMatch(inside(`runuser -u riftd -- riftd --config ${CONFIG} --check`), /ietf-rift/);
+  assert.match(inside('/usr/lib/riftd/riftd-node --version'), /^v24\./);
+  assert.equal(inside(`grep -rlF '${dirname(dirname(process.execPath))}/' /usr/lib/riftd/lib || true`), '');
   inside(RUN_A_FABRIC);
 
   mkdirSync(join(root, 'run/systemd/system'), { recursive: true });
