@@ -67,7 +67,9 @@ function proveGit(folder: string, npm: string) {
   const repository = join(folder, 'repository.git');
   run(['git', 'clone', '--quiet', '--bare', REPOSITORY, repository]);
   const shell = shellWithNpm(folder, npm);
-  installTwiceAndRun(folder, shell, () => shell(FROM_GIT.replace('/path/to/riftd', repository)));
+  // As the manual says: npm 10 prepares its clone with a second global install, which collides with the first.
+  const makeRoom = npm === '10' ? 'npm uninstall -g riftd\n' : '';
+  installTwiceAndRun(folder, shell, () => shell(makeRoom + FROM_GIT.replace('/path/to/riftd', repository)));
 }
 
 export const NPM_PROOFS = Object.fromEntries(
