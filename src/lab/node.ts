@@ -1,7 +1,7 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { FAMILIES } from '../net/address.ts';
+import { FAMILIES, type Family } from '../net/address.ts';
 import { Failure } from '../text/failure.ts';
 import type { ForwardingTable } from '../topology/topology.ts';
 import type { LabRecord, NodeRecord } from './directory.ts';
@@ -144,7 +144,15 @@ export class LabNode {
 
   async kernelRoutes(): Promise<KernelRoute[]> {
     const list = (...words: string[]): Promise<string> => this.output(['ip', '-json', ...words]);
-    const tables = await Promise.all(FAMILIES.map((family) => list(`-${family}`, 'route', 'show')));
+    // A socket's first dump comes in parts of a page, which a route with 128 hops exceeds. So `ip` asks twice.
+    const table = async (family: Family): Promise<string> => {
+      const answers = await this.output(
+        ['ip', '-json', `-${family}`, '-batch', '-'],
+        'address show dev lo\nroute show\n',
+      );
+      return answers.slice(answers.indexOf('\n') + 1);
+    };
+    const tables = await Promise.all(FAMILIES.map(table));
     const parse = (standbys?: Standbys): KernelRoute[] =>
       FAMILIES.flatMap((family, index) => parseKernelRoutes(tables[index]!, family, standbys));
     const routes = parse();
