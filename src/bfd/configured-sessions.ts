@@ -15,10 +15,12 @@ function commonBits(a: Address, b: Address): number {
 function sourceFor({ destination, source }: BfdSessionConfig, link: Link): Address | undefined {
   // One that is configured may belong to another interface, as on an unnumbered link.
   if (source) return source;
+  // The peer can answer an address that faces it, or lies in the subnet of one that does.
+  const facing = link.addresses.filter((own) => inSubnet(own, destination));
   const rank = (own: LinkAddress): number =>
     commonBits(own.address, destination) +
     (isLinkLocal(own.address) === isLinkLocal(destination) ? 256 : 0) +
-    (inSubnet(own, destination) ? 512 : 0);
+    (facing.some((each) => each === own || inSubnet(each, own.address)) ? 512 : 0);
   let best: LinkAddress | undefined;
   for (const own of link.addresses) {
     if (own.address.length === destination.length && (!best || rank(own) > rank(best))) best = own;

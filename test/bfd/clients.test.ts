@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ConfiguredSessions } from '../../src/bfd/configured-sessions.ts';
 import { address } from '../../src/net/address.ts';
+import { prefix } from '../../src/net/prefix.ts';
 import { established, FAST, pair } from './fixture.ts';
 
 const SLOW = { transmitMs: 500, receiveMs: 500, multiplier: 5 };
@@ -98,6 +99,15 @@ describe('a configured session', () => {
     change({ timers: SLOW });
     expect(a.sent.at(-1)).toMatchObject({ desiredMinTx: 500_000, frame: { source: address('10.0.0.3') } });
     expect([b.told, a.report().sourcePort]).toEqual([[], sourcePort]);
+  });
+
+  test('prefers the address that has the destination for its peer to a nearer service address', () => {
+    const { a, change } = configured();
+    const service = { address: address('10.0.0.3'), prefixLength: 32 };
+    const facing = { address: address('192.0.2.1'), prefixLength: 32, subnet: prefix('10.0.0.2/32') };
+    a.port.change({ addresses: [service, facing] });
+    change({ timers: SLOW });
+    expect(a.sent.at(-1).frame.source).toBe(facing.address);
   });
 
   test('can be held down, released and stopped', () => {
