@@ -38,7 +38,8 @@ export RIFTLAB_NAME=installed-$$
 riftd --version
 riftlab up fabric.yaml
 trap 'riftlab down' EXIT
-kill -USR1 "$(riftlab exec spine ss -Hlxp | sed -n 's/.*pid=\\([0-9]*\\).*/\\1/p')"
+# The lab has process IDs of its own.
+riftlab exec spine sh -c 'kill -USR1 "$0"' "$(riftlab exec spine ss -Hlxp | sed -n 's/.*pid=\\([0-9]*\\).*/\\1/p')"
 riftlab exec spine riftctl show neighbors | grep leaf2
 test -z "$(riftlab exec spine ss -Hlt)"
 riftlab exec leaf1 ping -c 3 -i 0.2 -w 20 -I 10.1.0.1 10.2.0.1
