@@ -113,7 +113,7 @@ test.for(SEEDS)(
             const differing = Object.keys({ ...ours, ...kernel }).filter((to) => ours[to] !== kernel[to]);
             return differing.map((to) => `${to}: ours ${ours[to]}, the kernel's ${kernel[to]}`);
           },
-          { timeout: 10_000, interval: 20, message: story.slice(process.env.ALL ? 0 : -40).join('\n') },
+          { timeout: 10_000, interval: 20, message: story.join('\n') },
         )
         .toEqual([]);
     }
