@@ -3,7 +3,7 @@
  * then resolves a distant BGP next hop to "that address, on this link", for which nobody answers ARP. So each such
  * next hop of zebra's gets a neighbor entry with the MAC address of the link's real gateway.
  */
-import { type Address, addressFamily, addressSize, formatAddress, isLinkLocal } from '../net/address.ts';
+import { type Address, addressFamily, addressSize, formatAddress } from '../net/address.ts';
 import { prefixOf } from '../net/prefix.ts';
 import type { Clock, Links, Timer } from '../protocol/host.ts';
 import type { Finding, Monitored } from '../protocol/monitoring.ts';
@@ -108,10 +108,10 @@ export class ZebraGateways implements Monitored {
     if (!keepsEntries) for (const hop of this.hops.values()) this.remove(hop);
   }
 
-  /** zebra looks after 169.254.0.1, its own stand-in for an IPv6 gateway. */
+  /** This includes 169.254.0.1, zebra's stand-in for an IPv6 gateway, which it resolves only for BGP's own links. */
   private isDistant({ linkIndex, address }: NeighborKey): boolean {
     const link = this.around.links.byIndex(linkIndex);
-    if (!link || address.length !== addressSize(4) || isLinkLocal(address)) return false;
+    if (!link || address.length !== addressSize(4)) return false;
     return !link.addresses.some(
       (own) => addressFamily(own.address) === 4 && own.subnet === prefixOf(address, own.prefixLength),
     );

@@ -83,7 +83,7 @@ async function setUp() {
   };
   fabric = await FrrFabric.build({
     patience: PATIENCE,
-    detectionSeconds: 5,
+    detectionSeconds: 3,
     isOwnLink: (index) => PORTS[index] !== undefined,
     extra: (name) => (name === 'spine1' ? managed : undefined),
   });

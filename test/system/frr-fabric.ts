@@ -54,9 +54,9 @@ function frrConfig(name, detectionSeconds) {
   return {
     // zebra 8.4 reuses nexthop objects of its own that went with a link, and so loses BGP's routes.
     zebra: [
-      ...(LEAVES.includes(name) ? ['no zebra nexthop kernel enable'] : []),
-      'ip nht resolve-via-default',
-      'ipv6 nht resolve-via-default',
+      'no zebra nexthop kernel enable',
+      // A spine's default only discards.
+      ...['ip', 'ipv6'].map((ip) => `${LEAVES.includes(name) ? '' : 'no '}${ip} nht resolve-via-default`),
     ],
     bfdd: [
       'bfd',
@@ -160,6 +160,11 @@ export class FrrFabric {
     await this.until("riftd's BFD", () => this.riftdBfdFaults());
     LEAVES.forEach(frr);
     await this.isWhole();
+    await this.until('riftd to notice zebra', () =>
+      this.faultsOf(LEAVES, async (node) =>
+        (await node.output(['ip', 'nexthop', 'show', 'protocol', '201'])).split('\n').filter(Boolean),
+      ),
+    );
   }
 
   /** Cuts each of a leaf's uplinks in turn, and silences one. BGP's sessions between the leaves must not notice. */
@@ -233,8 +238,13 @@ export class FrrFabric {
         .filter((all) => String(routes[leaf][all]) !== String(this.uplinksOf(leaf)))
         .map((all) => `${leaf} ${all} goes to ${routes[leaf][all]}`),
     );
+    // Under a VLAN, the spine's end keeps its carrier, and only BFD tells it.
+    const unaware = this.cuts
+      .filter(([leaf, spine]) => routes[spine][`${loopbacksOf(leaf)[0]}/32`])
+      .map(([leaf, spine]) => `${spine} still has a route to ${leaf}`);
     return [
       ...defaults,
+      ...unaware,
       ...this.tenantFaults(routes),
       ...shortestPathFaults({ ...TOPOLOGY, cut: this.cuts }, routes),
     ];

@@ -98,12 +98,12 @@ test.concurrent("zebra's IPv4 next hops on an unnumbered link lead to the neighb
       .map(({ dst, lladdr }) => `${dst} ${lladdr}`)
       .sort();
   const areAt = (mac) =>
-    becomes(entries).toEqual([`10.0.0.1 ${mac}`, `10.0.0.2 ${mac}`, `10.0.0.3 ${WRONG_MAC}`]);
+    becomes(entries).toEqual([`10.0.0.1 ${mac}`, `10.0.0.3 ${WRONG_MAC}`, `169.254.0.1 ${mac}`]);
   await becomes(() => near.routes()).toHaveProperty(['0.0.0.0/0']);
   await near.ip([
     `neighbor add 10.0.0.3 dev far lladdr ${WRONG_MAC}`,
     'route add 172.20.1.0/24 via 10.0.0.1 dev far onlink proto bgp',
-    'nexthop add id 7 via 10.0.0.2 dev far onlink proto zebra',
+    'nexthop add id 7 via 169.254.0.1 dev far onlink proto zebra',
     'route add 172.20.3.0/24 via 10.0.0.3 dev far onlink proto bgp',
     'route add 172.20.4.0/24 via 10.0.0.4 dev far onlink proto static',
   ]);
