@@ -1,4 +1,5 @@
 /** A Linux Host in a process of its own, which linux-fixture.ts starts in a namespace and gives orders. */
+import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { hardwareAddresses } from '../../src/linux/hardware-address.ts';
@@ -108,6 +109,14 @@ const orders = {
   updateOnLoss(entries) {
     host.links.watch((before, after) => before?.up && !after?.up && update(entries));
   },
+  /** Takes a step in each turn of the event loop. Its `ip` commands are done, but not yet heard of, when its order is given. */
+  async inTurns(steps) {
+    for (const { ip = [], order, args = [] } of steps) {
+      execFileSync('ip', ['-batch', '-'], { input: ip.join('\n') });
+      orders[order]?.(...args);
+      await new Promise(setImmediate);
+    }
+  },
   /** How many turns of the event loop pass until the routes are in. */
   async turnsToInstall(entries) {
     update(entries);
@@ -124,6 +133,7 @@ const orders = {
   },
   foreignIsCurrent: () => host.foreignRoutes.isCurrent,
   foreign: () => [...foreign.keys()].sort(),
+  foreignEncapsulated: () => [...foreign].flatMap(([to, route]) => (route.isEncapsulated ? to : [])),
   foreignHops() {
     const describe = (hop) => `${host.links.byIndex(hop.linkIndex)?.name} ${formatAddress(hop.gateway)}`;
     const hopsOf = ({ nextHops }) => nextHops.special ?? nextHops.hops.map(describe).sort().join(', ');

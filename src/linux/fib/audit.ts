@@ -1,5 +1,5 @@
 /** Compares our routes with a dump, and reads other programs' along with them when those are in doubt. */
-import { FAMILIES } from '../../net/address.ts';
+import type { Family } from '../../net/address.ts';
 import type { Logger } from '../../protocol/host.ts';
 import type { ForeignTable } from '../foreign/table.ts';
 import { NetlinkChannel } from '../netlink/channel.ts';
@@ -9,6 +9,7 @@ import type { Ownership } from '../ownership.ts';
 import type { FibWriter } from './writer.ts';
 
 const EVERY_PROTOCOL = 0;
+const MOST_IPV6_DUMPS = 4;
 
 export class Audit {
   /** A dump runs in slices, between which the other channel writes. */
@@ -17,12 +18,14 @@ export class Audit {
   private found = new Map<number, OwnRoute[]>();
   private wrong = 0;
   private isWhole = true;
+  private eventsCame = false;
 
   constructor(
     private readonly writer: FibWriter,
     private readonly foreign: ForeignTable,
     private readonly ownership: Ownership,
     private readonly log: Logger,
+    private readonly readEvents: () => void,
   ) {}
 
   /** Tells whether another is needed. */
@@ -34,10 +37,8 @@ export class Audit {
     [this.wrong, this.isWhole] = [0, true];
     // The kernel leaves out the other owners' routes many times faster than we could read them.
     const protocol = readsForeign ? EVERY_PROTOCOL : this.ownership.protocol;
-    for (const family of FAMILIES) {
-      this.dump = this.channel.dump((request) => requestRoutes(request, family, protocol), this.visit);
-      for (this.step(); this.dump; this.step()) yield;
-    }
+    yield* this.read(4, protocol);
+    yield* readsForeign ? this.readAllOfIpv6() : this.read(6, protocol);
     if (readsForeign) foreign.endReading(this.isWhole);
     for (const { routes } of this.isWhole ? writer.tables.values() : []) {
       const missing = yield* routes.endAudit();
@@ -54,10 +55,39 @@ export class Audit {
   }
 
   /**
-   * Takes in the part of the dump that waits. The kernel writes each part ahead of time, so this must come between
-   * reading events and acting on them, or the older news would have the last word.
+   * The kernel writes each part of a dump ahead of time, so the one that waits is taken in between reading events
+   * and acting on them, or the older news would have the last word.
    */
-  step(): void {
+  beforeEvents(): void {
+    this.eventsCame = true;
+    this.step();
+  }
+
+  close(): void {
+    this.channel.close();
+  }
+
+  /**
+   * Linux resumes an IPv6 dump by counting from the start of a table that has changed, and so silently skips a route
+   * for each that was deleted behind it. What one dump skips the next finds, as its parts end elsewhere.
+   */
+  private *readAllOfIpv6(): Generator<void> {
+    const { counts } = this.writer.reports;
+    for (let dumps = 0; dumps < MOST_IPV6_DUMPS; dumps++) {
+      const { routesWritten } = counts;
+      this.eventsCame = false;
+      yield* this.read(6, EVERY_PROTOCOL);
+      this.readEvents();
+      if (!this.eventsCame && counts.routesWritten === routesWritten) return;
+    }
+  }
+
+  private *read(family: Family, protocol: number): Generator<void> {
+    this.dump = this.channel.dump((request) => requestRoutes(request, family, protocol), this.visit);
+    for (this.step(); this.dump; this.step()) yield;
+  }
+
+  private step(): void {
     const result = this.dump?.next();
     if (!result) return;
     for (const [table, routes] of this.found) this.wrong += this.writer.table(table).routes.compare(routes);
@@ -65,10 +95,6 @@ export class Audit {
     if (!result.done) return;
     this.isWhole &&= result.value;
     this.dump = undefined;
-  }
-
-  close(): void {
-    this.channel.close();
   }
 
   private readonly visit = (message: MessageReader): void => {

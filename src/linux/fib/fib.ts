@@ -75,7 +75,7 @@ export class Fib implements RouteTables {
     this.rivals = new RivalDefaults(writer.main, this.foreign, () => this.options.kernel.defaultMetric, log);
     writer.watchSettling(() => this.rivals.check());
     this.localCopies = new LocalCopies(clock, writer, this.foreign, ownership);
-    this.audit = new Audit(writer, this.foreign, ownership, log);
+    this.audit = new Audit(writer, this.foreign, ownership, log, () => this.subscription.read());
     const auditing = new SlicedWork(clock, () => this.runAudit());
     this.audits = new Throttle(clock, REPAIR_RATE, () => auditing.request());
     this.ruleRepairs = new Throttle(clock, REPAIR_RATE, () => writer.checkRules());
@@ -86,7 +86,7 @@ export class Fib implements RouteTables {
       groups: [...ROUTE_GROUPS, ...RULE_GROUPS, ...LINK_GROUPS, RTNLGRP_NEXTHOP],
       urgent: false,
       ignoredPort: channel.port,
-      batchBegins: () => this.audit.step(),
+      batchBegins: () => this.audit.beforeEvents(),
       event: (message) => this.handle(message),
       overflow: () => {
         log.info({}, 'route events came faster than they could be read, so the table is read again');

@@ -56,7 +56,7 @@ export class LocalCopies {
   ) {
     this.work = new SlicedWork(clock, () => this.copy());
     // A VRF has its local routes in its one table.
-    if (vrf === undefined) writer.main.onChange = (prefix, set) => this.routeChanged(prefix, set);
+    if (vrf === undefined) writer.main.routes.onChange = (prefix, set) => this.routeChanged(prefix, set);
     writer.sweepWaitsFor = () => this.work.isBusy;
   }
 

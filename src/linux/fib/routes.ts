@@ -28,6 +28,8 @@ const OCCUPIED = 'another program has a route to this prefix with the same metri
 const UNKNOWN_SOURCE = UNSPECIFIED[4];
 
 export class Routes {
+  /** Hears of each route as it is asked for, withdrawn or swept. */
+  onChange: ((prefix: Prefix, set: NextHopSet | undefined) => void) | undefined;
   /** The routes that need a device as well. */
   readonly decapsulated = new Set<Prefix>();
   private readonly routes = new PrefixMap<Route>();
@@ -103,8 +105,9 @@ export class Routes {
     }
   }
 
+  /** With those of an earlier run, which forward until they are swept. */
   *wantedPrefixes(): Generator<Prefix> {
-    for (const { prefix, wanted } of this.routes.values()) if (wanted) yield prefix;
+    for (const { prefix, wanted, unclaimed } of this.routes.values()) if (wanted || unclaimed) yield prefix;
   }
 
   /** With the causes. */
@@ -169,6 +172,7 @@ export class Routes {
     }
     this.refusals.delete(route);
     this.enqueue(route);
+    this.onChange?.(prefix, set);
   }
 
   retry(): void {

@@ -10,8 +10,6 @@ const CHANGES_PER_SLICE = 4096;
 
 /** One of the kernel's tables. An update only changes what is wanted, and even that in slices. */
 export class KernelTable implements ForwardingTable {
-  /** Hears of each route as it is taken in. */
-  onChange: ((prefix: Prefix, set: NextHopSet | undefined) => void) | undefined;
   private readonly updates: Changes[] = [];
 
   constructor(
@@ -42,7 +40,6 @@ export class KernelTable implements ForwardingTable {
     }
     for (const [prefix, set] of changes) {
       this.routes.set(prefix, set);
-      this.onChange?.(prefix, set);
       if (++progress.steps % CHANGES_PER_SLICE === 0) yield;
     }
     this.updates.shift();

@@ -228,8 +228,9 @@ export class FibWriter {
   }
 
   private readonly runSlice = (): void => {
-    const { nexthops, routes, rules, labels, updated } = this;
+    // What it learns may make us give up nexthop objects, so it comes first.
     this.options.beforeWriting();
+    const { nexthops, routes, rules, labels, updated } = this;
     if (this.nexthopsInDoubt) this.auditNexthops();
     if (updated.length > 0 && (this.intake ??= this.takeIn()).next().done) this.intake = undefined;
     if (this.sweepIsDue && updated.length === 0 && !this.sweepWaitsFor()) this.sweep();

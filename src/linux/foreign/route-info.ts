@@ -42,7 +42,7 @@ export class RouteInfo {
     this.type = type;
     this.nexthopId = nexthopId;
     this.source = family === 4 ? source : undefined;
-    const way = nexthopId || legs.map((leg) => `${leg.weight}*${legKey(leg)}`).join();
+    const way = nexthopId || legs.map((leg) => [leg.weight, legKey(leg), leg.isEncapsulated]).join();
     this.key = JSON.stringify([family, protocol, metric, type, this.source, way]);
   }
 

@@ -133,13 +133,17 @@ export class RouteInfos {
     return [...(this.dependents.get(need) ?? [])];
   }
 
+  /**
+   * A loss counts even if it is known: `beginReading` may have seen it, while the events of the routes that it took
+   * were still waiting.
+   */
   private setLink(link: KernelLink): void {
     const before = this.links.get(link.index);
     this.links.set(link.index, link);
     // IPv4 legs return when their link is set up, and IPv6 legs only once it has carrier.
-    if (before?.enabled !== link.enabled)
-      this.markLegs(link.index, !link.enabled, link.enabled ? 4 : undefined);
-    if (before?.carrier === link.carrier) return;
+    if (!link.enabled) this.markLegs(link.index, true);
+    else if (!before?.enabled) this.markLegs(link.index, false, 4);
+    if (before?.carrier && link.carrier) return;
     if (link.carrier) this.markLegs(link.index, false, 6);
     for (const info of this.dependingOn(onLink(link.index))) this.review(info);
     if (!link.carrier) this.deleteNexthopsOn(link.index);
@@ -166,9 +170,10 @@ export class RouteInfos {
   }
 
   private deleteAddress({ linkIndex, key, address }: KernelAddress): void {
+    if (address.length !== 4) return;
     const addresses = this.ipv4Addresses.get(linkIndex);
-    if (!addresses?.delete(key)) return;
-    if (addresses.size === 0) this.markLegs(linkIndex, true, 4);
+    addresses?.delete(key);
+    if (!addresses?.size) this.markLegs(linkIndex, true, 4);
     const sourced = this.dependingOn(onAddress(address));
     if (sourced.length === 0) return;
     const vrfOf = (index: number): number | undefined => this.links.get(index)?.vrf;
