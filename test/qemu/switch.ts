@@ -125,7 +125,7 @@ async function isClosedToTheFabric() {
 
 const checks = new Map<string, () => Promise<void>>();
 
-checks.set('the fabric with FRR fails over', () => fabric.failOver());
+checks.set('the fabric with FRR fails over', () => fabric.failOver('leaf'));
 
 checks.set("a bond's speed follows its members", async () => {
   const { lab } = fabric;

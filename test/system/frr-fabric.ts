@@ -168,12 +168,13 @@ export class FrrFabric {
   }
 
   /** Cuts each of a leaf's uplinks in turn, and silences one. BGP's sessions between the leaves must not notice. */
-  async failOver() {
+  async failOver(downAt: 'leaf' | 'spine') {
     const { lab } = this;
     for (const spine of SPINES) {
-      await lab.cut('leaf1', spine);
+      const ends: [string, string] = downAt === 'leaf' ? ['leaf1', spine] : [spine, 'leaf1'];
+      await lab.cut(...ends);
       await this.forwards([['leaf1', spine]]);
-      await lab.restore('leaf1', spine);
+      await lab.restore(...ends);
       await this.forwards([]);
     }
     const leaf2 = lab.node('leaf2');
