@@ -20,8 +20,12 @@ function hasBeenUpFor(circuit: Circuit, level: Level, ms: number): boolean {
 }
 
 function blockedFinding(circuit: Circuit, level: Level): Finding | undefined {
-  if (!circuit.flooders[level].watch.isBlocked || circuit.neighborsAt(level).length === 0) return undefined;
-  const problem = `hellos arrive, but LSPs of level ${level} do not get through, so the link is not used`;
+  const { watch } = circuit.flooders[level];
+  if (!watch.isBlocked || circuit.neighborsAt(level).length === 0) return undefined;
+  const effect = watch.isAvoided
+    ? 'so the link is not used'
+    : 'and the link stays in use, as no other is known to pass them';
+  const problem = `hellos arrive, but LSPs of level ${level} do not get through, ${effect}`;
   return { check: 'flooding-blocked', problem, cure: LET_THROUGH };
 }
 

@@ -82,6 +82,8 @@ function receiveFlooding(circuit: Circuit, pdu: Pdu, mac: string): void {
   if (!adjacency && kind === 'psnp' && circuit.settings.levels & level) circuit.probedAt = host.clock.now();
   if (!adjacency?.isUp || !(adjacency.levels & level)) return;
   if (kind === 'lsp') {
+    // Also one that is then refused has come through the link.
+    circuit.flooders[level].watch.heardLsp();
     const { id, lifetime } = readVersion(bytes);
     // Deployed routers drop it, where RFC 1142 would purge it everywhere. A purge need not have a checksum.
     if (lifetime > 0 && !hasValidChecksum(bytes))

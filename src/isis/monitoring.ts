@@ -46,7 +46,7 @@ export function isisMetrics(instance: IsisInstance): Metric[] {
     ),
     gauge(
       'isis_flooding_blocked',
-      'Whether the interface is out of use because LSPs do not get through.',
+      'Whether LSPs do not get through the interface.',
       each(({ flooders }) =>
         Number(Object.values(flooders).some(({ isActive, watch }) => isActive && watch.isBlocked)),
       ),

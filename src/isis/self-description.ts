@@ -75,8 +75,10 @@ function entriesFor(
 export function neighborEntries(instance: IsisInstance, level: Level): [string, Entry][] {
   return topologiesOf(instance.config).flatMap((topology) => {
     const metrics = new Map<NodeId, number>();
-    for (const { node, lanId = node, metric } of exitsOf(instance, level, topology))
+    for (const { node, lanId = node, metric, adjacency } of exitsOf(instance, level, topology)) {
+      if (adjacency.circuit.flooders[level].watch.isBlocked) continue;
       metrics.set(lanId, Math.min(metric, metrics.get(lanId) ?? metric));
+    }
     return entriesFor(instance, level, topology, metrics);
   });
 }

@@ -95,6 +95,47 @@ test.for([P2P, {}])('a link with %j that loses a fifth of its flooding is not bl
   }
 });
 
+describe('a key that some routers lack', () => {
+  const entry = (id: number, sends: boolean) => ({
+    'key-id': String(id),
+    'crypto-algorithm': 'hmac-sha-256',
+    'key-string': { keystring: `secret ${id}` },
+    lifetime: {
+      'send-lifetime': sends ? { always: [null] } : { 'start-date-time': '2100-01-01T00:00:00Z' },
+      'accept-lifetime': { always: [null] },
+    },
+  });
+  const keys = (sent: number, ...accepted: number[]): RouterSpec => ({
+    isis: { authentication: { 'key-chain': 'k' } },
+    top: {
+      'ietf-key-chain:key-chains': {
+        'key-chain': [{ name: 'k', key: [entry(sent, true), ...accepted.map((id) => entry(id, false))] }],
+      },
+    },
+  });
+
+  test("does not cost a LAN its use when it seals a third router's LSP", () => {
+    const net = new Network({ a: keys(1), b: keys(1, 2), c: keys(1, 2) }, 'a-b b-c').run(60);
+    net.configure('c', { ...keys(2, 1), on: { lo: { tag: [7] } } }).run(100);
+    expect([net.route('a', '10.0.0.2/32'), findings(net)]).toEqual(['20 b', ['a eth1 key-mismatch']]);
+  });
+
+  test.for([P2P, {}])(
+    'leaves its router forwarding over %j, as the others cannot learn of a change',
+    (each) => {
+      const spec = () => ({ ...keys(1), each });
+      const net = new Network({ b: spec(), a: spec(), c: spec(), d: spec() }, 'a-b b-d a-c c-d').run(60);
+      net.configure('b', { ...keys(2, 1), on: { lo: { tag: [7] } } }).run(100);
+      expect([net.route('a', '10.0.0.4/32'), net.route('b', '10.0.0.4/32')]).toEqual(['30 b c', '20 d']);
+      expect([...net.instance('b').findings()].at(-1).problem).toMatch(/stays in use/);
+      expect([net.configure('b', keys(1)).run(40).route('a', '10.0.0.4/32'), findings(net)]).toEqual([
+        '30 b c',
+        [],
+      ]);
+    },
+  );
+});
+
 describe.for([
   ['one topology', {}, AROUND],
   ['two topologies', { topologies: { topology: [{ name: 'ipv6-main' }] } }, BOTH],

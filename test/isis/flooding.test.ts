@@ -161,6 +161,13 @@ describe('receipt', () => {
     expect(net.run(5).route('c', A)).toBeUndefined();
     expect(net.configure('b', { isis: LEVEL_2 }).run(65).route('c', A)).toBe('30 b');
   });
+
+  test("a link is not blamed when a full database refuses the neighbor's first LSP", () => {
+    const net = network().configure('b', { isis: { ...LEVEL_2, 'riftd-isis:database-limit': 65_536 } });
+    for (let n = 0; n < 240; n++) update(net, 'a').install(lsp({ id: `${100_000_000_000 + n}0000` }), 1200);
+    net.run(5).configure('a', statics(100)).run(40);
+    expect([net.route('a', '10.0.0.2/32'), [...net.instance('a').findings()]]).toEqual(['20 b', []]);
+  });
 });
 
 test('thousands of routes fill fragments, in which they stay', () => {

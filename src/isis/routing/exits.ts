@@ -46,7 +46,7 @@ export function exitsOf(instance: IsisInstance, level: Level, topology: number):
     const lanId = circuit.hellosAt(level)?.lanId;
     if (!topologiesOf(config, settings.families).includes(topology) || (!settings.isPointToPoint && !lanId))
       return [];
-    if (circuit.flooders[level].watch.isBlocked) return [];
+    if (circuit.flooders[level].watch.isAvoided) return [];
     const isLastResort = isShunned(circuit, level, topology) || shunsTransit;
     const metric = Math.min(
       Math.max(circuit.metric(level, topology), isLastResort ? MAXIMUM_METRIC : 1),

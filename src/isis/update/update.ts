@@ -58,7 +58,6 @@ export class Update {
     const { instance, level, database } = this;
     const { circuit, greeting } = adjacency;
     const flooder = circuit.flooders[level];
-    flooder.watch.heardLsp();
     const version = readVersion(bytes);
     const { id, sequence, lifetime } = version;
     const stored = database.lsps.get(id);
@@ -177,7 +176,13 @@ export class Update {
     for (const part of [this.database, this.originator, this.waiting, this.validator]) part.stop();
   }
 
-  /** Undefined if the CSNP does not tell. An overloaded router may have had no room (section 7.3.19). */
+  /** A router that has no room for an LSP leaves it unacknowledged, and sets its overload bit (section 7.3.19). */
+  mayLackRoom(router: SystemId): boolean {
+    const system = this.instance.decision.graphs[this.level].systems.get(nodeIdOf(router));
+    return system?.isOverloadedIn(TOPOLOGY.standard) === true;
+  }
+
+  /** Undefined if the CSNP does not tell. */
   private missesOwn(
     id: LspId,
     sender: SystemId,
@@ -186,8 +191,7 @@ export class Update {
   ): boolean | undefined {
     if (id < first || id > last) return undefined;
     const [stored, listed] = [this.database.lsps.get(id), entries.find((each) => each.id === id)];
-    const system = this.instance.decision.graphs[this.level].systems.get(nodeIdOf(sender));
-    if (!stored || stored.isPurged || system?.isOverloadedIn(TOPOLOGY.standard)) return false;
+    if (!stored || stored.isPurged || this.mayLackRoom(sender)) return false;
     return !listed || listed.sequence < stored.sequence;
   }
 

@@ -50,6 +50,22 @@ export class FloodWatch {
     return lspIdOf(nodeIdOf(this.circuit.instance.config.systemId), 0);
   }
 
+  /**
+   * Whether our own routes avoid the link too. If the LSP that leaves it out reaches nobody, the others still send us
+   * transit traffic by the old one, and any other way would loop or end here. A DIS cannot tell whether it is heard.
+   */
+  get isAvoided(): boolean {
+    if (!this.isBlocked) return false;
+    const { circuit, level } = this;
+    const others = [...circuit.instance.circuits.values()].filter(
+      (other) => other !== circuit && other.neighborsAt(level).length > 0,
+    );
+    return (
+      others.length === 0 ||
+      others.some((other) => !other.flooders[level].watch.isBlocked && !other.hellosAt(level)!.isDis)
+    );
+  }
+
   stop(): void {
     this.timer.stop();
     [this.isProbing, this.isOwnMissed] = [false, false];
@@ -117,12 +133,15 @@ export class FloodWatch {
     const isRestarting =
       circuit.instance.resync.holdsBack ||
       circuit.neighborsAt(level).some(({ restartFlag }) => restartFlag > 0);
-    this.timer.start(this.isBlocked ? PROBE_MS.blocked : PROBE_MS.suspect);
+    const hasFailed = this.isBlocked || (isPointToPoint && (this.probes ?? 0) >= UNANSWERED_PROBES);
+    this.timer.start(hasFailed ? PROBE_MS.blocked : PROBE_MS.suspect);
     this.isProbing = !isRestarting;
     if (isRestarting) return void (this.probes = undefined);
     if (isPointToPoint || this.isOwnMissed) flags.send(this.ownId, true);
     if (this.wanted) flags.mention(this.wanted);
-    if (this.probes !== undefined && ++this.probes >= UNANSWERED_PROBES && isPointToPoint) this.judge(true);
+    if (this.probes === undefined || ++this.probes < UNANSWERED_PROBES || !isPointToPoint) return;
+    const update = circuit.instance.updates[level];
+    this.judge(!circuit.neighborsAt(level).some(({ greeting }) => update.mayLackRoom(greeting.source)));
   }
 
   private judge(isBlocked: boolean): void {
@@ -131,7 +150,8 @@ export class FloodWatch {
     if (isBlocked && this.stuck) this.circuit.doubtSize(this.stuck.bytes);
     const { instance, place } = this.circuit;
     const fields = { ...place, level: this.level };
-    if (isBlocked) instance.host.log.warn(fields, 'IS-IS LSPs do not get through, so the link is not used');
+    if (isBlocked)
+      instance.host.log.warn(fields, 'IS-IS LSPs do not get through, so the link leaves our LSP');
     else instance.host.log.info(fields, 'IS-IS LSPs get through again');
     instance.refresh();
   }
