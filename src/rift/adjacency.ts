@@ -39,6 +39,8 @@ export interface FloodFault {
   readonly bytes: number;
   /** Smaller packets are answered. */
   readonly onlyLarge: boolean;
+  /** The MTU that was advertised then. With another, packets of that size may never be sent again. */
+  readonly mtu: number;
 }
 
 /** Our end of a link. Its index is its link ID, which so outlives a restart. */

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { address, addressFamily } from '../../src/net/address.ts';
 import { prefix } from '../../src/net/prefix.ts';
+import { ALWAYS } from '../../src/protocol/keys.ts';
 import type { SimFabric } from '../../src/sim/fabric.ts';
 import { seededRandom } from '../../src/sim/random.ts';
 import { type Frame, PERFECT_MEDIUM } from '../../src/sim/segment.ts';
@@ -121,6 +122,31 @@ test('a link that loses large TIEs is avoided, without flapping, until it carrie
   expect(via(fabric, 'spine1', MANY[7])).toBe('leaf1');
 });
 
+test('of two parallel links, both ends avoid the one on which only one end finds a fault', () => {
+  const fabric = fabricOf(
+    { spine: { level: 1 }, leaf: { level: 0, has: [...OWN.leaf1, ...MANY] } },
+    'spine-leaf,leaf',
+  );
+  const isLarge = ({ payload }: Frame) => payload.length > 1000;
+  drop(fabric, ['leaf', 'spine'], isLarge);
+  const ways = () => [via(fabric, 'leaf', '::/0'), ...OWN.leaf1.map((own) => via(fabric, 'spine', own))];
+  after(fabric.start(), 30);
+  expect(ways()).toEqual(['spine', 'leaf', 'leaf']);
+  drop(fabric, [], isLarge);
+  after(fabric, 4);
+  expect([ways(), findings(fabric)]).toEqual([['spine spine', 'leaf leaf', 'leaf leaf'], []]);
+});
+
+test('a link that loses jumbo TIDEs returns when both ends are given a smaller MTU', () => {
+  const has = Array.from({ length: 1500 }, (_, i) => `172.${16 + (i >> 8)}.${i & 255}.0/24`);
+  const fabric = clos({ has: [...OWN.leaf1, ...has] });
+  for (const { port } of fabric.cables[0].ends) port.change({ mtu: 9000 });
+  drop(fabric, ['leaf1', 'spine1'], ({ payload }) => payload.length > 1472);
+  expect(spinesFor(after(fabric.start(), 40), 4)).toEqual(ONLY_2);
+  for (const { port } of fabric.cables[0].ends) port.change({ mtu: 1500 });
+  expectWhole(after(fabric, 10));
+});
+
 test('a link that does not flood stays out of use when it flaps, and when an end restarts', () => {
   const fabric = clos();
   fabric.node('leaf1').keepsCheckpoints = true;
@@ -152,6 +178,29 @@ describe('no link is blamed', () => {
     expect(faults(after(fabric, 100))).toEqual([0, 0]);
     expect(spine.rift.database.isFull).toBe(true);
   });
+
+  test.for([true, false])(
+    "for neighbors that lack our TIEs' new key, with the old one kept: %s",
+    (isKept) => {
+      const keyed = (id: number) => ({
+        keys: [{ id, hash: 'sha256', secret: Buffer.from('secret'), send: ALWAYS, accept: ALWAYS }],
+      });
+      const fabric = clos();
+      for (const node of fabric.nodes.values())
+        node.reconfigure({ ...node.config, tieSecurity: { ...keyed(1), checking: 'strict' } });
+      const spine = after(fabric.start(), 20).node('spine1');
+      const old = keyed(1).keys.map((key) => ({ ...key, send: { from: 0, until: 1 } }));
+      const keys = [...(isKept ? old : []), ...keyed(2).keys];
+      spine.reconfigure({ ...spine.config, tieSecurity: { keys, checking: 'strict' } });
+      after(fabric, 60);
+      expect([spinesFor(fabric, 4), via(fabric, 'spine1', OWN.leaf1[0]), faults(fabric)]).toEqual([
+        BOTH,
+        'leaf1',
+        [0, 0],
+      ]);
+      expect(findings(fabric)).toContainEqual(expect.stringMatching(/^leaf1 eth1 key-mismatch/));
+    },
+  );
 
   test('for a neighbor that seldom sends TIDEs', () => {
     expect(faults(after(clos({ tideInterval: 120 }).start(), 300))).toEqual([0, 0]);
@@ -264,6 +313,22 @@ describe.for([4, 6] as const)('IPv%i that is not forwarded', (family) => {
     expect([spinesFor(fabric, family), spinesFor(fabric, other)]).toEqual([ONLY_2, BOTH]);
     expect(via(fabric, 'spine1', OWN.leaf1[family === 4 ? 0 : 1])).toBe('leaf1');
     expectWhole(turn(fabric, 'spine1', undefined));
+  });
+
+  test('by a spine whose links fill several Node TIEs avoids it for every leaf', () => {
+    const leaves = Array.from({ length: 24 }, (_, n) => `leaf${n}`);
+    const prefixOf = (n: number) => (family === 4 ? `10.${n}.0.0/24` : `fd00:${n + 1}::/64`);
+    const fabric = fabricOf(
+      {
+        top: { level: 2 },
+        spine1: { level: 1 },
+        spine2: { level: 1 },
+        ...Object.fromEntries(leaves.map((leaf, n) => [leaf, { level: 0, has: [prefixOf(n)] }])),
+      },
+      `top-spine1,spine2 spine1-${leaves.join()} spine2-${leaves.join()}`,
+    );
+    turn(after(fabric.start(), 5), 'spine1', [family]);
+    expect(leaves.map((_, n) => via(fabric, 'top', prefixOf(n)))).toEqual(leaves.map(() => 'spine2'));
   });
 
   test('by a leaf, which may be a server, still reaches it', () => {

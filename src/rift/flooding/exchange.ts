@@ -69,9 +69,12 @@ export class Exchange {
   ) {
     this.self = { systemId: node.config.systemId, level: node.level! };
     this.queues = new FloodQueues(node, adjacency, database, (bytes) => this.watch.tieUnanswered(bytes));
-    this.watch = new FloodWatch(node, adjacency, database, this.queues, () => {
-      if (!adjacency.port.floodFault) this.catchUp();
-      context.floodFaultChanged();
+    this.watch = new FloodWatch(node, adjacency, database, this.queues, {
+      sendTides: () => this.tides.sendSoon(),
+      faultChanged: () => {
+        if (!adjacency.port.floodFault) this.catchUp();
+        context.floodFaultChanged();
+      },
     });
     this.tides = new TideSender(
       node,
@@ -153,7 +156,8 @@ export class Exchange {
     if (!links) return;
     this.namedLinks = links.map(({ local_id: id }) => id);
     const families = links.find(({ local_id: id }) => id === neighbor.lie.local_id)?.address_families;
-    if (families) neighbor.deniesIpv4 = !families.includes(FAMILY_ON_WIRE[4]) || undefined;
+    // A link with no family is being probed, and flooding in another family would hide its fault.
+    if (families?.length) neighbor.deniesIpv4 = !families.includes(FAMILY_ON_WIRE[4]) || undefined;
   }
 
   receiveTie({ header, element }: TIEPacket, envelope: Envelope): void {
@@ -236,6 +240,7 @@ export class Exchange {
   receiveTire({ headers }: TIREPacket): void {
     const now = this.node.host.clock.now();
     if (headers.some(({ remaining_lifetime: lifetime }) => lifetime > 0)) this.watch.heardAcknowledgement();
+    else this.watch.heardRequest();
     for (const version of headers) {
       const key = keyOf(version.header.tieid);
       const held = this.database.get(key);

@@ -4,12 +4,14 @@
  * Retransmissions and missing TIDEs only raise a suspicion, as load and restarts cause them too. The verdict comes
  * from probes that RFC 9692 section 6.3.3.1 makes every neighbor answer:
  *
- *   1. Our Node TIE once more, which must be acknowledged.
+ *   1. Our Node TIE once more, which must be acknowledged. A neighbor that refuses it, as for its key, asks for it
+ *      after a TIDE instead. That one could not learn of a verdict, and would go on sending us traffic.
  *   2. Requests for the neighbor's Node TIE, in TIREs that are by turns small and as large as what may have been lost.
  *      Only their difference tells a link that loses large packets from a neighbor that refuses some TIEs.
  */
 import type { Timer } from '../../protocol/host.ts';
 import type { Adjacency, FloodFault } from '../adjacency.ts';
+import { advertisedMtu } from '../lie/acceptance.ts';
 import type { LocalNode } from '../local-node.ts';
 import type { Database } from './database.ts';
 import type { FloodQueues } from './queues.ts';
@@ -26,19 +28,28 @@ const TIDE_PATIENCE = 1.5;
 const SUSPECT_REPEATS = 3;
 /** Even where half of all round trips fail, chance gives either verdict less than once in 100,000 tests. */
 const UNANSWERED_TIES = 20;
+/** After so many of them, TIDEs are sent too. */
+const TIDES_AFTER = [12, 16];
 const REQUESTS = { ofEachSize: 16, largeToPass: 3, smallToConvict: 14 };
 /** A TIRE grows in steps of one header, so a smaller difference in size cannot be tested. */
 const SIZE_STEP = 64;
 
 type Test =
-  | { readonly kind: 'tie'; sent: number; bytes: number }
+  | { readonly kind: 'tie'; sent: number; bytes: number; isRequested?: boolean }
   | {
       readonly kind: 'size';
       readonly bytes: number;
       sent: number;
       awaited?: TieKey;
       readonly answers: { small: number; large: number };
+      /** If our Node TIE went unanswered: its size, and `refusedTies` at that time. */
+      readonly unanswered?: { readonly bytes: number; readonly refusedTies: number };
     };
+
+interface WatchNeeds {
+  sendTides(): void;
+  faultChanged(): void;
+}
 
 export class FloodWatch {
   private test: Test | undefined;
@@ -56,7 +67,7 @@ export class FloodWatch {
     private readonly adjacency: Adjacency,
     private readonly database: Database,
     private readonly queues: FloodQueues,
-    private readonly faultChanged: () => void,
+    private readonly needs: WatchNeeds,
   ) {
     this.timer = node.host.clock.timer(() => this.probe());
     this.tideAt = node.host.clock.now();
@@ -97,6 +108,10 @@ export class FloodWatch {
     this.test = { kind: 'size', bytes, sent: 0, answers: { small: 0, large: 0 } };
   }
 
+  heardRequest(): void {
+    if (this.test?.kind === 'tie') this.test.isRequested = true;
+  }
+
   heardTie(key: TieKey): void {
     const { test } = this;
     if (test?.kind === 'size' && key === test.awaited) {
@@ -110,10 +125,22 @@ export class FloodWatch {
     }
   }
 
-  /** It stands until large packets are seen to pass. */
+  /** It stands until large packets are seen to pass, or the MTU changes. */
   private get standingSizeFault(): FloodFault | undefined {
-    const { floodFault } = this.adjacency.port;
-    return floodFault?.onlyLarge ? floodFault : undefined;
+    const { port } = this.adjacency;
+    return port.floodFault?.onlyLarge && port.floodFault.mtu === advertisedMtu(port)
+      ? port.floodFault
+      : undefined;
+  }
+
+  /** Those that came through the link, and whose key we lack. */
+  private get refusedTies(): number {
+    return this.adjacency.port.transport.dropped.get('origin-fingerprint')?.packets ?? 0;
+  }
+
+  private faultOf(bytes: number, onlyLarge: boolean): FloodFault {
+    const { port, neighbor } = this.adjacency;
+    return { neighbor: neighbor.systemId, bytes, onlyLarge, mtu: advertisedMtu(port) };
   }
 
   private probe(): void {
@@ -123,17 +150,23 @@ export class FloodWatch {
     const tie =
       test.kind === 'tie' ? this.nodeTie(self, adjacency.neighbor) : this.nodeTie(adjacency.neighbor, self);
     if (!tie) return this.conclude(this.standingSizeFault);
-    const neighbor = adjacency.neighbor.systemId;
     this.timer.start(PROBE_INTERVAL_MS);
-    if (test.kind === 'tie') {
+    if (test.kind === 'tie' && test.sent >= UNANSWERED_TIES && test.isRequested) {
+      const bytes = Math.max(test.bytes, this.standingSizeFault?.bytes ?? this.suspectBytes);
+      const unanswered = { bytes: test.bytes, refusedTies: this.refusedTies };
+      this.test = { kind: 'size', bytes, sent: 0, answers: { small: 0, large: 0 }, unanswered };
+    } else if (test.kind === 'tie') {
       test.bytes = tie.content!.length;
-      if (test.sent++ === UNANSWERED_TIES) this.judge({ neighbor, bytes: test.bytes, onlyLarge: false });
+      if (TIDES_AFTER.includes(test.sent)) this.needs.sendTides();
+      if (test.sent++ === UNANSWERED_TIES) this.judge(this.faultOf(test.bytes, false));
       this.queues.sendTie(tie);
     } else if (test.sent < 2 * REQUESTS.ofEachSize) {
       test.awaited = tie.key;
       this.queues.sendRequest(tie.header, ++test.sent % 2 === 1 ? test.bytes : 0);
     } else if (test.answers.small >= REQUESTS.smallToConvict) {
-      this.conclude({ neighbor, bytes: test.bytes, onlyLarge: true });
+      this.conclude(this.faultOf(test.bytes, true));
+    } else if (test.unanswered?.refusedTies === this.refusedTies) {
+      this.conclude(this.faultOf(test.unanswered.bytes, false));
     } else {
       this.conclude(this.standingSizeFault);
     }
@@ -170,6 +203,6 @@ export class FloodWatch {
       log.info(fields, 'flooding gets through again');
     }
     this.node.checkpointChanged(false);
-    this.faultChanged();
+    this.needs.faultChanged();
   }
 }

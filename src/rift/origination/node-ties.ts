@@ -44,12 +44,18 @@ function linkIdPair(adjacency: Adjacency, families: readonly Family[]): LinkIDPa
   };
 }
 
-/** `cost` and `link_ids` are optional, but rift-python does not survive their absence. */
+/**
+ * `cost` and `link_ids` are optional, but rift-python does not survive their absence. A parallel link that does not
+ * flood is named with no family, as the neighbor may not find that fault by itself.
+ */
 function neighborElement(
-  { level, cost, bandwidth, adjacencies }: Bundle,
+  { systemId, level, cost, bandwidth, adjacencies }: Bundle,
+  faulty: readonly Adjacency[],
   families: readonly Family[] = FAMILIES,
 ): NodeNeighborsTIEElement {
-  return { level, cost, bandwidth, link_ids: adjacencies.map((each) => linkIdPair(each, families)) };
+  const pairs = adjacencies.map((each) => linkIdPair(each, families));
+  for (const each of faulty) if (each.neighbor.systemId === systemId) pairs.push(linkIdPair(each, []));
+  return { level, cost, bandwidth, link_ids: pairs };
 }
 
 function sizeOf(_systemId: SystemId, { neighbor, samePlane, miscabled }: Mention): number {
@@ -102,10 +108,10 @@ export class NodeTies {
     const { node } = this;
     const mentions = new Map<SystemId, Mention>();
     const bundles = bundlesOf(node.adjacencies);
+    const faulty = [...node.adjacencies].filter(({ port }) => port.floodFault);
     // A neighbor that flooding does not reach is not named, but keeps the TIE alive with which it is probed.
-    for (const { port, neighbor } of node.adjacencies)
-      if (port.floodFault) mentions.set(neighbor.systemId, {});
-    for (const [id, bundle] of bundles) mentions.set(id, { neighbor: neighborElement(bundle) });
+    for (const { neighbor } of faulty) mentions.set(neighbor.systemId, {});
+    for (const [id, bundle] of bundles) mentions.set(id, { neighbor: neighborElement(bundle, faulty) });
     for (const id of this.samePlaneTops) mentions.set(id, { ...mentions.get(id), samePlane: true });
     for (const id of node.miscabledLinks) mentions.set(-BigInt(id), { miscabled: id });
 
@@ -116,7 +122,7 @@ export class NodeTies {
       this.north.republish();
       this.south.republish();
     }
-    this.north.replace(this.forTransit(mentions, bundles));
+    this.north.replace(this.forTransit(mentions, bundles, faulty));
     // A leaf has nobody to send South TIEs to, unless it may have leaves for neighbors (section 8.1).
     this.south.replace(node.isLeaf && !node.supportsLeafToLeaf ? new Map() : mentions);
   }
@@ -125,12 +131,14 @@ export class NodeTies {
   private forTransit(
     mentions: ReadonlyMap<SystemId, Mention>,
     bundles: ReadonlyMap<SystemId, Bundle>,
+    faulty: readonly Adjacency[],
   ): ReadonlyMap<SystemId, Mention> {
     const forwarded = FAMILIES.filter((family) => this.node.forwards(family));
     if (forwarded.length === FAMILIES.length) return mentions;
     const narrowed = new Map(mentions);
     for (const [id, bundle] of bundles)
-      if (bundle.direction === 'south') narrowed.set(id, { neighbor: neighborElement(bundle, forwarded) });
+      if (bundle.direction === 'south')
+        narrowed.set(id, { neighbor: neighborElement(bundle, faulty, forwarded) });
     return narrowed;
   }
 

@@ -118,7 +118,7 @@ export class RouteComputation {
     const { adjacencies } = this.node;
     let carrying = 0;
     for (const adjacency of adjacencies) if (gatewayOf(adjacency, family)) carrying++;
-    return carrying > 0 && (carrying < adjacencies.size || this.topology.tiesLacking[family] > 0);
+    return carrying > 0 && (carrying < adjacencies.size || this.topology.viewsLacking[family] > 0);
   }
 
   private apply(decider: Decider, paths: Paths, survey: Survey, result: SpfResult): void {

@@ -101,24 +101,15 @@ export function viewOf(
   nodeOf: (systemId: SystemId) => FabricNode,
 ): NodeView {
   const links: ViewedLink[] = [];
-  // Section 7.3 lets `address_families` mean those of the LIEs, and IPv4 also crosses a link that has only IPv6.
-  // So a missing IPv4 counts only in a TIE that names it elsewhere.
-  let namesIpv4: boolean | undefined;
-  const familiesOf = (pair: LinkIDPair): number => {
-    const named = namedFamilies(pair);
-    if (named !== FAMILY_BIT[6]) return named;
-    namesIpv4 ??= neighbors.some(([, { link_ids: pairs }]) =>
-      pairs?.some((each) => namedFamilies(each) & FAMILY_BIT[4]),
-    );
-    return namesIpv4 ? named : BOTH_FAMILIES;
-  };
   for (const [id, neighbor] of neighbors) {
     const { level, cost = DEFAULT_DISTANCE, bandwidth = DEFAULT_BANDWIDTH, link_ids: pairs } = neighbor;
     if (!isUsableMetric(cost)) continue;
     let families = pairs?.length ? 0 : BOTH_FAMILIES;
-    if (pairs) for (const pair of pairs) families |= familiesOf(pair);
-    const differ = pairs && pairs.length > 1 && pairs.some((pair) => familiesOf(pair) !== families);
-    const familiesById = differ ? new Map(pairs.map((pair) => [pair.local_id, familiesOf(pair)])) : undefined;
+    if (pairs) for (const pair of pairs) families |= namedFamilies(pair);
+    const differ = pairs && pairs.length > 1 && pairs.some((pair) => namedFamilies(pair) !== families);
+    const familiesById = differ
+      ? new Map(pairs.map((pair) => [pair.local_id, namedFamilies(pair)]))
+      : undefined;
     addLink(links, { node: nodeOf(id), level, cost, bandwidth, families, familiesById });
   }
   // The copy has no spare room.
@@ -137,6 +128,22 @@ export function joinViews(views: readonly NodeView[]): NodeView | undefined {
   for (const { level, links } of filled)
     if (level === latest.level) for (const link of links) addLink(joined, link);
   return new NodeView(latest.level, latest.overloaded, joined);
+}
+
+/**
+ * Section 7.3 lets `address_families` mean those of the LIEs, and IPv4 also crosses a link that has only IPv6.
+ * So a missing IPv4 counts only with a node that names it elsewhere, in any of its TIEs.
+ */
+export function withImpliedIpv4(view: NodeView | undefined): NodeView | undefined {
+  if (!view || view.links.some((link) => carries(link, 4))) return view;
+  const widened = (families: number): number => (families ? BOTH_FAMILIES : 0);
+  const links = view.links.map((link) => ({
+    ...link,
+    families: widened(link.families),
+    familiesById:
+      link.familiesById && new Map(Array.from(link.familiesById, ([id, each]) => [id, widened(each)])),
+  }));
+  return new NodeView(view.level, view.overloaded, links);
 }
 
 /** The backlink check (sections 6.4.1 and 6.4.2): a node at the expected level names the other at its level. */

@@ -5,7 +5,7 @@ import type { TieKey } from '../flooding/tie.ts';
 import type { NodeTIEElement } from '../wire/schema.generated.ts';
 import type { PrefixTie } from './destinations.ts';
 import { GraphStore } from './graph-store.ts';
-import { confirms, joinViews, type NodeView, type ViewedLink, viewOf } from './node-view.ts';
+import { confirms, joinViews, type NodeView, type ViewedLink, viewOf, withImpliedIpv4 } from './node-view.ts';
 import type { Path } from './paths.ts';
 
 type Side = 'north' | 'south';
@@ -62,8 +62,8 @@ export class Topology {
   readonly store = new GraphStore();
   /** By index. */
   readonly indexed: (FabricNode | undefined)[] = [];
-  /** How many Node TIEs have a link that does not carry the family. */
-  readonly tiesLacking: Record<Family, number> = { 4: 0, 6: 0 };
+  /** How many views have a link that does not carry the family, as of the last `sync`. */
+  readonly viewsLacking: Record<Family, number> = { 4: 0, 6: 0 };
   private readonly nodes = new Map<SystemId, FabricNode>();
   /** The graph rests while the pool reads it, so changes wait here. */
   private changed: FabricNode[] = [];
@@ -98,9 +98,6 @@ export class Topology {
     const before = node.nodeTies.find((tie) => tie.key === key)?.view;
     const view = element && viewOf(element, this.obtain);
     node.nodeTies = node.nodeTies.filter((tie) => tie.key !== key).concat(view ? [{ key, side, view }] : []);
-    for (const family of FAMILIES)
-      this.tiesLacking[family] +=
-        Number(view?.lacks(family) ?? false) - Number(before?.lacks(family) ?? false);
     for (const link of view?.links ?? []) link.node.mentions++;
     for (const link of before?.links ?? []) if (--link.node.mentions === 0) this.release(link.node);
   }
@@ -127,11 +124,20 @@ export class Topology {
     node.hasChanged = false;
     this.unlink(node);
     this.unlinkPredecessors(node.north);
-    node.north = node.viewFrom('north');
-    node.south = node.viewFrom('south');
+    this.countLacking(node, -1);
+    node.north = withImpliedIpv4(node.viewFrom('north'));
+    node.south = withImpliedIpv4(node.viewFrom('south'));
+    this.countLacking(node, 1);
     this.unlinkPredecessors(node.north);
     if (node.index < 0) this.indexed[(node.index = this.store.addNode())] = node;
     if (node.nodeTies.length === 0) this.emptied.push(node);
+  }
+
+  private countLacking({ north, south }: FabricNode, change: 1 | -1): void {
+    for (const family of FAMILIES) {
+      if (north?.lacks(family)) this.viewsLacking[family] += change;
+      if (south?.lacks(family)) this.viewsLacking[family] += change;
+    }
   }
 
   private unlink(node: FabricNode): void {
