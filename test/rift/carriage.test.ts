@@ -348,3 +348,21 @@ test('RIFT speaks from the subnet of the link, whenever that comes, and not from
   ends[1].port.change({ addresses: [service, { address: address('192.0.2.2'), prefixLength: 30 }] });
   expect(source()).toBe(address('192.0.2.2'));
 });
+
+test.for([4, 6])(
+  'a restart that outlasts the usual hold time costs no family, if IPv%i LIEs come a little later',
+  (late) => {
+    const fabric = clos();
+    const spine = fabric.node('spine1');
+    spine.keepsCheckpoints = true;
+    fabric.cables[0].segment.medium = ({ source }) => [addressFamily(source) === late ? 5 : 0.1];
+    const changedAt = () => ['leaf1', 'leaf2', 'top'].map((name) => fabric.node(name).host.routesChangedAt);
+    after(fabric.start(), 20);
+    const before = changedAt();
+    spine.handOver();
+    after(fabric, 5);
+    spine.start();
+    after(fabric, 10);
+    expect(changedAt()).toEqual(before);
+  },
+);

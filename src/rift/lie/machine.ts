@@ -217,8 +217,11 @@ export class LieMachine {
     const { addresses, lie } = neighbor;
     if (family === 4) this.ipv4Nonce = nonce;
     if (!lie.neighbor) neighbor.lostIpv4 = undefined;
-    const now = (this.heardAt[family] = this.node.host.clock.now());
+    const now = this.node.host.clock.now();
     const other = family === 4 ? 6 : 4;
+    // After a restart that a longer hold time has covered, one family is simply the first to be heard again.
+    if (now - Math.max(this.heardAt[4], this.heardAt[6]) > lie.holdtime * 1000) this.heardAt[other] = now;
+    this.heardAt[family] = now;
     const startsOver = this.state === 'three-way' && !lie.neighbor;
     if (!addresses[other] || (!startsOver && now - this.heardAt[other] <= lie.holdtime * 1000)) return;
     addresses[other] = undefined;
