@@ -131,6 +131,11 @@ const orders = {
       else foreign.delete(formatPrefix(each));
     });
   },
+  /** What the kernel makes of an address, where the RIB has this route. */
+  divergence(to, text, set, foreign = false) {
+    const expected = { prefix: prefix(text), owner: { foreign }, route: { nextHops: parseSet(set) } };
+    return host.lookups().divergence(address(to), expected).next().value;
+  },
   foreignIsCurrent: () => host.foreignRoutes.isCurrent,
   foreign: () => [...foreign.keys()].sort(),
   foreignEncapsulated: () => [...foreign].flatMap(([to, route]) => (route.isEncapsulated ? to : [])),

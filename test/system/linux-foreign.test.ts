@@ -121,3 +121,24 @@ test.for(SEEDS)(
     expect((await host.call('statistics')).audits).toBe(audits);
   },
 );
+
+test('a lookup blames no other program for a route that was refused, and sees a dead twin of a subnet', async (context) => {
+  const { near, far } = await joinedNamespaces(context);
+  const host = await near.host();
+  const refused = ['fd01::/64', 'e1 fe80::1'];
+  await host.call('update', [refused]);
+  await eventually(() => host.call('stateOf', 'fd01::/64')).toHaveProperty('refusal');
+  const missing = { kind: 'missing', cause: "the kernel lacks riftd's route" };
+  expect(await host.call('divergence', 'fd01::9', ...refused)).toMatchObject(missing);
+  near.ip('route add fd01::/64 dev e2 metric 9999');
+  expect(await host.call('divergence', 'fd01::9', ...refused)).toMatchObject(missing);
+
+  near.ip('address add 192.0.2.1/24 dev e1', 'address add 192.0.2.2/24 dev e2');
+  const connected = ['192.0.2.9', '192.0.2.0/24', 'e2 0.0.0.0', true];
+  expect(await host.call('divergence', ...connected)).toBeUndefined();
+  far.ip('link set e1 down');
+  await eventually(() => host.call('divergence', ...connected)).toMatchObject({
+    kind: 'dead-link',
+    interfaces: ['e1'],
+  });
+});

@@ -71,6 +71,7 @@ const PROTOCOLS: Readonly<Record<number, string | undefined>> = {
   189: 'rip',
 };
 const MAIN_RULE = 32766;
+const MISSING = { kind: 'missing', cause: "the kernel lacks riftd's route" } as const;
 
 function decodeFound(message: MessageReader): Found | undefined {
   const route = decodeRoute(message);
@@ -169,6 +170,8 @@ export class KernelLookups {
     if (!expected ? isUnreachable : special === 'throw' || (special && ERRNO_OF[special] === errno))
       return undefined;
     const fate = FATES.get(errno) ?? `finds no route (${errnoText(errno)})`;
+    if (errno === ERRNO.ENETUNREACH && this.isUninstalled(expected))
+      return { ...MISSING, fate, interfaces: [] };
     const flag = `-${addressFamily(address)}`;
     return {
       kind: 'dropped',
@@ -206,16 +209,20 @@ export class KernelLookups {
     }
     const isOurs = this.ownership.hasRoute(route);
     const isDiverted = route.table !== this.ownership.mainTable;
-    if (!isDiverted && route.prefix === expected?.prefix && isOurs !== expected.owner.foreign)
-      return undefined;
+    const isLost =
+      legs.length > 0 && legs.every(({ linkIndex }) => this.links.describe(linkIndex)?.carrier === false);
+    // Two links may have one subnet, and the kernel then keeps to the first even without carrier.
+    const isLike = expected?.owner.foreign ? !isOurs && !isLost : isOurs;
+    if (!isDiverted && route.prefix === expected?.prefix && isLike) return undefined;
 
     const described = { ...this.describe(found), route };
     const owner = isOurs ? 'riftd' : `protocol ${PROTOCOLS[route.protocol] ?? route.protocol}`;
     const fate = `${described.fate}, by the route ${formatPrefix(route.prefix)} of ${owner}`;
     if (isDiverted) return { ...described, fate, ...this.describeRule(route) };
     const lead = prefixLength(route.prefix) - (expected ? prefixLength(expected.prefix) : -1);
-    if (lead < 0) return { ...described, fate, kind: 'missing', cause: "the kernel lacks riftd's route" };
-    if (legs.length > 0 && legs.every(({ linkIndex }) => this.links.describe(linkIndex)?.carrier === false))
+    const isWorse = lead === 0 && route.metric > this.fib.writer.metricOf(route.prefix);
+    if (lead < 0 || (isWorse && this.isUninstalled(expected))) return { ...described, fate, ...MISSING };
+    if (isLost)
       return { ...described, fate: `${fate}, and is lost`, ...this.describeDeadLink(found, lead > 0) };
     if (isOurs) return { ...described, fate, kind: 'missing', cause: 'riftd has yet to delete that route' };
     if (lead > 0) {
@@ -229,6 +236,10 @@ export class KernelLookups {
       cause: `a route of ${owner} with metric ${route.metric} wins over riftd's, whose metric is ${this.fib.writer.metricOf(route.prefix)}`,
       cure: `For the other route: ${prefixLength(route.prefix) === 0 ? DEFAULT_CURES : "delete it, raise its metric, or lower riftd's metric"}.`,
     };
+  }
+
+  private isUninstalled(expected: Expected | undefined): boolean {
+    return expected?.owner.foreign === false && !this.fib.writer.main.stateOf(expected.prefix).installed;
   }
 
   private describe({ legs }: Pick<Found, 'legs'>): Pick<Divergence, 'fate' | 'interfaces'> {
