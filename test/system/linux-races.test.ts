@@ -4,6 +4,10 @@ import { BOTH, bundleAgent, E1, eventually, joinedNamespaces, manyPrefixes } fro
 
 bundleAgent();
 
+/** The kernel takes long enough to drop them only if they are about a million. */
+const FULL_TABLE = manyPrefixes(Number(process.env.RIFTD_FOREIGN_ROUTES ?? 1000));
+const SLOW = { timeout: 60_000 + FULL_TABLE.length / 5 };
+
 const isCurrent = (host) => eventually(() => host.call('foreignIsCurrent')).toBe(true);
 
 test('no route is deleted when zebra shows itself just before a write', async (context) => {
@@ -95,4 +99,37 @@ test("a receive route leaves an earlier run's longer routes their traffic, until
   expect(typeOf('10.65.0.1')).toBe('unicast');
   await host.call('sweepUnclaimed');
   await eventually(copies).toEqual(['10.64.0.0/15', '10.99.0.1']);
+});
+
+async function withFullTable(context, kernel?) {
+  const { near } = await joinedNamespaces(context);
+  near.ip(
+    'address add 192.0.2.1/24 dev e1',
+    FULL_TABLE.map((to) => `route add ${to} via 192.0.2.2`),
+  );
+  const host = await near.host(kernel);
+  await eventually(async () => (await host.call('statistics')).audits).toBeGreaterThan(0);
+  return { near, host };
+}
+
+test(
+  "our route returns if it goes with its link's last address, and with a full table",
+  SLOW,
+  async (context) => {
+    const { near, host } = await withFullTable(context, { nexthopObjects: false });
+    const routes = { '1.0.0.0/8': E1 };
+    await host.update(routes);
+    await eventually(() => near.routes()).toEqual(routes);
+    near.ip('address del 192.0.2.1/24 dev e1');
+    await eventually(() => near.routes()).toEqual(routes);
+  },
+);
+
+test('nothing is left of a full table that the kernel drops while it is read', SLOW, async (context) => {
+  const { near, host } = await withFullTable(context);
+  await host.call('watchForeign');
+  await eventually(async () => (await host.call('foreign')).length).toBeGreaterThan(0);
+  near.ip('address del 192.0.2.1/24 dev e1', 'route add 172.17.0.0/16 dev e3');
+  await isCurrent(host);
+  await eventually(async () => (await host.call('foreign')).slice(0, 3)).toEqual(['172.17.0.0/16']);
 });

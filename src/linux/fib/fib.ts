@@ -33,13 +33,13 @@ import { Subscription } from '../netlink/subscription.ts';
 import { Audit } from './audit.ts';
 import { LocalCopies } from './local-copies.ts';
 import { RivalDefaults } from './rival-defaults.ts';
-import { sweep } from './sweep.ts';
+import { awaitKernel, sweep } from './sweep.ts';
 import { FibWriter, type WriterOptions } from './writer.ts';
 import { isZebras, RTPROT_ZEBRA, watchForZebra, ZEBRA_RUNS } from './zebra.ts';
 
 /** Bounds the cost of a program that keeps undoing our work. */
 const REPAIR_RATE: ThrottleRate = { burst: 4, intervalMs: 1000 };
-/** The kernel announces a link's loss before it drops the link's routes, and failover goes first. */
+/** Failover goes first. */
 const AFTER_LINK_LOSS_MS = 50;
 
 type FibOptions = Omit<WriterOptions, 'beforeWriting' | 'suspectNexthops'>;
@@ -86,7 +86,11 @@ export class Fib implements RouteTables {
       groups: [...ROUTE_GROUPS, ...RULE_GROUPS, ...LINK_GROUPS, RTNLGRP_NEXTHOP],
       urgent: false,
       ignoredPort: channel.port,
-      batchBegins: () => this.audit.beforeEvents(),
+      batchBegins: () => {
+        // Or the rest of the dump could bring back routes that these events tell the end of.
+        if (this.foreign.isBeingRead) awaitKernel(channel);
+        this.audit.beforeEvents();
+      },
       event: (message) => this.handle(message),
       overflow: () => {
         log.info({}, 'route events came faster than they could be read, so the table is read again');
@@ -199,8 +203,9 @@ export class Fib implements RouteTables {
   }
 
   private *runAudit(): Generator<void> {
-    const { links, ownership } = this.options;
+    const { channel, links, ownership } = this.options;
     const readsForeign = this.foreign.needsReading;
+    awaitKernel(channel);
     if (yield* this.audit.run()) this.audits.request();
     if (!readsForeign) return;
     // A connected route may have been deleted while nobody listened.

@@ -7,7 +7,7 @@ import { MacGateways } from '../encapsulation/mac-gateways.ts';
 import { listLabelRoutes } from '../encapsulation/mpls-settings.ts';
 import type { KernelLinks } from '../links.ts';
 import type { NetlinkChannel } from '../netlink/channel.ts';
-import type { MessageReader } from '../netlink/codec.ts';
+import type { KernelError, MessageReader } from '../netlink/codec.ts';
 import { deleteLabelRoute } from '../netlink/label-messages.ts';
 import {
   decodeNexthop,
@@ -30,11 +30,18 @@ import { listRules } from './rules.ts';
 
 const UNUSED = 0xffffffff;
 
-export function requireKernelAccess(channel: NetlinkChannel): void {
+/**
+ * Returns once the change that the kernel is making is over. It announces the loss of a link or an address before it
+ * drops their routes, which with a full table takes long, and in newer kernels a dump does not wait for that.
+ */
+export function awaitKernel(channel: NetlinkChannel): KernelError | undefined {
   // No route has this table and metric under the kernel's own protocol number.
   const home = { table: UNUSED, protocol: RTPROT_KERNEL };
-  const error = channel.request((writer) => deleteRoute(writer, DEFAULT_PREFIX[4], home, UNUSED));
-  if (error?.errno === ERRNO.EPERM)
+  return channel.request((writer) => deleteRoute(writer, DEFAULT_PREFIX[4], home, UNUSED));
+}
+
+export function requireKernelAccess(channel: NetlinkChannel): void {
+  if (awaitKernel(channel)?.errno === ERRNO.EPERM)
     throw new Failure('no permission to change routes: run riftd as root, or give it CAP_NET_ADMIN');
 }
 

@@ -73,6 +73,10 @@ export class ForeignTable implements ForeignRoutes {
     return this.listeners.size === 0 || (this.isWhole && !this.work.isBusy);
   }
 
+  get isBeingRead(): boolean {
+    return this.outdated !== undefined;
+  }
+
   watch(listener: ForeignListener): () => void {
     if (this.listeners.size === 0) this.watchersChanged();
     this.listeners.add(listener);
