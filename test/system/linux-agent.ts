@@ -73,6 +73,8 @@ const orders = {
     host.steering.watchSettling((drifted) => seen.settlings.push(drifted));
     if (sweeps) host.sweepUnclaimed();
   },
+  preferSource: (links, source) =>
+    host.preferSources({ links: new Set(links.map(indexOf)), addresses: { 6: address(source) } }),
   sweepUnclaimed: () => host.sweepUnclaimed(),
   changeMetrics: (kernel) => host.reconfigure({ ...DEFAULT_KERNEL, ...kernel }),
   close: (options?) => host.close(options),

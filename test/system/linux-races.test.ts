@@ -1,6 +1,6 @@
 /** Other programs change the kernel at the worst moments. */
 import { expect, test } from 'vitest';
-import { BOTH, bundleAgent, E1, eventually, joinedNamespaces, manyPrefixes } from './linux-fixture.ts';
+import { BOTH, bundleAgent, E1, E2, eventually, joinedNamespaces, manyPrefixes } from './linux-fixture.ts';
 
 bundleAgent();
 
@@ -132,4 +132,19 @@ test('nothing is left of a full table that the kernel drops while it is read', S
   near.ip('address del 192.0.2.1/24 dev e1', 'route add 172.17.0.0/16 dev e3');
   await isCurrent(host);
   await eventually(async () => (await host.call('foreign')).slice(0, 3)).toEqual(['172.17.0.0/16']);
+});
+
+test('an IPv6 route keeps its source, whichever route was the first to use its gateway', async (context) => {
+  const { near } = await joinedNamespaces(context);
+  near.ip('address add fd00::1 dev lo', 'address add fdff::1/64 dev e2 nodad');
+  near.run(['ip', '-6', 'rule', 'add', 'to', 'fd02::/64', 'table', '1000']);
+  const host = await near.host();
+  await host.call('preferSource', ['e2'], 'fd00::1');
+  await host.update({ 'fd01::/64': E2, 'fd03::/64': BOTH });
+  await host.update({ 'fd02::/64': E2 }, 1000);
+  await eventually(() => Object.keys(near.routes())).toHaveLength(3);
+  // The kernel remembers that route for each processor.
+  const lookups = ['fd02::1', 'fd01::1'].map((to) => `route get ${to}`).join('\n');
+  expect(near.run(['ip', '-batch', '-'], lookups).match(/src \S+/g)).toEqual(['src fd00::1', 'src fd00::1']);
+  expect(near.show('-6 route show fd03::/64')[0].prefsrc).toBe('fd00::1');
 });

@@ -21,7 +21,7 @@ import { Group } from './group.ts';
 import type { Groups } from './groups.ts';
 import { INSTALLED, NOT_INSTALLED, type Reports } from './reports.ts';
 import { Route } from './route.ts';
-import type { PreferredSources } from './sources.ts';
+import type { RouteSources } from './sources.ts';
 
 const OCCUPIED = 'another program has a route to this prefix with the same metric';
 /** Differs from every source that a route may want, and from none. */
@@ -50,8 +50,7 @@ export class Routes {
     private readonly paths: Paths,
     private settings: KernelSettings,
     private readonly reports: Reports,
-    /** Only the main table has them. */
-    private readonly sources: PreferredSources | undefined,
+    private readonly sources: RouteSources,
   ) {}
 
   get hasUnwritten(): boolean {
@@ -86,7 +85,7 @@ export class Routes {
   /** Whether routes with the one set and with the other have the same preferred source. */
   shareSource(a: NextHopSet, b: NextHopSet): boolean {
     return FAMILIES.every(
-      (family) => this.sources?.sourceFor(family, a) === this.sources?.sourceFor(family, b),
+      (family) => this.sources.sourceFor(family, a) === this.sources.sourceFor(family, b),
     );
   }
 
@@ -361,7 +360,7 @@ export class Routes {
   };
 
   private sourceFor({ prefix, wanted }: Route): Address | undefined {
-    return wanted && this.sources?.sourceFor(prefixFamily(prefix), wanted.set);
+    return wanted && this.sources.sourceFor(prefixFamily(prefix), wanted.set);
   }
 
   private hasItsSource(route: Route): boolean {

@@ -1,4 +1,4 @@
-/** The address that this node's own packets leave from, when they take one of our routes in the main table. */
+/** The address that this node's own packets leave from, when they take one of our routes. */
 import { type Address, addressFamily, FAMILIES, type Family, formatAddress } from '../../net/address.ts';
 import type { FabricSources, NextHopSet } from '../../protocol/forwarding.ts';
 import type { Links } from '../../protocol/host.ts';
@@ -6,6 +6,8 @@ import type { Finding } from '../../protocol/monitoring.ts';
 import { sameValue } from '../../protocol/same-value.ts';
 
 type ByFamily = Partial<Record<Family, Address>>;
+
+export type RouteSources = Pick<PreferredSources, 'sourceFor'>;
 
 export class PreferredSources {
   private fabric: FabricSources = { links: new Set(), addresses: {} };
@@ -33,7 +35,15 @@ export class PreferredSources {
     const { configured, fabric } = this.usable;
     if (hops.length === 0) return undefined;
     if (configured[family] || !fabric[family]) return configured[family];
-    return this.fabric.links.has(hops[0]!.linkIndex) ? fabric[family] : undefined;
+    return hops.some(({ linkIndex }) => this.fabric.links.has(linkIndex)) ? fabric[family] : undefined;
+  }
+
+  /**
+   * For the tables beside the main one. Linux takes an IPv6 source from whichever route first used the nexthop
+   * object, so one route without it would take it from all the others.
+   */
+  get ipv6Only(): RouteSources {
+    return { sourceFor: (family, set) => (family === 6 ? this.sourceFor(family, set) : undefined) };
   }
 
   configure(addresses: readonly Address[]): void {

@@ -119,7 +119,7 @@ export class FibWriter {
       this.checkNexthops();
     });
     this.sources = new PreferredSources(options.ownLinks, kernel.preferredSources, (lost) => {
-      this.main.routes.checkSources(lost);
+      for (const routes of this.routes) routes.checkSources(lost);
       this.schedule();
     });
     this.main = this.table(ownership.mainTable);
@@ -150,7 +150,7 @@ export class FibWriter {
         return ownership.loopbackIndex;
       },
     };
-    const sources = id === ownership.mainTable ? this.sources : undefined;
+    const sources = id === ownership.mainTable ? this.sources : this.sources.ipv6Only;
     const routes = new Routes(home, channel, this.nexthops, this.paths, this.kernel, this.reports, sources);
     const table: KernelTable = new KernelTable(routes, () => {
       this.updated.push(table);
