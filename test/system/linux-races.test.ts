@@ -148,3 +148,18 @@ test('an IPv6 route keeps its source, whichever route was the first to use its g
   expect(near.run(['ip', '-batch', '-'], lookups).match(/src \S+/g)).toEqual(['src fd00::1', 'src fd00::1']);
   expect(near.show('-6 route show fd03::/64')[0].prefsrc).toBe('fd00::1');
 });
+
+test.for([E1, BOTH])(
+  'giving way spares the hop that another program has appended to ours over %s',
+  async (set, context) => {
+    const { near } = await joinedNamespaces(context);
+    const host = await near.host({ nexthopObjects: false });
+    await host.update({ 'fd01::/64': set });
+    await eventually(() => near.routes()).toEqual({ 'fd01::/64': set });
+    near.ip('route append fd01::/64 via fe80::2 dev e3 metric 2048 proto static');
+    await eventually(async () => (await host.call('statistics')).routesWritten).toBeGreaterThan(1);
+    expect(near.show('-6 route show fd01::/64')).toMatchObject([{ dev: 'e3', protocol: 'static' }]);
+    near.ip('route del fd01::/64');
+    await eventually(() => near.routes()).toEqual({ 'fd01::/64': set });
+  },
+);

@@ -8,6 +8,7 @@ import type { Paths } from '../encapsulation/paths.ts';
 import type { KernelSettings } from '../kernel-settings.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
 import type { MessageWriter } from '../netlink/codec.ts';
+import type { Leg } from '../netlink/leg-messages.ts';
 import {
   deleteRoute,
   type KernelRoute,
@@ -214,7 +215,8 @@ export class Routes {
   giveWay({ prefix, metric }: KernelRoute): boolean {
     const route = this.routes.get(prefix);
     if (!route?.held || route.heldMetric !== metric) return false;
-    this.remove([{ prefix, metric }]);
+    const target = prefixFamily(prefix) === 6 && this.nexthops.targetOf(route.held);
+    this.remove([{ prefix, metric }], typeof target === 'object' ? target : undefined);
     this.correct(route, undefined);
     return true;
   }
@@ -317,9 +319,9 @@ export class Routes {
   }
 
   /** Gives the number that were there. */
-  private remove(routes: readonly Pick<KernelRoute, 'prefix' | 'metric'>[]): number {
+  private remove(routes: readonly Pick<KernelRoute, 'prefix' | 'metric'>[], legs?: readonly Leg[]): number {
     const errors = this.channel.send(routes, (writer, { prefix, metric }) =>
-      deleteRoute(writer, prefix, this.home, metric),
+      deleteRoute(writer, prefix, this.home, metric, legs),
     );
     this.reports.counts.routesWritten += routes.length - errors.size;
     return routes.length - errors.size;

@@ -138,11 +138,21 @@ export function writeRoute(
     writer.fixed8(RTMSG.scope, RT_SCOPE_HOST).attribute32(RTA.link, home.loopbackIndex ?? LOOPBACK_INDEX);
 }
 
-/** The kernel matches the protocol, so this cannot hit another owner's route. */
-export function deleteRoute(writer: MessageWriter, prefix: Prefix, home: RouteHome, metric: number): void {
+/**
+ * The kernel matches the protocol, so this cannot hit another owner's route. But it joins IPv6 routes of one metric
+ * into a multipath route whoever owns them, which goes as a whole unless `legs` are named.
+ */
+export function deleteRoute(
+  writer: MessageWriter,
+  prefix: Prefix,
+  home: RouteHome,
+  metric: number,
+  legs?: readonly Leg[],
+): void {
   beginRoute(writer, RTM_DELROUTE, 0, prefix, home)
     .fixed8(RTMSG.scope, RT_SCOPE_NOWHERE)
     .attribute32(RTA.priority, metric);
+  if (legs) writeLegs(writer, legs, prefixFamily(prefix));
 }
 
 /** With `protocol` 0, those of every owner. */
