@@ -32,6 +32,12 @@ export class Ownership {
     if (vrf !== undefined) {
       const table = this.device()?.vrfTable;
       if (table === undefined) throw new Failure(this.describeAbsence());
+      // Two riftd with one table would each delete the other's routes.
+      const sharer = this.descriptions().find(({ name, vrfTable }) => name !== vrf && vrfTable === table);
+      if (sharer || table === MAIN_TABLE) {
+        const other = sharer ? `the VRF ${sharer.name}` : 'the links outside of VRFs';
+        throw new Failure(`the VRF ${vrf} shares the table ${table} with ${other}: give it one of its own`);
+      }
       this.mainTable = table;
     }
     this.firstNexthopId = IDS_PER_BLOCK * (vrf === undefined ? protocol : blockOf(this.mainTable));
