@@ -35,7 +35,7 @@ export async function run(witness: Witness, context) {
   const client = await connectNetconf(machine.socket);
   await client.try('<lock><target><running/></target></lock>');
   await daemon.state('"locked-by-session"');
-  const input = { identifier: 'riftd', version: '2026-12-21', format: 'yang' };
+  const input = { identifier: 'riftd', version: '2026-12-24', format: 'yang' };
   const leaves = Object.entries(input).map(([name, value]) => `<${name}>${value}</${name}>`);
   const reply = await client.ask(
     `<get-schema xmlns="${IETF}netconf-monitoring">${leaves.join('')}</get-schema>`,
