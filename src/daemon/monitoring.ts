@@ -8,6 +8,7 @@ import type { Finding, Metric, Monitored } from '../protocol/monitoring.ts';
 import type { Invocation } from '../protocol/operations.ts';
 import type { StateNode } from '../protocol/state.ts';
 import { outputOf, targetOf } from '../router/explain.ts';
+import { sourceFindings } from '../router/fabric-sources.ts';
 import { monitoredParts } from '../router/monitoring.ts';
 import type { Router } from '../router/router.ts';
 import { printable } from '../text/printable.ts';
@@ -65,6 +66,8 @@ export async function diagnose(parts: Parts): Promise<StateNode> {
   const ofParts = (await currentParts(parts)).flatMap((part) =>
     Array.from(part.findings(), (each) => withVrf(each, parts.host)),
   );
+  const instances = parts.router.rift.map(({ instance }) => instance);
+  ofParts.push(...sourceFindings(instances, parts.host.statistics().preferredSources));
   const routed = parts.router.routedLinks();
   const links = [...parts.host.links.all()].filter(({ name }) => routed.has(name));
   return {

@@ -10,6 +10,10 @@ export type PublishedAddresses = Pick<Link, 'addresses' | 'duplicateAddresses'>;
 const byAge = (a: KernelAddress, b: KernelAddress): number =>
   a.address.length - b.address.length || a.createdAt - b.createdAt || (a.address < b.address ? -1 : 1);
 
+/** The link of a loopback reaches no further than the host. */
+const staysLocal = ({ address, scope }: KernelAddress, onLoopback: boolean): boolean =>
+  !isLoopback(address) && (scope === 'host' || (scope === 'link' && onLoopback));
+
 export class LinkAddresses {
   private readonly all = new Map<string, KernelAddress>();
   /** The subnets that are connected only while the kernel has a route for them. */
@@ -58,7 +62,7 @@ export class LinkAddresses {
     const all = onLoopback ? [...this.all.values()].sort(byAge) : [...this.all.values()];
     this.routedSubnets.clear();
     const addresses = all
-      .filter(({ state, hostScope, address }) => state === 'usable' && (!hostScope || isLoopback(address)))
+      .filter((each) => each.state === 'usable' && !staysLocal(each, onLoopback))
       .map((each): LinkAddress => ({
         address: each.address,
         prefixLength: each.prefixLength,

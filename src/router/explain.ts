@@ -42,8 +42,8 @@ function plainAccount({ owner, route }: RibRoute, links: Links): Account {
 }
 
 function fateOf({ owner, route }: RibRoute, account: Account): string {
-  if (owner.source === 'kernel') return "follows another program's route in the kernel";
   if (route.nextHops.special) return SPECIAL_FATES[route.nextHops.special];
+  if (owner.source === 'kernel') return "follows another program's route in the kernel";
   const used = account['next-hop']?.filter(({ weight }) => weight !== undefined) ?? [];
   const names = [...new Set(used.map((hop) => hop.neighbor ?? hop.interface))];
   return `${owner.foreign ? 'is delivered on' : 'goes to'} ${listed(names)}`;

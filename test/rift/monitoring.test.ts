@@ -157,3 +157,17 @@ test('of a leaf that hangs on the tops by design, only a stray cable to a spine 
     expect.stringMatching(/^border eth3 Move the cable/),
   ]);
 });
+
+test('a leaf whose parents are all drained says so, until one is back', () => {
+  const fabric = running(FIGURE_2.nodes, FIGURE_2.links);
+  const drain = (name, on) =>
+    after(reconfigure(fabric, name, { overload: on ? { since: 'now', seconds: Infinity } : undefined }), 5);
+  drain('spine111', true);
+  expect(checksOf(fabric, 'leaf111')).toEqual([]);
+  drain('spine112', true);
+  expect(fabric.node('leaf111').rift.findings()).toMatchObject([
+    { check: 'no-way-north', problem: expect.stringMatching(/spine111 and spine112 are overloaded/) },
+  ]);
+  drain('spine111', false);
+  expect(checksOf(fabric, 'leaf111')).toEqual([]);
+});

@@ -51,6 +51,7 @@ test('a subnet is connected just while the kernel has its route, and a host-scop
   await leaf.ip(
     ...port('lan'),
     'address add 192.0.2.9/32 dev lo scope host',
+    'address add 192.0.2.10/32 dev lo scope link',
     'address add 10.9.9.9/24 dev lo noprefixroute',
     'address add 10.1.0.1 peer 10.2.0.0/24 dev lan',
     'address add fd01::1 peer fd02::2/64 dev lan',
@@ -145,9 +146,17 @@ test('explain and doctor tell when the kernel does not take our route, and their
   });
 });
 
-test('a rival default ends however its route goes, and a duplicate address is named', async (context) => {
-  const { leaf } = await fabric(context);
-  await leaf.ip(...port('mgmt'));
+test('discarding halves hide a default, a rival one ends however its route goes, and a duplicate address is named', async (context) => {
+  const { leaf } = await fabric(context, ['--redistribute', 'kernel']);
+  const halves = ['0.0.0.0/1', '128.0.0.0/1'];
+  await leaf.ip(...halves.map((half) => `route add blackhole ${half}`), 'address add fd05::1/64 dev lo');
+  await expectFindings(leaf, {
+    check: 'shadowed-route',
+    problem: expect.stringMatching(/0\.0\.0\.0\/0 .* discarded/),
+  });
+  expect((await explain(leaf, '198.51.100.1')).summary).toMatch(/is discarded, by the kernel route/);
+  expect((await explain(leaf, 'fd05::7')).summary).toMatch(/unreachable/);
+  await leaf.ip(...halves.map((half) => `route del ${half}`), ...port('mgmt'));
   const rival = [
     'link set mgmt up',
     'address replace 192.0.2.1/24 dev mgmt',
@@ -222,10 +231,11 @@ test("a node's own traffic leaves from an address that the fabric can answer, or
   expect((await choose('10.0.0.7', '10.0.0.8')).stderr).toMatch(/one address of each family/);
   expect(await choose('10.0.0.7', 'fdff::2')).toMatchObject({ status: 0 });
   await expectSources('10.0.0.1', 'fdff::2');
-  await expectFindings(leaf, { check: 'source-missing' });
+  const unadvertised = { check: 'source-unadvertised', problem: expect.stringContaining('fdff::2') };
+  await expectFindings(leaf, { check: 'source-missing' }, unadvertised);
   await leaf.ip('address add 10.0.0.7/32 dev lo');
   await expectSources('10.0.0.7', 'fdff::2');
-  await expectFindings(leaf);
+  await expectFindings(leaf, unadvertised);
 });
 
 test("other programs' routes resolve next hops, and a receive route answers beside a rule", async (context) => {

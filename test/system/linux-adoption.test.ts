@@ -142,16 +142,19 @@ test('a restart may change between nexthop objects and plain routes, and deletes
   expect((await events()).filter((line) => /^Deleted (?!id)/.test(line))).toEqual([]);
 });
 
-test.for([true, false])('a default with 128 gateways is adopted whole, with nexthop objects: %s', async (nexthopObjects, context) => {
-  const { near } = await joinedRouters(context);
-  const wide = Array.from({ length: 128 }, (_, index) => `e1 fe80::${index + 2}`).join(', ');
-  const routes = { '0.0.0.0/0': wide, '::/0': wide };
-  const first = await near.host({ nexthopObjects });
-  await install(first, routes);
-  await first.kill();
+test.for([true, false])(
+  'a default with 128 gateways is adopted whole, with nexthop objects: %s',
+  async (nexthopObjects, context) => {
+    const { near } = await joinedRouters(context);
+    const wide = Array.from({ length: 128 }, (_, index) => `e1 fe80::${index + 2}`).join(', ');
+    const routes = { '0.0.0.0/0': wide, '::/0': wide };
+    const first = await near.host({ nexthopObjects });
+    await install(first, routes);
+    await first.kill();
 
-  const second = await near.host({ nexthopObjects }, false);
-  await install(second, routes);
-  await eventually(() => second.call('statistics')).toMatchObject({ audits: 1 });
-  expect(await second.call('statistics')).toMatchObject({ routesWritten: 0, repairs: 0 });
-});
+    const second = await near.host({ nexthopObjects }, false);
+    await install(second, routes);
+    await eventually(() => second.call('statistics')).toMatchObject({ audits: 1 });
+    expect(await second.call('statistics')).toMatchObject({ routesWritten: 0, repairs: 0 });
+  },
+);

@@ -207,6 +207,10 @@ export class KernelLookups {
       const cause = 'this node has that address, or broadcasts on it';
       return { kind: 'own-address', fate: 'is received here', cause, route, interfaces: [] };
     }
+    if (expected?.owner.source === 'connected' && this.links.describe(legs[0]?.linkIndex ?? 0)?.loopback) {
+      const cause = 'of an IPv6 subnet on the loopback, the node has only its own address';
+      return { kind: 'own-address', fate: 'is refused as unreachable', cause, route, interfaces: [] };
+    }
     const isOurs = this.ownership.hasRoute(route);
     const isDiverted = route.table !== this.ownership.mainTable;
     const isLost =

@@ -36,7 +36,10 @@ export function* addressesIn(rib: Rib, prefix: Prefix): Generator<Address> {
   const host = length < lastBit ? withBit(first, lastBit) : first;
   for (const address of new Set([2, 1, 0].map((depth) => withBit(host, length + depth)))) {
     const isRouted = !isMulticast(address) && !isLinkLocal(address) && !isLoopback(address);
-    if (isRouted && rib.routes.matchLength(address) <= length) yield address;
+    // Another program's discard routes that take all of a prefix are a fault, whether or not the RIB has them.
+    const { prefix: match = prefix, owner, route } = expectedFor(rib, address) ?? {};
+    const isDiscarded = owner?.source === 'kernel' && route?.nextHops.special !== undefined;
+    if (isRouted && (prefixLength(match) <= length || isDiscarded)) yield address;
   }
 }
 

@@ -76,6 +76,10 @@ export const IFA_F = {
   stablePrivacy: 0x800,
 } as const;
 const RT_SCOPE_HOST = 254;
+const SCOPES: Readonly<Record<number, 'host' | 'link' | undefined>> = {
+  253: 'link',
+  [RT_SCOPE_HOST]: 'host',
+};
 
 export type LinkCounters = Readonly<Record<keyof typeof COUNTERS, bigint>>;
 
@@ -115,7 +119,7 @@ export interface KernelAddress {
   /** What `prefixLength` applies to: the far end that was named, or else the address itself. */
   readonly peer: Address;
   readonly prefixLength: number;
-  readonly hostScope: boolean;
+  readonly scope: 'host' | 'link' | 'global';
   /** What tells it from the link's other addresses. */
   readonly key: string;
   readonly state: 'usable' | 'tentative' | 'duplicate';
@@ -281,7 +285,7 @@ export function decodeAddress(message: MessageReader): KernelAddress | undefined
     address,
     peer: (peer ?? address) as Address,
     prefixLength,
-    hostScope: message.u8(body + 3) === RT_SCOPE_HOST,
+    scope: SCOPES[message.u8(body + 3)] ?? 'global',
     key: family === 6 ? address : `${address}${peer}/${prefixLength}`,
     state: flags & IFA_F.dadFailed ? 'duplicate' : pending,
     flags,

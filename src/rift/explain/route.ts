@@ -113,6 +113,15 @@ function turnedDown(instance: RiftInstance, destination: Destination): Account {
   };
 }
 
+/** Names the parents, and those of them that are drained. */
+export function whyNoDefault(instance: RiftInstance): string {
+  const parents = parentsOf(instance);
+  const drained = parents.filter(({ south }) => south?.overloaded);
+  const lead = `no usable default comes from ${namesOf(instance, parents)}`;
+  if (drained.length === 0) return lead;
+  return `${lead}, as ${namesOf(instance, drained)} ${drained.length > 1 ? 'are' : 'is'} overloaded`;
+}
+
 function whyUnknown(instance: RiftInstance, hasCover: boolean): string {
   const { node } = instance;
   if (node.level === undefined) return 'This node has no level, and so no adjacency; see "explain level".';
@@ -122,7 +131,7 @@ function whyUnknown(instance: RiftInstance, hasCover: boolean): string {
   if (parents.length === 0) return `${lead}, and this node has no parent.`;
   return hasCover
     ? `${lead}, and the rest of the fabric is seen only as a default, unless a failure calls for disaggregation.`
-    : `${lead}, and no usable default comes from ${namesOf(instance, parents)}.`;
+    : `${lead}, and ${whyNoDefault(instance)}.`;
 }
 
 export function absenceAccount(
@@ -138,6 +147,8 @@ export function absenceAccount(
       accounts.push({ note: [`This node advertises ${formatPrefix(cover)} itself.`] });
     else if (destination?.offers) accounts.push(turnedDown(instance, destination));
   }
+  if (accounts.length > 0 && matchLength < 0 && parentsOf(instance).length > 0)
+    accounts.push({ note: [`Besides, ${whyNoDefault(instance)}.`] });
   return accounts.length > 0 || !isAsked
     ? joinAccounts(accounts)
     : { note: [whyUnknown(instance, matchLength >= 0)] };

@@ -31,7 +31,7 @@ export function floodingFinding({ port, neighbor }: Adjacency): Finding | undefi
   return {
     check,
     problem: `LIEs arrive, but TIEs ${where} are not acknowledged, so the link is not used`,
-    cure: `Let UDP port ${ports} through the firewalls of both ends, both ways, for packets up to the MTU. ${ASK_NEIGHBOR}`,
+    cure: `Let UDP port ${ports} through the firewalls of both ends, both ways, for packets up to the MTU, and ARP and Neighbor Discovery too, which LIEs do without. ${ASK_NEIGHBOR}`,
   };
 }
 

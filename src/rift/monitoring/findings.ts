@@ -1,8 +1,11 @@
 /** What is wrong with an instance. */
+import { FAMILIES } from '../../net/address.ts';
+import { DEFAULT_PREFIX } from '../../net/prefix.ts';
 import { formatSystemId } from '../../net/system-id.ts';
 import { namesOf } from '../../protocol/links.ts';
 import type { Finding } from '../../protocol/monitoring.ts';
 import type { Port } from '../adjacency.ts';
+import { whyNoDefault } from '../explain/route.ts';
 import type { RiftInstance } from '../instance.ts';
 import { linkFinding, NEW_SYSTEM_ID } from './link-findings.ts';
 import { twinFinding, twinsOf } from './twins.ts';
@@ -51,6 +54,31 @@ function* nodeFindings({ node, database, hasTwin }: RiftInstance): Generator<Fin
   }
 }
 
+/** It has parents, and no route over them. With `fabric-prefix`, that route need not be a default. */
+function isCutOff({ routing }: RiftInstance): boolean {
+  const parents = routing.survey.neighbors.filter(({ bundle }) => bundle.direction === 'north');
+  const { table } = routing.destinations;
+  if (
+    parents.length === 0 ||
+    FAMILIES.some((family) => table.get(DEFAULT_PREFIX[family])?.route?.nextHops.hops.length)
+  )
+    return false;
+  const uplinks = new Set(
+    parents.flatMap(({ bundle }) => bundle.adjacencies.map(({ port }) => port.link.index)),
+  );
+  for (const { route } of table.values())
+    if (route?.nextHops.hops.some(({ linkIndex }) => uplinks.has(linkIndex))) return false;
+  return true;
+}
+
+function cutOffFinding(instance: RiftInstance): Finding {
+  return {
+    check: 'no-way-north',
+    problem: `no route leads north: ${whyNoDefault(instance)}`,
+    cure: 'End the overload of a parent, or run doctor there: one that has lost its own uplinks gives no default.',
+  };
+}
+
 export function riftFindings(instance: RiftInstance): Finding[] {
   const { node } = instance;
   const twins = twinsOf(instance);
@@ -60,7 +88,8 @@ export function riftFindings(instance: RiftInstance): Finding[] {
     ...twins.map(twinFinding),
     ...nodeFindings(instance),
   ];
-  if (findings.length > 0 || node.adjacencies.size > 0) return findings;
+  if (findings.length > 0) return findings;
+  if (node.adjacencies.size > 0) return isCutOff(instance) ? [cutOffFinding(instance)] : [];
   const cure =
     'If riftd has just started, ask again. Otherwise see whether riftctl show interfaces has the links that you expect.';
   return [{ check: 'no-adjacency', problem: `RIFT instance ${node.config.name} has no adjacency`, cure }];
