@@ -197,7 +197,13 @@ describe('a file', () => {
       { ...route('2001:db8:2::/48'), special: 'blackhole', preference: 31, tags: [8n] },
       route('2001:db8:3::/48', via('fe80::2', 'eth4')),
     ]);
-    expect(kernel).toEqual({ protocol: 202, metric: 20, defaultMetric: 21, nexthopObjects: false });
+    expect(kernel).toEqual({
+      protocol: 202,
+      metric: 20,
+      defaultMetric: 21,
+      nexthopObjects: false,
+      preferredSources: [address('192.0.2.1'), address('2001:db8::1')],
+    });
   });
 
   test("gets the schema's defaults", async () => {

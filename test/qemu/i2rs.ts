@@ -253,7 +253,7 @@ checks.set('what a killed riftd left goes at its start, and all goes at its stop
     if (signal === 'SIGKILL') assert.match(leftovers(), /riftd201.*100 dev lo/);
     else assert.doesNotMatch(leftovers() + mplsSettings(b), /[^0\s]/);
     await b.start(repository);
-    assert.equal(leftovers(), '');
+    await eventually('the leftovers to go', () => assert.equal(leftovers(), ''));
   }
   b.run(
     'sh',

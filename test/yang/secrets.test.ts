@@ -13,7 +13,7 @@ const SECRETS = /hush|c0:ff/i;
 
 test('what is shown lacks the secrets, and nothing else', async () => {
   const whole = JSON.stringify(await loadConfiguration(source));
-  const shown = JSON.stringify(await checkConfiguration(source));
+  const shown = JSON.stringify((await checkConfiguration(source)).configuration);
   expect(whole).toMatch(SECRETS);
   expect(shown).not.toMatch(SECRETS);
   expect(shown).toBe(whole.replace(/,"key-string":\{[^}]*\}|"key":"hush[^"]*",/g, ''));
@@ -21,7 +21,7 @@ test('what is shown lacks the secrets, and nothing else', async () => {
 
 test('what is shown is still valid for yanglint', async (context) => {
   needs(context, ...YANGLINT);
-  const shown = await checkConfiguration(source);
+  const { configuration: shown } = await checkConfiguration(source);
   expect(JSON.parse(reprint([JSON.stringify(shown)], 'json')[0])).toEqual(shown);
 });
 

@@ -73,6 +73,8 @@ const PROTOCOLS: Readonly<Record<number, string | undefined>> = {
 const MAIN_RULE = 32766;
 const MISSING = { kind: 'missing', cause: "the kernel lacks riftd's route" } as const;
 
+const nameOfProtocol = (protocol: number): string => `protocol ${PROTOCOLS[protocol] ?? protocol}`;
+
 function decodeFound(message: MessageReader): Found | undefined {
   const route = decodeRoute(message);
   return route && { route, legs: readRouteLegs(message) };
@@ -172,6 +174,10 @@ export class KernelLookups {
     const fate = FATES.get(errno) ?? `finds no route (${errnoText(errno)})`;
     if (errno === ERRNO.ENETUNREACH && this.isUninstalled(expected))
       return { ...MISSING, fate, interfaces: [] };
+    const [rival] =
+      expected && prefixLength(expected.prefix) === 0 ? this.fib.rivals.of(expected.prefix) : [];
+    if (expected && rival && rival.type !== RTN.unicast)
+      return { fate, interfaces: [], ...this.describeRival(expected.prefix, rival) };
     const flag = `-${addressFamily(address)}`;
     return {
       kind: 'dropped',
@@ -220,7 +226,7 @@ export class KernelLookups {
     if (!isDiverted && route.prefix === expected?.prefix && isLike) return undefined;
 
     const described = { ...this.describe(found), route };
-    const owner = isOurs ? 'riftd' : `protocol ${PROTOCOLS[route.protocol] ?? route.protocol}`;
+    const owner = isOurs ? 'riftd' : nameOfProtocol(route.protocol);
     const fate = `${described.fate}, by the route ${formatPrefix(route.prefix)} of ${owner}`;
     if (isDiverted) return { ...described, fate, ...this.describeRule(route) };
     const lead = prefixLength(route.prefix) - (expected ? prefixLength(expected.prefix) : -1);
@@ -233,12 +239,17 @@ export class KernelLookups {
       const cause = expected ? 'that route is longer' : "the kernel has other programs' routes too";
       return { ...described, fate, kind: 'longer', cause };
     }
+    return { ...described, fate, ...this.describeRival(route.prefix, route) };
+  }
+
+  private describeRival(
+    prefix: Prefix,
+    { protocol, metric }: Pick<KernelRoute, 'protocol' | 'metric'>,
+  ): Pick<Divergence, 'kind' | 'cause' | 'cure'> {
     return {
-      ...described,
-      fate,
       kind: 'rival',
-      cause: `a route of ${owner} with metric ${route.metric} wins over riftd's, whose metric is ${this.fib.writer.metricOf(route.prefix)}`,
-      cure: `For the other route: ${prefixLength(route.prefix) === 0 ? DEFAULT_CURES : "delete it, raise its metric, or lower riftd's metric"}.`,
+      cause: `a route of ${nameOfProtocol(protocol)} with metric ${metric} wins over riftd's, whose metric is ${this.fib.writer.metricOf(prefix)}`,
+      cure: `For the other route: ${prefixLength(prefix) === 0 ? DEFAULT_CURES : "delete it, raise its metric, or lower riftd's metric"}.`,
     };
   }
 
