@@ -1,5 +1,5 @@
 /** One link as the kernel has it at this moment, and the ways to read and change it. */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import type { Family } from '../../net/address.ts';
 import { errnoText } from '../addon.ts';
 import { describeError, type NetlinkChannel } from '../netlink/channel.ts';
@@ -17,15 +17,23 @@ import { decodeNeighbor, type KernelNeighbor, requestNeighbors } from '../netlin
 /** Why a change was not made, or `undefined` if it was. */
 export type Refusal = string | undefined;
 
+const LONGEST_NUMBER = 24;
+
 const sysctlFile = (family: Family, link: string, name: string): string =>
   `/proc/sys/net/ipv${family}/conf/${link}/${name}`;
 
 /** Gives `undefined` where the kernel has no such sysctl, or the link no such family. */
 export function readSysctl(family: Family, scope: string, name: string): number | undefined {
+  let fd: number | undefined;
   try {
-    return Number(readFileSync(sysctlFile(family, scope, name), 'latin1'));
+    // `readFileSync` of Node 20 leaks the descriptor if the link goes between opening and reading.
+    fd = openSync(sysctlFile(family, scope, name), 'r');
+    const text = Buffer.alloc(LONGEST_NUMBER);
+    return Number(text.toString('latin1', 0, readSync(fd, text)));
   } catch {
     return undefined;
+  } finally {
+    if (fd !== undefined) closeSync(fd);
   }
 }
 
