@@ -25,7 +25,8 @@ const stages = [
     },
     { name: 'isolated', include: ISOLATED, ...LOGIC },
   ],
-  [{ name: 'system', include: ['test/system/**/*.test.ts'], exclude: ALONE, maxWorkers: 2, ...PATIENCE }],
+  // They spend much of their time waiting for daemons.
+  [{ name: 'system', include: ['test/system/**/*.test.ts'], exclude: ALONE, maxWorkers: 3, ...PATIENCE }],
   [{ name: 'alone', include: ALONE, fileParallelism: false, ...PATIENCE }],
 ];
 

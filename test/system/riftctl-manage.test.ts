@@ -111,8 +111,11 @@ test('SIGHUP takes a good file and keeps the edits, and every kind of static rou
   daemon.signal('SIGHUP');
   await eventually(async () => expect(await machine.show('node')).toContain('second'));
   for (const family of ['-4', '-6']) {
-    const found = JSON.parse(await machine.output(['ip', family, '-json', 'route', 'show', 'proto', '201']));
-    expect(found.map(({ type, dev, nexthops }) => type ?? dev ?? nexthops[0].dev)).toEqual([
+    const found = JSON.parse(
+      await machine.output(['ip', family, '-json', 'route', 'show', 'table', 'all', 'proto', '201']),
+    );
+    const inMain = found.filter(({ table }) => table !== 'local');
+    expect(inMain.map(({ type, dev, nexthops }) => type ?? dev ?? nexthops[0].dev)).toEqual([
       'eth1',
       'unreachable',
       'prohibit',
